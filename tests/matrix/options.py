@@ -130,6 +130,7 @@ _HARDWARE = _named(
         "insertion": {"gain_rms_db": 0.5, "phase_rms_deg": 20},
     },
     measured_insertion={"insertion": {"gain_db": _ramp(0, -1), "phase_deg": _ramp(0, 30)}},
+    gain_left_in={"insertion": {"gain_db": _ramp(1, -2), "correct_gain": False}},
     codes={
         "phase_shifter": {"bits": 4},
         "attenuator": {"bits": 4, "range_db": 15},
@@ -140,6 +141,10 @@ _HARDWARE = _named(
 _SUBARRAYS = _named(
     "subarrays",
     tiles={"size_x": 2, "taper": {"type": "cosine"}, "hardware": {"phase_shifter": {"bits": 4}}},
+    gain_left_in={
+        "size_x": 2,
+        "hardware": {"insertion": {"gain_rms_db": 1, "correct_gain": False}},
+    },
     groups={"groups": lambda count: [index // 2 for index in range(count)]},
     ports_only={"size_x": 2, "element_steering": "none", "subarray_steering": "delay"},
     tiers={

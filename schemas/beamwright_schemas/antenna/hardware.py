@@ -94,6 +94,9 @@ class Insertion(Model):
     """Standard deviation in degrees of a random phase."""
     seed: Seed = 0
     """Of the random draw."""
+    correct_gain: bool = True
+    """Whether the attenuator, or else an ideal gain control, takes the gain out. Give `false` for
+    a board without gain control: the gain then stays in the realized weight."""
 
     @model_validator(mode="after")
     def _measured_or_random(self) -> Self:

@@ -38,10 +38,22 @@ class Channels:
     phase_codes: Ints | None = None
     """Used instead of rounding."""
     attenuator_codes: Ints | None = None
+    correct_gain: bool = True
+    """If not, the amplitude is set as if there were no insertion gain, which then stays in."""
 
     @property
-    def ideal(self) -> bool:
-        return self.phase_shifter is None and self.attenuator is None
+    def quantized(self) -> bool:
+        return self.phase_shifter is not None or self.attenuator is not None
+
+    @property
+    def keeps_gain(self) -> bool:
+        """Whether there is an insertion gain that nothing takes out."""
+        return not self.correct_gain and bool(np.any(self.insertion_gain_db))
+
+    @property
+    def corrected_gain_db(self) -> Floats | float:
+        """The insertion gain that the amplitude control takes out."""
+        return self.insertion_gain_db if self.correct_gain else 0.0
 
     def set(self, amplitude: Floats, phase_turns: Floats, frequency_ratio: float = 1.0) -> Setting:
         """The nearest that the hardware comes to the wanted weights. Amplitude 0 stays off."""
@@ -55,16 +67,17 @@ class Channels:
             if attenuator_codes is None:
                 # A channel that is off asks for infinite attenuation and gets the last state.
                 with np.errstate(divide="ignore"):
-                    wanted_db = self.insertion_gain_db - 20 * np.log10(amplitude)
+                    wanted_db = self.corrected_gain_db - 20 * np.log10(amplitude)
                 wanted_db -= wanted_db.min(axis=-1, keepdims=True)
                 attenuator_codes = attenuator.codes(wanted_db)
                 needed_range_db = float(wanted_db.max(where=on, initial=0))
                 beyond = wanted_db > attenuator.range_db + attenuator.step_db / 2
                 clipped_count = int(np.count_nonzero(beyond & on))
             amplitude = attenuator.field(attenuator_codes) * on
-            amplitude = amplitude * db_to_field(self.insertion_gain_db)
             if attenuator.table_turns is not None:
                 built_in_turns = built_in_turns + attenuator.table_turns[attenuator_codes]
+        if attenuator is not None or self.keeps_gain:
+            amplitude = amplitude * db_to_field(self.insertion_gain_db)
         if shifter is not None:
             phase_codes = self.phase_codes
             if phase_codes is None:

@@ -70,8 +70,14 @@ class Feed:
     """From the top down; the last is the elements."""
 
     @property
+    def quantized(self) -> bool:
+        """Some part takes codes."""
+        return any(stage.channels.quantized or stage.delay_unit for stage in self.stages)
+
+    @property
     def ideal(self) -> bool:
-        return all(stage.channels.ideal and stage.delay_unit is None for stage in self.stages)
+        """The realized weights are the ideal ones."""
+        return not self.quantized and not any(stage.channels.keeps_gain for stage in self.stages)
 
     def combine(self, weights: list[Complexes]) -> Complexes:
         """Element weights from one array of channel weights per stage."""

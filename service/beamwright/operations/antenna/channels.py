@@ -76,7 +76,8 @@ def with_hardware(stage: Stage, hardware: models.Hardware | None, wavelength: fl
         attenuator = _attenuator(hardware.attenuator) if hardware.attenuator else None
         delay_unit = delay_unit_of(hardware.delay_unit, wavelength) if hardware.delay_unit else None
         _check_delay_unit(delay_unit, stage.steering)
-        gain_db, turns = _insertion(hardware.insertion or models.Insertion(), count)
+        insertion = hardware.insertion or models.Insertion()
+        gain_db, turns = _insertion(insertion, count)
         codes = hardware.codes or models.Codes()
         channels = Channels(
             shifter,
@@ -85,6 +86,7 @@ def with_hardware(stage: Stage, hardware: models.Hardware | None, wavelength: fl
             turns,
             _codes(codes.phase, shifter, count, "phase", "phase_shifter"),
             _codes(codes.attenuator, attenuator, count, "attenuator", "attenuator"),
+            insertion.correct_gain,
         )
         delay_codes = _codes(codes.delay, delay_unit, count, "delay", "delay_unit")
     return replace(stage, channels=channels, delay_unit=delay_unit, delay_codes=delay_codes)

@@ -133,7 +133,7 @@ def _ranges_db(plain: BuiltAntenna) -> tuple[float, float]:
     amplitude = plain.ideal_drive.stages[-1].setting.amplitude
     on = amplitude > 0
     wanted_db = -20 * np.log10(amplitude[on])
-    gain_db = np.broadcast_to(plain.feed.stages[-1].channels.insertion_gain_db, on.shape)[on]
+    gain_db = np.broadcast_to(plain.feed.stages[-1].channels.corrected_gain_db, on.shape)[on]
     return float(np.ptp(wanted_db)), float(np.ptp(wanted_db + gain_db))
 
 

@@ -100,7 +100,7 @@ class _Lines(NamedTuple):
 def _table(request: BeamTableRequest) -> _Lines:
     shared.require_free_steering(request.antenna)
     built = build_antenna(request.antenna.model_copy(update={"steer": request.beams[0]}))
-    if built.feed.ideal:
+    if not built.feed.quantized:
         raise InputError(
             "there are no codes to list; give a phase_shifter, an attenuator or a delay_unit",
             "antenna.hardware",
