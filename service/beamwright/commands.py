@@ -17,6 +17,7 @@ from beamwright.api.server import serve, use_one_blas_thread
 from beamwright.api.settings import Settings
 from beamwright.core.errors import InputError
 from beamwright.core.work import Supervisor, supervised
+from beamwright.formats.packing import is_gzip, unpack
 
 _BAR_WIDTH = 30
 _CLEAR_LINE = "\r\x1b[K"
@@ -88,7 +89,9 @@ def _run(arguments: argparse.Namespace) -> None:
     else:
         body = Path(arguments.request).read_bytes()
         if call.is_upload and "filename" in call.request.model_fields:
-            query.setdefault("filename", Path(arguments.request).name)
+            query.setdefault("filename", Path(arguments.request).name.removesuffix(".gz"))
+    if is_gzip(body):
+        body = unpack(body, _settings(arguments).max_body_bytes)
 
     use_one_blas_thread()
     supervisor = (ProgressBar if sys.stderr.isatty() else Supervisor)(_settings(arguments).limits)

@@ -1,3 +1,4 @@
+import gzip
 import json
 
 import pytest
@@ -60,7 +61,7 @@ def test_an_error_names_the_field_and_what_is_accepted(client, body, location, w
         b'{"text": "\\ud800"}',
         b'{"\\ud800": 1}',
         b'{"text": "\xff"}',
-        "{}".encode("utf-16"),
+        "{}".encode("utf-16") + b"\0\xdc",
         b"NaN" * 100_000,
         b"[" * 1_000_000,
         b'{"values":' * 950 + b"1" + b"}" * 950,
@@ -117,6 +118,14 @@ def test_the_body_limit_holds_with_and_without_a_content_length():
         assert "100 bytes" in problem(client.post("/v1/probe", content=body), 413)["detail"]
 
 
+def test_a_gzip_body_is_limited_by_its_unpacked_size():
+    client, headers = probe_client(max_body_bytes=100), {"Content-Encoding": "gzip"}
+    fits, too_large = (gzip.compress(b"{}".ljust(size)) for size in (100, 101))
+    assert client.post("/v1/probe", content=fits, headers=headers).status_code == 200
+    response = client.post("/v1/probe", content=too_large, headers=headers)
+    assert "once unpacked" in problem(response, 413)["detail"]
+
+
 def test_a_large_body_that_is_no_object_or_could_never_be_read_is_refused_as_it_arrives(client):
     assert (
         "begin with {" in problem(client.post("/v1/probe", content=b"x" * 5_000_000), 422)["detail"]
@@ -130,7 +139,7 @@ def test_wrong_routes_methods_and_encodings(client):
     assert "did you mean /v1/probe?" in problem(client.post("/v1/prob"), 404)["detail"]
     assert "did you mean /v1/probe?" in problem(client.post("/v1/probe/"), 404)["detail"]
     assert "POST" in problem(client.get("/v1/probe"), 405)["detail"]
-    problem(client.post("/v1/probe", content=b"{}", headers={"Content-Encoding": "gzip"}), 415)
+    problem(client.post("/v1/probe", content=b"{}", headers={"Content-Encoding": "br"}), 415)
     assert "--data-binary" in problem(client.post("/v1/measure", files={"f": b""}), 415)["detail"]
     assert problem(client.post("/v1/probe?seed=1", json={}), 422)["errors"][0]["location"] == "seed"
 

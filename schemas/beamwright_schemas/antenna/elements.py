@@ -8,6 +8,7 @@ from typing_extensions import TypeAliasType
 
 from beamwright_schemas.antenna.complex_values import MAX_MATRIX_SIDE, ComplexMatrix, Rows, shape_of
 from beamwright_schemas.base import FrequencyHz, Length, Model
+from beamwright_schemas.spellings import Shape
 
 PowerExponent = Annotated[float, Field(ge=0, le=100)]
 TableQuantity = TypeAliasType(
@@ -117,6 +118,7 @@ TableAngles = Annotated[
     Field(min_length=1, max_length=MAX_MATRIX_SIDE, fail_fast=True),
     AfterValidator(_ascending),
 ]
+_ON_THE_GRID = Shape(rows="theta_deg", columns="phi_deg")
 
 
 class TableElement(Model):
@@ -130,11 +132,11 @@ class TableElement(Model):
     """One angle a row, in degrees. Negative theta is (|theta|, phi + 180), components negated."""
     phi_deg: TableAngles
     """One angle a column, in degrees. A single column is a pattern that does not vary with phi."""
-    e_theta: ComplexMatrix | None = None
+    e_theta: Annotated[ComplexMatrix | None, _ON_THE_GRID] = None
     """Field along theta, a row per theta. Give it with `e_phi`, or give `power_db`."""
-    e_phi: ComplexMatrix | None = None
+    e_phi: Annotated[ComplexMatrix | None, _ON_THE_GRID] = None
     """Field along phi, a row per theta."""
-    power_db: Rows | None = None
+    power_db: Annotated[Rows | None, _ON_THE_GRID] = None
     """Total power in dB, a row per theta, without phase or polarization; -200 is no field."""
     quantity: TableQuantity = "field"
     """What |e_theta|² + |e_phi|², or `power_db`, is: power to any scale, or over isotropic."""

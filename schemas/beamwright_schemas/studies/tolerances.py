@@ -48,8 +48,10 @@ class EnvelopeCut(Model):
 
     @model_validator(mode="after")
     def _few_points(self) -> Self:
-        if self.theta_deg.count > MAX_ENVELOPE_POINTS:
-            raise ValueError(f"use a theta_deg count of at most {MAX_ENVELOPE_POINTS:,}")
+        if self.theta_deg.size > MAX_ENVELOPE_POINTS:
+            raise ValueError(
+                f"use a theta_deg count of at most {MAX_ENVELOPE_POINTS:,}, or a larger step"
+            )
         return self
 
 

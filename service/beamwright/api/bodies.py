@@ -12,12 +12,13 @@ from beamwright.api.problems import Refusal
 from beamwright.api.running.job import Abandoned
 from beamwright.api.settings import Settings
 from beamwright.core.errors import InputError, TooLargeError
+from beamwright.formats.packing import Unpacker
 
 # Up to these, reading a body keeps the interpreter lock for only tens of milliseconds at a time.
 _LARGE_BYTES = 4_000_000
 _LARGE_VALUES = 400_000
 # Matches unless the first character, after a byte-order mark and white space, rules out an object.
-_OBJECT_START = re.compile(rb"(?:\xef\xbb\xbf)?(?:\s{100}|\s*\{)")
+_OBJECT_START = re.compile(rb"[\0\xef\xbb\xbf\xfe\xff]{0,4}(?:[\s\0]{100}|[\s\0]*\{)")
 
 
 class Body:
@@ -46,10 +47,11 @@ class Body:
     async def receive(self, headers: Headers, receive: Receive) -> None:
         limit = self._settings.max_body_bytes
         announced, pieces = _announced_bytes(headers, limit), _pieces(receive, limit)
+        content = _unpacked(pieces, limit) if _is_packed(headers) else pieces
         try:
             async with asyncio.timeout(self._settings.deadline_s):
                 try:
-                    async for piece in pieces:
+                    async for piece in content:
                         self._add(piece, announced)
                 except (InputError, Refusal):
                     self.data = bytearray()
@@ -91,10 +93,27 @@ async def _pieces(receive: Receive, limit: int) -> AsyncIterator[bytes]:
         yield piece
 
 
+async def _unpacked(pieces: AsyncIterator[bytes], limit: int) -> AsyncIterator[bytes]:
+    size, unpacker = 0, Unpacker()
+    async for packed in pieces:
+        for piece in unpacker.feed(packed):
+            size += len(piece)
+            if size > limit:
+                raise _too_large(limit, " once unpacked")
+            yield piece
+            await asyncio.sleep(0)  # a few kilobytes can unpack to the whole limit
+    unpacker.finish()
+
+
+def _is_packed(headers: Headers) -> bool:
+    encoding = headers.get("content-encoding", "").lower()
+    if encoding not in ("", "identity", "gzip", "x-gzip"):
+        raise Refusal(415, "send the body plain, or with Content-Encoding: gzip")
+    return "gzip" in encoding
+
+
 def _announced_bytes(headers: Headers, limit: int) -> int:
     """The body's length, or 0 if it is sent in chunks."""
-    if headers.get("content-encoding", "identity") != "identity":
-        raise Refusal(415, "send the body uncompressed, without Content-Encoding")
     if headers.get("content-type", "").startswith("multipart/"):
         raise Refusal(415, "send the bytes as the body (curl --data-binary @FILE), not a form")
     length = headers.get("content-length", "")
@@ -104,5 +123,5 @@ def _announced_bytes(headers: Headers, limit: int) -> int:
     return announced
 
 
-def _too_large(limit: int) -> Refusal:
-    return Refusal(413, f"the body is too large; send at most {limit:,} bytes")
+def _too_large(limit: int, state: str = "") -> Refusal:
+    return Refusal(413, f"the body is too large{state}; send at most {limit:,} bytes")

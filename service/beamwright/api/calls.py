@@ -13,7 +13,7 @@ from pydantic import ValidationError
 
 from beamwright.api import routes
 from beamwright.api.encoding import encode
-from beamwright.api.parsing import parse
+from beamwright.api.parsing import parse, parse_query
 from beamwright.api.problems import invalid
 from beamwright.api.route import Route
 from beamwright.api.validation import field_errors
@@ -87,7 +87,7 @@ class Call:
     def _arguments(self, body: bytes, query: Mapping[str, str]) -> tuple[Any, ...]:
         try:
             if self.is_upload:
-                return body, self.request.model_validate(dict(query), strict=False)
+                return body, parse_query(self.request, query)
             if query:
                 raise InputError(
                     "this route takes no query parameters; put every field in the JSON body",

@@ -8,7 +8,6 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from beamwright.api.parsing import not_json
 from beamwright.core.errors import InputError
 from beamwright_schemas.base import Model
 
@@ -44,11 +43,9 @@ def json_schema(model: type[Model]) -> Schema:
 
 def _reword(root: Schema, detail: ErrorDetails) -> InputError:
     path, parent, field = _follow(root, detail["loc"])
-    kind, context = detail["type"], detail.get("ctx", {})
+    kind = detail["type"]
     message = detail["msg"].removeprefix("Value error, ").replace("Input should", "should")
-    if kind == "json_invalid":
-        message = not_json(context["error"])
-    elif kind == "extra_forbidden":
+    if kind == "extra_forbidden":
         accepted = list(parent.get("properties", ()))
         close = get_close_matches(path[-1][:100], accepted, n=1)
         hint = f" (did you mean {close[0]}?)" if close else ""
@@ -65,7 +62,7 @@ def _reword(root: Schema, detail: ErrorDetails) -> InputError:
     elif kind == "finite_number":
         message = "should be a finite number, not NaN or infinity"
     elif kind == "int_type":
-        message = f"should be {_expected(root, field)}, with no decimal point or quotes"
+        message = f"should be {_expected(root, field)}, with no fraction or quotes"
     elif re.match(r"(greater|less)_than|(float|model|model_attributes|dict|list)_type", kind):
         expected = _expected(root, field)
         if kind.endswith("_type") or re.search(r"\d", expected):

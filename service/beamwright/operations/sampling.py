@@ -92,7 +92,7 @@ def check_grid(grid: grids.Grid, bytes_per_point: int = 150) -> None:
     """Refuse a grid that is too large, before any other work. Time goes with the bytes."""
     count = 2 if isinstance(grid, grids.PrincipalGrid) else 1
     for _, value in grid:
-        count *= value.count if isinstance(value, grids.Axis) else 1
+        count *= value.size if isinstance(value, grids.Axis) else 1
     allowed = limits().max_grid_points
     if count > allowed:
         raise InputError(f"the grid has {count:,} points; use at most {allowed:,}", "grid")
@@ -103,7 +103,7 @@ def check_grid(grid: grids.Grid, bytes_per_point: int = 150) -> None:
 
 
 def axis_values(axis: grids.Axis) -> Floats:
-    return np.linspace(axis.start, axis.stop, axis.count)
+    return np.linspace(axis.start, axis.end, axis.size)
 
 
 def sample_grid(

@@ -174,7 +174,7 @@ def _shaped_design(
 
 def _root_choice(roots: Roots, request: models.OrchardRequest) -> RootChoice:
     filled = roots.log_radius != 0
-    if request.outside is not None:
+    if request.outside:
         if len(request.outside) != filled.sum():
             raise InputError(
                 f"the beam has {filled.sum()} troughs; give as many flags, or leave outside out",
