@@ -14,7 +14,6 @@ from fastapi import FastAPI
 from threadpoolctl import threadpool_limits
 
 from beamwright.api.app import create_app
-from beamwright.api.protocol import Protocol
 from beamwright.api.settings import Settings
 from beamwright.api.telemetry import SHARED_METRICS_VARIABLE, JsonFormatter
 
@@ -38,7 +37,8 @@ def serve(settings: Settings) -> None:
             host=settings.host,
             port=settings.port,
             workers=settings.workers,
-            http=Protocol,
+            # httptools drops the body of a request that offers `Upgrade: h2c`, as Java's does.
+            http="h11",
             ws="none",
             access_log=False,
             server_header=False,
