@@ -3,7 +3,7 @@ import pytest
 
 from beamwright.core.studies import small_apertures
 from beamwright.core.studies.scans import every_state
-from beamwright.operations.designs import scan_search
+from beamwright.operations import scan_lobes
 from beamwright.operations.designs.choice import least_passing
 from beamwright.operations.designs.design import design_array
 from beamwright.operations.designs.yields import quantile_db
@@ -133,7 +133,7 @@ def test_every_state_leaves_out_no_set_of_codes(count):
         return set(map(tuple, np.floor(-np.outer(u, x) * 8 + 0.5 + 1e-9)))
 
     # This grid holds every tie, as 840 is a multiple of each element's distance in half spacings.
-    assert states(every_state(x, 3, 0, 0.75)[:, 0]) == states(np.arange(5041) / 6720)
+    assert states(every_state(x, 8, 0, 0.75)) == states(np.arange(5041) / 6720)
 
 
 def test_least_passing_finds_every_threshold_from_every_start():
@@ -144,9 +144,9 @@ def test_least_passing_finds_every_threshold_from_every_start():
 
 
 def test_a_beam_that_fills_the_sky_is_verified_with_few_full_searches(post, monkeypatch):
-    searches, search = [], scan_search.beam_lobes
+    searches, search = [], scan_lobes.beam_lobes
     monkeypatch.setattr(
-        scan_search, "beam_lobes", lambda *args, **more: searches.append(1) or search(*args, **more)
+        scan_lobes, "beam_lobes", lambda *args, **more: searches.append(1) or search(*args, **more)
     )
     wide = {"beamwidth_deg": 90, "max_scan_deg": 80, "element": {"type": "cosine"}}
     design = design_array(DesignRequest.model_validate(SHORT | wide))

@@ -26,6 +26,8 @@ class BatchLobes(NamedTuple):
     """Of the beam or of a grating lobe, whichever is higher."""
     sidelobe_power: Floats
     sure: Bools
+    grating_power: Floats
+    """The highest of the beam and its grating lobes after the peak; 0 without grating lobes."""
 
 
 def search_work_s(flat: FlatLattice) -> float:
@@ -79,9 +81,11 @@ def find_lobes(batch: FlatBatch, starts: Floats, reach: Floats) -> BatchLobes:
     sure &= (np.abs(beam - starts)[:, :2] < 2 * cell).all(axis=1) & (beam[:, 2] > 0.05)
     offsets = replica_offsets(flat, starts, 1 + 4 * float(cell[: 2 - flat.line].max()))
     if offsets is None:
-        return BatchLobes(beam, peak, 0 * peak, np.zeros(count, dtype=bool))
+        return BatchLobes(beam, peak, 0 * peak, np.zeros(count, dtype=bool), 0 * peak)
 
     known = np.full((count, 1 + len(offsets), 2), np.inf)
+    powers = np.zeros((count, 2 + len(offsets)))
+    powers[:, 0] = peak
     known[:, 0], centres = beam[:, :2], starts[:, None, :2]
     if len(offsets):
         factor_peak = ascend(batch, items, beam, tolerance=_BEAM_TOLERANCE, bare_factor=True)[0]
@@ -91,10 +95,11 @@ def find_lobes(batch: FlatBatch, starts: Floats, reach: Floats) -> BatchLobes:
         item, order = np.nonzero(radius < 1)
         lobes = ascend(batch, item, from_uv(*replicas[item, order].T))
         known[item, order + 1] = lobes.directions[:, :2]
-        np.maximum.at(peak, item, lobes.power)
+        powers[item, order + 1] = lobes.power
         sure[item[~lobes.converged]] = False
         centres = centres + np.concatenate([[[0, 0]], offsets[np.unique(order)]])
 
+    grating, peak = np.sort(powers, axis=1)[:, -2:].T
     best, settled, contained = _highest_other(batch, centres, known, reach)
     # Errors can give the main lobe a shoulder that runs on beyond its usual reach.
     if (again := np.flatnonzero(sure & ~contained)).size:
@@ -103,7 +108,7 @@ def find_lobes(batch: FlatBatch, starts: Floats, reach: Floats) -> BatchLobes:
             batch.subset(again), centres, known[again], 2 * reach
         )
     sure &= settled & contained & (best < _HIGHEST * peak) & (best > _LOWEST * peak)
-    return BatchLobes(beam, peak, best, sure)
+    return BatchLobes(beam, peak, best, sure, grating)
 
 
 def _highest_other(

@@ -10,7 +10,6 @@ from functools import cached_property
 
 import numpy as np
 
-from beamwright.core.geometry.directions import normalized
 from beamwright.core.types import Floats
 
 # Whole-number mixes of the two periods: the directions in which elements form dense rows.
@@ -19,31 +18,78 @@ _ROWS = np.array([[1, 0], [0, 1], [1, 1], [1, -1], [2, 1], [1, 2], [2, -1], [1, 
 
 @dataclass(frozen=True, eq=False)
 class ScanVolume:
+    """An ellipse about broadside, or the interval along a line, and scans spread over it."""
+
+    radii: Floats
+    """Shape (2,): the sines of the largest scan angles along u and v."""
+    line: Floats | None = None
+    """The unit vector along a linear array."""
+
+    @property
+    def radius(self) -> float:
+        return float(self.radii.max())
+
+    def reach(self, scans: Floats) -> Floats:
+        """1 on the edge of the volume, and less inside it."""
+        return np.asarray(np.linalg.norm(scans / np.maximum(self.radii, 1e-15), axis=1))
+
+    def clipped(self, scans: Floats) -> Floats:
+        scans = scans * (self.radii > 0)
+        return np.asarray(scans / np.maximum(self.reach(scans), 1)[:, None])
+
+    def furthest(self, headings: Floats) -> Floats:
+        """The scans on the edge that go furthest along each heading."""
+        stretched = headings * self.radii
+        length = np.linalg.norm(stretched, axis=1, keepdims=True)
+        return np.asarray(self.radii * stretched / np.maximum(length, 1e-300))
+
+    def rim(self, count: int) -> Floats:
+        """Evenly around the edge; both ends of a line's interval."""
+        if self.line is not None:
+            return self.furthest(np.array([self.line, -self.line]))
+        phi = 2 * np.pi * np.arange(count) / count
+        return np.asarray(self.radii * np.stack([np.cos(phi), np.sin(phi)], axis=1))
+
+    def sample(self, rng: np.random.Generator, count: int) -> Floats:
+        """Two thirds of them on the edge."""
+        phi = rng.uniform(0, 2 * np.pi, count)
+        share = np.minimum(rng.uniform(0, 3, count), 1)[:, None]
+        if self.line is not None:
+            return np.asarray(share * self.rim(2)[(phi > np.pi).astype(int)])
+        return np.asarray(share * self.radii * np.stack([np.cos(phi), np.sin(phi)], axis=1))
+
+    def neighbours(self, rng: np.random.Generator, scans: Floats) -> Floats:
+        """From a three-hundredth to a third of the radius away. Half of those on the edge stay."""
+        count = len(scans)
+        moves = rng.normal(0, self.radius, (count, 2)) * 10 ** rng.uniform(-2.5, -0.5, (count, 1))
+        if self.line is not None:
+            return self.clipped(scans + moves[:, :1] * self.line)
+        stays = (self.reach(scans) > 1 - 1e-9) & (rng.random(count) < 0.5)
+        return self.clipped((scans + moves) * (1 + stays[:, None]))
+
+
+@dataclass(frozen=True, eq=False)
+class Rounding:
+    """A lattice of channels that round their steering, and the scans of a volume that try it."""
+
+    volume: ScanVolume
     periods: Floats
     """Shape (1 or 2, 2): the lattice's translations in design wavelengths."""
-    bits: int
-    radius: float
-    """The sine of the largest scan angle."""
+    steps: float
+    """Of the quantizer, in one wavelength of path: 2^b for a phase shifter."""
     size: float
-    """Elements across the aperture."""
+    """Channels across the aperture."""
 
     @cached_property
     def reciprocal(self) -> Floats:
         return np.asarray(np.linalg.pinv(self.periods).T)
 
-    @cached_property
-    def nearest_replicas(self) -> Floats:
-        """Shape (K, 2): the shortest offsets at which the beam repeats, one of each ± pair."""
-        offsets = self.reciprocal if len(self.periods) == 1 else _ROWS @ self.reciprocal
-        length = np.linalg.norm(offsets, axis=1)
-        return np.asarray(offsets[length < 1.2 * length.min()])
-
     def landmarks(self) -> Floats:
         """The alternating error near the edge, the edge towards each grating lobe, broadside."""
-        edge = self.radius * normalized(self.nearest_replicas)
+        edge = self.volume.furthest(nearest_replicas(self.periods))
         halves = np.array([[0.5, 0], [0, 0.5], [0.5, 0.5]])[:, : len(self.periods)]
         halves = halves[halves.any(axis=1)]
-        towards = self.radius * normalized(halves @ self.reciprocal)
+        towards = self.volume.furthest(halves @ self.reciprocal)
         return np.concatenate([self._placed(halves, towards), edge, [[0.0, 0.0]]])
 
     def sample(self, rng: np.random.Generator, count: int) -> Floats:
@@ -52,15 +98,15 @@ class ScanVolume:
         fractions = rng.integers(0, 12, (count, len(self.periods))) / denominator
         reach = rng.choice([0, 1 / self.size, 3 / self.size, 0.5], count, p=[0.1, 0.3, 0.35, 0.25])
         fractions += self._nudges(rng, reach)
-        return self._placed(fractions, self._anywhere(rng, count))
+        return self._placed(fractions, self.volume.sample(rng, count))
 
     def neighbours(self, rng: np.random.Generator, scans: Floats) -> Floats:
         """Each with slightly other errors, or with the same errors elsewhere in the volume."""
         count, kind = len(scans), rng.random((len(scans), 1))
         reach = 10 ** rng.uniform(-2, 0, count) / self.size * (kind[:, 0] < 0.7)
-        fractions = scans @ self.periods.T * 2**self.bits + self._nudges(rng, reach)
-        nearby = scans + rng.normal(0, 0.2 * self.radius, scans.shape) * (kind >= 0.7)
-        return self._placed(fractions, np.where(kind > 0.9, self._anywhere(rng, count), nearby))
+        fractions = scans @ self.periods.T * self.steps + self._nudges(rng, reach)
+        nearby = scans + rng.normal(0, 0.2 * self.volume.radius, scans.shape) * (kind >= 0.7)
+        return self._placed(fractions, np.where(kind > 0.9, self.volume.sample(rng, count), nearby))
 
     def _nudges(self, rng: np.random.Generator, reach: Floats) -> Floats:
         count, rank = len(reach), len(self.periods)
@@ -71,42 +117,47 @@ class ScanVolume:
             nudges = np.where(rng.random((count, 1)) < 0.6, rows, nudges)
         return np.asarray(nudges * reach[:, None])
 
-    def _anywhere(self, rng: np.random.Generator, count: int) -> Floats:
-        phi = rng.uniform(0, 2 * np.pi, count) * (len(self.periods) - 1)
-        radius = self.radius * np.minimum(rng.uniform(0, 3, count), 1)
-        return np.asarray(radius[:, None] * np.stack([np.cos(phi), np.sin(phi)], axis=1))
-
     def _placed(self, fractions: Floats, near: Floats) -> Floats:
         """The scans within the volume that have these fractions and lie near `near`."""
-        step = self.reciprocal / 2**self.bits
+        step = self.reciprocal / self.steps
         scans, outside = np.empty(near.shape), np.ones(len(near), dtype=bool)
         length = np.maximum(np.linalg.norm(near, axis=1, keepdims=True), 1e-12)
+        edge = length / np.maximum(self.volume.reach(near), 1e-12)[:, None]
         for inward in np.array([0, 0.5, 1]) * np.linalg.norm(step, axis=1).sum():
-            aim = near / length * np.clip(length, 0, max(self.radius - inward, 0))
-            whole = np.rint(aim @ self.periods.T * 2**self.bits - fractions)
+            aim = near / length * np.minimum(length, np.maximum(edge - inward, 0))
+            whole = np.rint(aim @ self.periods.T * self.steps - fractions)
             scans[outside] = ((whole + fractions) @ step)[outside]
-            outside = np.linalg.norm(scans, axis=1) > self.radius
-        scans[outside] = self.radius * normalized(scans[outside])
-        return scans
+            outside = self.volume.reach(scans) > 1
+        return self.volume.clipped(scans)
 
 
-def switch_count(x: Floats, bits: int, low: float, high: float) -> float:
-    """About how many times a code of a symmetric row at `x` changes from u = low to high."""
-    return float(x[x > 1e-9].sum() * 2**bits * (high - low))
+def nearest_replicas(periods: Floats) -> Floats:
+    """Shape (K, 2): the shortest offsets at which a lattice's beam repeats, one of each ± pair."""
+    reciprocal = np.linalg.pinv(periods).T
+    offsets = reciprocal if len(periods) == 1 else _ROWS @ reciprocal
+    length = np.linalg.norm(offsets, axis=1)
+    return np.asarray(offsets[length < 1.2 * length.min()])
 
 
-def every_state(x: Floats, bits: int, low: float, high: float) -> Floats:
-    """A scan for every set of codes of a symmetric row from u = low to high.
+def switch_count(x: Floats, steps: int, low: float, high: float) -> float:
+    """About how many times a code of a row at `x` changes from u = low to high."""
+    return float(np.abs(x).sum() * steps * (high - low))
 
-    A code changes only where its wanted phase is a tie. Mirrored elements then round opposite
-    ways, so each tie is a state of its own, and so is each gap between ties. The ties come
-    first, in order, and then the middles of the gaps.
+
+def every_state(
+    x: Floats, steps: int, low: float, high: float, offsets: Floats | float = 0.0
+) -> Floats:
+    """A scan u for every set of codes of a row from u = low to high.
+
+    An element's code is `offsets - steps * x * u`, rounded, and changes only where that is a tie.
+    Mirrored elements then round opposite ways, so each tie is a state of its own, and so is each
+    gap between ties. The ties come first, in order, and then the middles of the gaps.
     """
     ties = [np.array([low, high])]
-    for rate in x[x > 1e-9] * 2**bits:
-        steps = np.arange(np.ceil(low * rate - 0.5), np.floor(high * rate - 0.5) + 1)
-        ties.append((steps + 0.5) / rate)
+    for rate, offset in zip(x * steps, np.broadcast_to(offsets, x.shape), strict=True):
+        if abs(rate) > 1e-9:
+            first, last = sorted(rate * u - offset - 0.5 for u in (low, high))
+            ties.append((np.arange(np.ceil(first), np.floor(last) + 1) + 0.5 + offset) / rate)
     u = np.sort(np.concatenate(ties))
-    u = u[np.diff(u, prepend=-1) > 1e-14]
-    u = np.concatenate([u, (u[1:] + u[:-1]) / 2])
-    return np.stack([u, 0 * u], axis=1)
+    u = u[np.diff(u, prepend=-2) > 1e-14]
+    return np.concatenate([u, (u[1:] + u[:-1]) / 2])

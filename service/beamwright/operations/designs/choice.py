@@ -12,7 +12,7 @@ from beamwright.operations.antenna.build import build_antenna
 from beamwright.operations.beam_lobes import beam_lobes
 from beamwright.operations.designs.evidence import Evidence, broadside_width_deg
 from beamwright.operations.designs.families import Family, needed_range_db, with_bits
-from beamwright.operations.designs.scan_search import Effort
+from beamwright.operations.scan_search import Effort
 from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.studies.tolerances import BuildErrors
 

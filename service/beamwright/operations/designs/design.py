@@ -17,8 +17,8 @@ from beamwright.operations.designs.families import (
     needed_range_db,
     with_bits,
 )
-from beamwright.operations.designs.scan_search import Effort
 from beamwright.operations.designs.yields import trial_count
+from beamwright.operations.scan_search import Effort
 from beamwright.operations.studies.build_errors import error_model
 from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.base import Notice

@@ -8,13 +8,14 @@ import numpy as np
 from beamwright.core.geometry.directions import from_uv
 from beamwright.core.metrics.lobes import Peak
 from beamwright.core.metrics.widths import measure_widths
+from beamwright.core.studies.scans import nearest_replicas
 from beamwright.core.types import Floats
 from beamwright.core.units import FLOOR_DB
 from beamwright.operations.antenna.build import BORESIGHT, BuiltAntenna, build_antenna
 from beamwright.operations.designs.families import Family, bits_of
-from beamwright.operations.designs.scan_search import Effort, ScanSearch
 from beamwright.operations.designs.yields import WorstYield, worst_yield
 from beamwright.operations.directions import bearing_of
+from beamwright.operations.scan_search import Effort, ScanSearch
 from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.studies.designs import DesignCandidate, DesignRequirement, RequirementName
 
@@ -35,7 +36,14 @@ class Evidence:
         self.family, self.request, self.effort = family, family.request, effort
         self.built = build_antenna(antenna)
         self.width_deg = broadside_width_deg(self.built, family)
-        self.search = ScanSearch(self.built, family)
+        self.search = ScanSearch(
+            self.built,
+            family.scan_u,
+            family.half_band,
+            seed=self.request.seed,
+            beam_type="sum",
+            pointing=True,
+        )
         self.worst_yield: WorstYield | None = None
         limit_db = self.request.sidelobe_db
         narrow = self.width_deg <= self.request.beamwidth_deg
@@ -43,7 +51,7 @@ class Evidence:
             effort if narrow or not hasty else Effort.LANDMARKS, limit_db if hasty else math.inf
         )
         if self.request.errors and effort and not (hasty and self.excess_db > 0):
-            self.worst_yield = worst_yield(self.search, effort)
+            self.worst_yield = worst_yield(self.search, self.request, effort)
 
     @property
     def excess_db(self) -> float:
@@ -56,7 +64,7 @@ class Evidence:
             or pointing > request.max_pointing_error_beamwidths
         ):
             return math.inf
-        level_db = float(self.search.level_db.max()) + self.search.guard_db
+        level_db = float(self.search.values.max()) + self.search.guard_db
         if self.worst_yield:
             level_db = max(level_db, self.worst_yield.level_db)
         return level_db - request.sidelobe_db
@@ -89,12 +97,15 @@ class Evidence:
         request, search, family = self.request, self.search, self.family
         half_band, centre_hz = family.half_band, request.frequency_hz
         low_hz, high_hz = (centre_hz and centre_hz * (1 + side * half_band) for side in (-1, 1))
-        replica = min(search.volume.nearest_replicas, key=lambda offset: math.hypot(*offset))
+        replica = min(
+            nearest_replicas(self.built.pattern.periods[:, :2]),
+            key=lambda offset: math.hypot(*offset),
+        )
         distance = math.hypot(*replica)
         edge = family.scan_u * replica / distance
         clearance = (distance - family.scan_u) / (1 + half_band) - 1
-        worst, astray = int(search.level_db.argmax()), int(search.shift_uv.argmax())
-        level_db = float(search.level_db[worst])
+        worst, astray = int(search.values.argmax()), int(search.shift_uv.argmax())
+        level_db = float(search.values[worst])
         found = [
             _requirement("beamwidth_deg", request.beamwidth_deg, self.width_deg, 0 * edge, low_hz),
             _requirement("grating_lobe_clearance_uv", 0, clearance, edge, high_hz, least=True),

@@ -12,7 +12,7 @@ from beamwright.core.units import power_to_db
 from beamwright.core.work import checkpoint
 from beamwright.operations.antenna.build import BuiltAntenna
 from beamwright.operations.beam_lobes import beam_lobes
-from beamwright.operations.designs.scan_search import Effort, ScanSearch
+from beamwright.operations.scan_search import Effort, ScanSearch
 from beamwright.operations.studies.build_errors import error_model
 from beamwright.operations.studies.tolerances import yield_of
 from beamwright.operations.studies.trials import Trials
@@ -36,9 +36,8 @@ def trial_count(request: DesignRequest) -> int:
     return max(least, math.ceil(least / 100 / (1 - request.min_yield)))
 
 
-def worst_yield(search: ScanSearch, effort: Effort) -> WorstYield:
+def worst_yield(search: ScanSearch, request: DesignRequest, effort: Effort) -> WorstYield:
     """Short runs choose among the worst scans. A fresh, long run then measures the one chosen."""
-    request = search.family.request
     assert request.errors is not None
     linear, count = request.shape == "linear", trial_count(request)
     short = 400 if linear else 100
@@ -53,13 +52,13 @@ def worst_yield(search: ScanSearch, effort: Effort) -> WorstYield:
         for part in study.chunks(len(trials), study.batched_s()):
             checkpoint()
             own = trials[part.start : part.stop]
-            if search.mostly_sampled and not any(errors.position_rms):
-                levels.append(_sampled_levels(search, scan, study, own))
+            if search.lobes.mostly_sampled and not any(errors.position_rms):
+                levels.append(_sampled_levels(search, request, scan, study, own))
             else:
                 levels.append(study(own).sidelobe_level)
         return power_to_db(np.concatenate(levels))
 
-    order = np.argsort(-search.level_db)
+    order = np.argsort(-search.values)
     # Many fairly high lobes can fail more often than one very high one, and the edge of the
     # volume, where the elements are weakest, has the highest floor.
     spread = np.geomspace(1, len(order) / 2 + 1, 16 if linear else 6).astype(int) - 1
@@ -83,14 +82,16 @@ def quantile_db(levels_db: Floats, share: float) -> float:
     return float(levels_db.mean() + ndtri(share) * levels_db.std())
 
 
-def _sampled_levels(search: ScanSearch, scan: int, study: Trials, trials: range) -> Floats:
+def _sampled_levels(
+    search: ScanSearch, request: DesignRequest, scan: int, study: Trials, trials: range
+) -> Floats:
     """Of a small aperture. A copy is searched if the grid cannot tell whether it passes."""
-    levels = search.sampled_levels(int(search.where[scan]), study.draw(trials)[0])
-    limit = 10 ** (search.family.request.sidelobe_db / 10)
-    doubtful = levels * search.shortfall > limit
-    if search.family.lattice == "linear":
+    levels = search.lobes.sampled_levels(int(search.where[scan]), study.draw(trials)[0])
+    limit = 10 ** (request.sidelobe_db / 10)
+    doubtful = levels * search.lobes.shortfall > limit
+    if request.shape == "linear":
         # A line's maxima are all real, but a very high one may be the survivors' grating lobe.
-        doubtful &= (levels < limit * search.shortfall) | (levels > 0.3)
+        doubtful &= (levels < limit * search.lobes.shortfall) | (levels > 0.3)
     for index in np.flatnonzero(doubtful):
         checkpoint()
         levels[index] = study(trials[index : index + 1]).sidelobe_level[0]

@@ -159,7 +159,7 @@ class Trials:
             return empty, np.zeros(count, dtype=bool)
         single = weights.astype(np.complex64)
         batch = FlatBatch(flat, single, displacement, max(self.errors.position_rms))
-        beam, peak, sidelobe, sure = find_lobes(
+        beam, peak, sidelobe, sure, _ = find_lobes(
             batch, flat.folded(self.nominal.peak.direction)[None], self._reach
         )
         mean_power = batch.mean_power(beam)
