@@ -16,5 +16,5 @@ ENV PATH=/opt/beamwright/bin:$PATH \
 USER 10001
 EXPOSE 8000
 HEALTHCHECK --interval=10s --timeout=3s --start-period=30s \
-    CMD ["python", "-c", "import http.client as h, os; c = h.HTTPConnection('127.0.0.1', int(os.getenv('BEAMWRIGHT_PORT') or 8000)); c.request('GET', '/healthz'); assert c.getresponse().status == 200"]
+    CMD ["python", "-c", "import http.client as h, os; p = os.getenv('BEAMWRIGHT_PORT', ''); c = h.HTTPConnection('127.0.0.1', int(p) if p.isdecimal() else 8000); c.request('GET', '/healthz'); assert c.getresponse().status == 200"]
 CMD ["beamwright", "serve"]

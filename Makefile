@@ -4,13 +4,13 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 INSTALL := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check -c constraints.txt
-ALL_EXTRAS := bench,browser,cluster,lint,sdk,system,test
+ALL_EXTRAS := bench,browser,cluster,java,lint,sdk,system,test
 
 export PATH := $(BIN):$(PATH)
 export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: help run test test-system test-browser fuzz lint bench openapi check-openapi baseline sdk constraints
+.PHONY: help run test test-system test-browser fuzz lint bench openapi check-openapi baseline sdk sdk-java constraints
 
 help:
 	@sed -n 's/^\([a-z-]*\):.*## /\1|/p' Makefile | awk -F'|' '{printf "make %-14s %s\n", $$1, $$2}'
@@ -21,7 +21,7 @@ run: $(VENV)/.base ## serve on 127.0.0.1:8000; HOST=, PORT= and WORKERS= change 
 test: $(VENV)/.extra-test ## run the tests that need only Python
 	"$(BIN)/pytest" -q -n auto --maxprocesses 4 --dist loadfile $(ARGS)
 
-test-system: $(VENV)/.extra-test $(VENV)/.extra-cluster $(VENV)/.extra-system sdk ## test real processes; needs nginx, git, curl and npm
+test-system: $(VENV)/.extra-test $(VENV)/.extra-cluster $(VENV)/.extra-system sdk sdk-java ## test real processes; needs the Debian packages in .ci/run
 	"$(BIN)/pytest" -q tests/system $(ARGS)
 
 test-browser: $(VENV)/.extra-test $(VENV)/.extra-browser ## test the workbench; needs chromium
@@ -56,6 +56,10 @@ sdk: $(VENV)/.extra-sdk ## generate the Python and TypeScript clients in build/s
 		--meta pdm --output-path build/sdk/python --fail-on-warning
 	cp -R openapi/typescript build/sdk/typescript
 	cd build/sdk/typescript && npm ci --no-audit --no-fund --loglevel=error && npm run --silent build
+
+sdk-java: $(VENV)/.extra-java ## generate the Java client in build/sdk; needs Java
+	rm -rf build/sdk/java
+	"$(BIN)/python" -m tools.java_client
 
 constraints: ## pin the newest versions of everything; run it on the oldest supported Python
 	rm -rf build/pins

@@ -1,18 +1,25 @@
 """Everything that an operator can set, read from `BEAMWRIGHT_*` variables."""
 
+import os
+import re
+from difflib import get_close_matches
 from typing import Annotated, Literal
 
-from pydantic import PositiveFloat, PositiveInt, SecretStr, field_validator
+from pydantic import PositiveFloat, PositiveInt, SecretStr, ValidationInfo, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from beamwright.core.work import Limits
+
+_PREFIX = "BEAMWRIGHT_"
+# What Kubernetes sets in every pod, for a service named beamwright or beamwright-something.
+_SERVICE_LINK = re.compile(r"_(SERVICE_(HOST|PORT\w*)=|PORT_\d+_(TCP|UDP|SCTP)\w*=|PORT=\w+://)")
 
 
 class Settings(BaseSettings):
     """The settings of one service process; docs/deployment.md explains each."""
 
     model_config = SettingsConfigDict(
-        env_prefix="BEAMWRIGHT_", env_ignore_empty=True, frozen=True, allow_inf_nan=False
+        env_prefix=_PREFIX, env_ignore_empty=True, frozen=True, allow_inf_nan=False
     )
 
     host: str = "127.0.0.1"
@@ -34,6 +41,7 @@ class Settings(BaseSettings):
     queue_wait_s: PositiveFloat = 30.0
     deadline_s: PositiveFloat = 300.0
 
+    api_key: SecretStr | None = None
     api_keys: Annotated[list[SecretStr], NoDecode] = []
     cors_origins: Annotated[list[str], NoDecode] = []
     gzip_min_bytes: PositiveInt = 32_000
@@ -51,6 +59,24 @@ class Settings(BaseSettings):
             raise ValueError("give plain values with commas between them, none empty")
         return items
 
+    @field_validator("api_keys")
+    @classmethod
+    def _with_the_single_key(cls, keys: list[SecretStr], info: ValidationInfo) -> list[SecretStr]:
+        key = info.data.get("api_key")
+        return [*keys, SecretStr(key.get_secret_value().strip())] if key else keys
+
+    @field_validator("api_key")
+    @classmethod
+    def _not_blank(cls, key: SecretStr | None) -> SecretStr | None:
+        if key and key.get_secret_value().isspace():
+            raise ValueError("give a key that is not blank")
+        return key
+
+    @field_validator("port", mode="before")
+    @classmethod
+    def _unless_from_kubernetes(cls, port: object) -> object:
+        return cls.model_fields["port"].default if str(port).startswith("tcp://") else port
+
     @property
     def limits(self) -> Limits:
         return Limits(
@@ -61,3 +87,15 @@ class Settings(BaseSettings):
             # A request that the budget could never hold is refused, not queued for ever.
             max_memory_bytes=min(self.max_memory_bytes, self.memory_budget_bytes * 3 // 4),
         )
+
+
+def unknown_variables() -> list[str]:
+    """A warning for each variable that looks like a setting and is none. Values may be secret."""
+    known, warnings = [name.upper() for name in Settings.model_fields], []
+    for variable, value in sorted(os.environ.items()):
+        before, prefix, name = variable.upper().partition(_PREFIX)
+        if prefix and not (before or name in known or _SERVICE_LINK.search(f"_{name}={value}")):
+            close = get_close_matches(name, known, n=1)
+            hint = f"; did you mean {_PREFIX}{close[0]}?" if close else ""
+            warnings.append(f"{variable} is no setting, and is ignored{hint}")
+    return warnings
