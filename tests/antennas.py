@@ -3,6 +3,17 @@
 import numpy as np
 
 HALF_SPACE = {"type": "half_space"}
+# The warnings about likely slips, which no healthy request draws.
+SLIPS = {
+    "frequency_unit",
+    "coincident_elements",
+    "phase_out_of_reach",
+    "delay_too_coarse",
+    "attenuator_too_coarse",
+    "ideal_gain_control_assumed",
+    "calibration_sign_assumed",
+    "grating_lobe_skirt",
+}
 
 
 def line(count, spacing=0.5, **fields):

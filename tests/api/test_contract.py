@@ -9,6 +9,7 @@ from jsonschema import Draft202012Validator
 
 from beamwright.api.calls import discover
 from beamwright.api.openapi import build_document
+from tests.antennas import SLIPS, codes
 from tests.api.examples import example_of
 from tests.servers import ROOT
 
@@ -38,6 +39,8 @@ def posts(document):
 def test_the_example_runs(client, path):
     operation = DOCUMENT["paths"][path]["post"]
     response = check_example(client, path, operation, DOCUMENT["components"])
+    if response.headers["content-type"] == "application/json":
+        assert not SLIPS & set(codes(response.json()))
     if path.endswith("/stream"):
         *progress, last = map(json.loads, response.text.splitlines())
         assert {line["type"] for line in progress} == {"progress"}

@@ -4,8 +4,8 @@ from scipy.integrate import quad_vec
 from scipy.signal import windows
 from scipy.spatial.transform import Rotation
 
-from beamwright.core.conformal import groups
 from beamwright.core.conformal.phase_modes import mode_gains
+from beamwright.core.geometry import repeats
 from beamwright.operations.antenna.build import build_antenna
 from beamwright.operations.antenna.reweight import with_weights
 from beamwright.operations.directions import unit_vectors
@@ -467,9 +467,9 @@ def test_a_forgotten_unit_warns(post, array):
 @pytest.mark.parametrize("colliding", [False, True])
 def test_distinct_rows_never_joins_rows_that_differ(monkeypatch, colliding):
     if colliding:
-        monkeypatch.setattr(groups, "_MIX", np.uint64(0))
+        monkeypatch.setattr(repeats, "_MIX", np.uint64(0))
     rows = np.random.default_rng(0).choice([-0.5, -0.0, 0.0, 1e-14, 0.5], (20_000, 3))
-    first, group = groups.distinct_rows(rows, 12)
+    first, group = repeats.distinct_rows(rows, 12)
     np.testing.assert_allclose(rows[first][group], rows, rtol=0, atol=1e-12)
     assert colliding or len(first) == 3**3
 

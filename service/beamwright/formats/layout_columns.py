@@ -102,7 +102,22 @@ def roles_of(table: Table, named: dict[str, str]) -> tuple[dict[str, Column], li
             f"columns=amplitude={gain.position}, or columns=insertion_gain={gain.position}",
             "columns",
         )
-    return roles, _passed_over(table, roles, named)
+    return roles, [*_sign_notices(roles, named), *_passed_over(table, roles, named)]
+
+
+def _sign_notices(roles: dict[str, Column], named: dict[str, str]) -> list[Notice]:
+    """A calibration tool may store a channel's error, or the correction that cancels it."""
+    unclear = [
+        roles[role].label
+        for role in ("insertion_gain", "insertion_phase")
+        if role in roles and role not in named and "cal" in key_of(roles[role].name)
+    ]
+    message = (
+        f"{listed(unclear)}: read as each channel's own insertion error, which the hardware takes "
+        "out; if the file holds corrections, which are the negative of that, change their sign. A "
+        "heading such as insertion_phase_deg or insertion_gain_db settles it"
+    )
+    return [Notice(code="calibration_sign_assumed", message=message)] if unclear else []
 
 
 def _passed_over(table: Table, roles: dict[str, Column], named: dict[str, str]) -> list[Notice]:

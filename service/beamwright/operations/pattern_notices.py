@@ -4,6 +4,7 @@ import numpy as np
 
 from beamwright.core.geometry.directions import angle_between_deg
 from beamwright.core.metrics.lobes import Peak
+from beamwright.core.metrics.skirts import grating_skirt
 from beamwright.operations.antenna.build import BuiltAntenna
 from beamwright.operations.directions import lobe_of
 from beamwright_schemas.base import Notice
@@ -35,6 +36,14 @@ def pattern_notices(
                 "steered beam and is reported as the peak; reduce the spacing or the scan"
             )
             notices.append(Notice(code="grating_lobe_is_peak", message=message))
+    elif skirt := grating_skirt(built.pattern, peak.direction):
+        top = lobe_of(skirt, Peak(peak.direction, 1.0))
+        message = (
+            "a grating lobe is just beyond the horizon, and its skirt has entered visible space: "
+            f"about {top.level_db:.1f} dB at theta {top.theta_deg:.0f}°, phi {top.phi_deg:.0f}°, "
+            "above the sidelobes beside the beam; a smaller spacing or scan keeps it out"
+        )
+        notices.append(Notice(code="grating_lobe_skirt", message=message))
     if built.pattern.front_only and built.commanded[2] < -1e-9:
         message = "the elements radiate nothing behind the array; steer to a theta within ±90°"
         notices.append(Notice(code="steered_behind", message=message))

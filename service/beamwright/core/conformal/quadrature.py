@@ -6,7 +6,6 @@ from itertools import pairwise
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from beamwright.core.conformal.groups import distinct_rows
 from beamwright.core.engine.quadrature import (
     PowerOf,
     angle_rule,
@@ -14,6 +13,7 @@ from beamwright.core.engine.quadrature import (
     sphere_point_count,
     unit_rule,
 )
+from beamwright.core.geometry.repeats import distinct_rows
 from beamwright.core.types import Floats
 from beamwright.core.units import phasor
 from beamwright.core.work import blocks, declare_cost

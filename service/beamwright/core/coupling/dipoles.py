@@ -13,6 +13,8 @@ from beamwright.core.work import blocks
 FREE_SPACE_OHM = 120 * np.pi
 _LONGEST = 0.95
 _SHORTEST = 0.01
+# On a longer wire, or one of a larger radius, the current departs from a sinusoid.
+LONGEST_ACCURATE, THICKEST_ACCURATE = 0.6, 0.01
 # On a common axis the logarithms cancel, so any tiny separation gives the limit.
 _ON_AXIS = 1e-12
 _BLOCK = 50_000

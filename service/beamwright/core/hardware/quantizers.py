@@ -58,6 +58,11 @@ class PhaseShifter:
             return replace(self, offset_turns=-first / self.count)
         return replace(self, dither=first - 0.5 if rounding == "two_value" else first + second - 1)
 
+    @property
+    def widest_gap_turns(self) -> float:
+        """Between two states that are neighbours round the circle."""
+        return 1 / self.count if self.table_turns is None else float(np.diff(self._circle[0]).max())
+
     @cached_property
     def _circle(self) -> tuple[Floats, Ints]:
         assert self.table_turns is not None

@@ -46,6 +46,15 @@ def replica_directions(pattern: Pattern, beam: Floats) -> Floats:
     return np.asarray(directions[directions[:, 2] > -1e-7] if pattern.front_only else directions)
 
 
+def hidden_replicas(pattern: Pattern, centre: Floats, margin: float) -> Floats:
+    """Centres up to `margin` beyond the horizon, in direction cosines along the array's axes."""
+    periods = pattern.periods @ pattern.span.axes[: len(centre)].T
+    if np.prod(4 * np.linalg.norm(periods, axis=1) + 1) > MAX_REPLICAS:
+        return np.empty((0, len(centre)))
+    centres = _shifted(periods, centre, 1 + min(margin, 1))
+    return np.asarray(centres[np.linalg.norm(centres, axis=1) > 1])
+
+
 def _shifted(periods: Floats, centre: Floats, radius: float) -> Floats:
     """centre + G within `radius` of the origin, for every reciprocal vector G but zero."""
     middle, reach = -periods @ centre, radius * np.linalg.norm(periods, axis=1)

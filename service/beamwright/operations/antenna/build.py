@@ -15,12 +15,13 @@ from beamwright.core.types import Complexes, Floats
 from beamwright.operations.antenna.channels import with_hardware
 from beamwright.operations.antenna.curved_layouts import place_curved
 from beamwright.operations.antenna.drive_notices import drive_notices
+from beamwright.operations.antenna.frequency_notices import antenna_frequency_notices
 from beamwright.operations.antenna.illumination import FollowingFeed, Illumination
 from beamwright.operations.antenna.layouts import check_aperture, check_offset, place_elements
 from beamwright.operations.antenna.lengths import frequency_ratio_of, wavelength_of
 from beamwright.operations.antenna.orientation import oriented
 from beamwright.operations.antenna.radiation import Radiation, radiation_of
-from beamwright.operations.antenna.radiation_notices import layout_notices
+from beamwright.operations.antenna.radiation_notices import coincidence_notices, layout_notices
 from beamwright.operations.antenna.subarrays import subarray_stages
 from beamwright.operations.directions import unit_vector
 from beamwright_schemas.antenna.antenna import Antenna
@@ -96,9 +97,11 @@ class BuiltAntenna:
     def warnings(self) -> list[Notice]:
         """About the antenna's parts; the pattern's own come from the analysis."""
         return [
+            *antenna_frequency_notices(self.model),
             *self.radiation.warnings,
             *self.taper_notices,
             *layout_notices(self.model, self.radiation.layout, self.weights),
+            *coincidence_notices(self.model, self.layout, self.weights),
             *drive_notices(self.drive, self.wavelength),
         ]
 

@@ -1,17 +1,41 @@
 """Warnings about hardware that cannot do what the weights ask."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from beamwright.core.hardware.feed import Drive
+from beamwright.core.hardware.feed import Drive, Stage, StageDrive
 from beamwright_schemas.base import Notice
+
+# Two turns in radians, read as degrees, span less than this.
+_RADIANS_SPAN_DEG = 15.0
+# A table misses a phase if it is further off than both of these. Even states are half a step off
+# at most, and the measured states of a fine shifter scatter by several steps.
+_MISSED_STEPS, _MISSED_DEG = 0.75, 30.0
+# Delay steps longer than this, in wavelengths, steer worse than a phase shifter of one bit.
+_COARSEST_DELAY = 0.5 * (1 + 1e-9)
+# With this much more range than the aperture, a unit's two highest bits never switch.
+_IDLE_RANGE = 4.0
+# Less than these asks nothing of a part: a delay in wavelengths, and a taper in dB.
+_SLIGHT_DELAY, _SLIGHT_TAPER_DB = 0.05, 1.0
 
 
 def drive_notices(drive: Drive, wavelength: float) -> list[Notice]:
-    notices = []
+    notices: list[Notice] = []
     names = ["element", "port", *["delay tier"] * len(drive.stages)]
+    steered_below = False
     for name, stage, own in zip(names, drive.feed.stages[::-1], drive.stages[::-1], strict=False):
-        attenuator, unit, setting = stage.channels.attenuator, stage.delay_unit, own.setting
-        if attenuator is None and (spread_db := np.ptp(stage.channels.corrected_gain_db)):
+        notices += _gain_notices(name, stage, own)
+        notices += _phase_notices(name, stage, own)
+        notices += _delay_notices(name, stage, own, wavelength, steered_below)
+        steered_below |= stage.steering != "none"
+    return notices
+
+
+def _gain_notices(name: str, stage: Stage, own: StageDrive) -> Iterator[Notice]:
+    attenuator, setting = stage.channels.attenuator, own.setting
+    if attenuator is None:
+        if spread_db := np.ptp(stage.channels.corrected_gain_db):
             hardware = "hardware" if name == "element" else "subarrays.hardware"
             message = (
                 f"the {name} insertion gains differ by {spread_db:.3g} dB and there is no "
@@ -19,18 +43,81 @@ def drive_notices(drive: Drive, wavelength: float) -> list[Notice]:
                 f"without one set {hardware}.insertion.correct_gain to false, or else give "
                 f"{hardware}.attenuator"
             )
-            notices.append(Notice(code="ideal_gain_control_assumed", message=message))
-        if attenuator is not None and setting.clipped_count:
+            yield Notice(code="ideal_gain_control_assumed", message=message)
+    elif setting.clipped_count:
+        message = (
+            f"{setting.clipped_count} {name} attenuators are at the end of their "
+            f"{attenuator.range_db:g} dB range; "
+            f"the weights need {setting.needed_range_db:.2f} dB"
+        )
+        yield Notice(code="attenuator_clipped", message=message)
+    elif setting.needed_range_db > _SLIGHT_TAPER_DB:
+        least, most = attenuator.codes(np.array([0, setting.needed_range_db]))
+        if least == most:
             message = (
-                f"{setting.clipped_count} {name} attenuators are at the end of their "
-                f"{attenuator.range_db:g} dB range; "
-                f"the weights need {setting.needed_range_db:.2f} dB"
+                f"the weights need {setting.needed_range_db:.2f} dB, less than half the first step "
+                f"of the {name} attenuators, so no taper is applied; give more bits or less range"
             )
-            notices.append(Notice(code="attenuator_clipped", message=message))
-        if unit is not None and own.needed_delay_range > unit.range + unit.step / 2:
+            yield Notice(code="attenuator_too_coarse", message=message)
+
+
+def _phase_notices(name: str, stage: Stage, own: StageDrive) -> Iterator[Notice]:
+    channels, shifter = stage.channels, stage.channels.phase_shifter
+    if shifter is None or shifter.table_turns is None:
+        return
+    span_deg = 360 * (1 - shifter.widest_gap_turns)
+    missed_deg = max(_MISSED_STEPS * 360 / shifter.count, _MISSED_DEG)
+    spans = f"the states of the {name} phase shifters span {span_deg:.3g}°"
+    if span_deg < _RADIANS_SPAN_DEG:
+        message = (
+            f"{spans}, so they cannot steer the beam; states_deg is in degrees, so convert radians "
+            "or turns"
+        )
+        yield Notice(code="phase_out_of_reach", message=message)
+    elif channels.phase_codes is None and (360 - span_deg) / 2 > missed_deg:
+        # At the design frequency, where a switched line's growth is no error.
+        error = channels.set(stage.amplitude, own.wanted_turns).phase_turns - own.wanted_turns
+        error_deg = (
+            360 * (error - np.rint(error))[np.broadcast_to(stage.amplitude > 0, error.shape)]
+        )
+        worst_deg = np.abs(error_deg).max()
+        # An error that all channels share does no harm.
+        if min(worst_deg, np.ptp(error_deg)) > missed_deg:
             message = (
-                f"the {name} delay units have a range of {unit.range * wavelength:g}; "
-                f"this scan needs {own.needed_delay_range * wavelength:.5g}"
+                f"{spans} and miss the wanted phases by up to {worst_deg:.0f}°; give states_deg "
+                "all round the circle, or reduce the scan"
             )
-            notices.append(Notice(code="delay_clipped", message=message))
-    return notices
+            yield Notice(code="phase_out_of_reach", message=message)
+
+
+def _delay_notices(
+    name: str, stage: Stage, own: StageDrive, wavelength: float, steered_below: bool
+) -> Iterator[Notice]:
+    unit = stage.delay_unit
+    if unit is None:
+        return
+    read_as = "range is a free-space path in length_unit (wavelengths by default), not a time"
+    if own.needed_delay_range > unit.range + unit.step / 2:
+        message = (
+            f"the {name} delay units have a range of {unit.range * wavelength:g}; "
+            f"this scan needs {own.needed_delay_range * wavelength:.5g}; {read_as}"
+        )
+        yield Notice(code="delay_clipped", message=message)
+    # The first channels are seldom all of the aperture, but they clear most hardware at no cost.
+    for positions in (stage.positions[:2], stage.positions):
+        longest = float(np.linalg.norm(np.ptp(positions, axis=0)))
+        idle = unit.step > longest or (unit.step > 1 and unit.range > _IDLE_RANGE * longest)
+        if not idle:
+            break
+    taken_up = steered_below or stage.channels.phase_shifter is not None
+    if idle and longest:
+        fault = f"and no scan needs a delay of more than {longest * wavelength:.4g}"
+    elif not taken_up and unit.step > _COARSEST_DELAY and own.needed_delay_range > _SLIGHT_DELAY:
+        fault = "over half a wavelength, and no phase shifter takes up the remainder"
+    else:
+        return
+    message = (
+        f"one step of the {name} delay units is {unit.step * wavelength:.4g}, {fault}; {read_as}, "
+        "so convert picoseconds, or give more bits"
+    )
+    yield Notice(code="delay_too_coarse", message=message)

@@ -11,6 +11,7 @@ from beamwright.core.conformal.pattern import ConformalPattern, turned_fields
 from beamwright.core.coupling.network import Network
 from beamwright.core.elements.base import Element
 from beamwright.core.elements.coverage import Coverage
+from beamwright.core.elements.polarized import Dipole
 from beamwright.core.elements.scalar import Isotropic, ScalarElement
 from beamwright.core.elements.shaped_pattern import ShapedElementPattern
 from beamwright.core.elements.table import Table
@@ -26,9 +27,10 @@ from beamwright.core.types import Complexes, Floats
 from beamwright.core.units import phasor
 from beamwright.operations.antenna.elements import element_of
 from beamwright.operations.antenna.embedded import embedded_grids
-from beamwright.operations.antenna.networks import network_of
-from beamwright.operations.antenna.radiation_notices import radiation_notices
+from beamwright.operations.antenna.networks import network_of, wire_radius_of
+from beamwright.operations.antenna.radiation_notices import radiation_notices, wire_notices
 from beamwright_schemas.antenna.antenna import Antenna
+from beamwright_schemas.antenna.coupling import InducedEmfCoupling
 from beamwright_schemas.antenna.elements import EmbeddedElement
 from beamwright_schemas.base import Notice
 
@@ -134,7 +136,10 @@ def radiation_of(antenna: Antenna, layout: Layout, wavelength: float, ratio: flo
         )
     ports = None if coupling is None else network_of(coupling, layout, element, wavelength, ratio)
     grids = [element.grid] if isinstance(element, Table) else []
-    return Radiation(layout, element, None, ports, radiation_notices(antenna, grids, ports))
+    notices = radiation_notices(antenna, grids, ports)
+    if isinstance(coupling, InducedEmfCoupling) and isinstance(element, Dipole):
+        notices += wire_notices(element.length, wire_radius_of(coupling, wavelength, ratio))
+    return Radiation(layout, element, None, ports, notices)
 
 
 def _embedded_radiation(

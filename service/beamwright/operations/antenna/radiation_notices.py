@@ -4,15 +4,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from beamwright.core.coupling.dipoles import LONGEST_ACCURATE, THICKEST_ACCURATE
 from beamwright.core.coupling.network import Network
 from beamwright.core.elements.sphere_grid import SphereGrid
 from beamwright.core.geometry.layout import Layout
+from beamwright.core.geometry.repeats import repeats
 from beamwright.core.types import Complexes, Floats
 from beamwright.core.units import field_to_db, phasor
 from beamwright.operations.antenna.elements import tables_of
 from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.antenna.coupling import InducedEmfCoupling
-from beamwright_schemas.antenna.curved_arrays import CylinderArray
+from beamwright_schemas.antenna.curved_arrays import CurvedArray, CylinderArray
+from beamwright_schemas.antenna.elements import EmbeddedElement
 from beamwright_schemas.antenna.tapers import SeparableTaper
 from beamwright_schemas.base import Notice
 
@@ -28,6 +31,41 @@ def layout_notices(antenna: Antenna, layout: Layout, weights: Complexes) -> list
         *_unsteered_notices(antenna, layout.positions, weights),
         *_port_taper_notices(antenna),
     ]
+
+
+def coincidence_notices(antenna: Antenna, layout: Layout, weights: Complexes) -> list[Notice]:
+    """Ports may share a place if they are turned differently, or each has a pattern of its own."""
+    distinct = layout.lattice is not None or isinstance(antenna.array, CurvedArray)
+    if distinct or isinstance(antenna.element, EmbeddedElement):
+        return []
+    on = np.flatnonzero(weights)
+    driven = slice(None) if len(on) == len(weights) else on
+    frames = None if layout.frames is None else layout.frames[driven]
+    later, first = repeats(layout.positions[driven], frames)
+    if not later.size:
+        return []
+    message = (
+        f"{len(later):,} driven element(s) repeat another's position, as {on[first[0]]} and "
+        f"{on[later[0]]} do, and each such group radiates as one element; check for a coordinate "
+        "that was left out, such as y, or a position that is listed twice"
+    )
+    return [Notice(code="coincident_elements", message=message)]
+
+
+def wire_notices(length: float, radius: float) -> list[Notice]:
+    """For a dipole whose impedance is computed. Both are in operating wavelengths."""
+    sizes = ("length", length, LONGEST_ACCURATE), ("wire_radius", radius, THICKEST_ACCURATE)
+    beyond = [
+        f"{name} is {size:.3g} wavelengths, beyond about {limit:g}"
+        for name, size, limit in sizes
+        if size > limit * (1 + 1e-9)
+    ]
+    message = (
+        f"the dipoles' {' and their '.join(beyond)}, where the current stops being the sinusoid "
+        "that induced EMF assumes, so the impedances are rough; check length_unit, or give a "
+        "solver's s_matrix or z_matrix"
+    )
+    return [Notice(code="outside_validity", message=message)] if beyond else []
 
 
 def _port_taper_notices(antenna: Antenna) -> list[Notice]:

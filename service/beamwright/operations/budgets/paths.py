@@ -8,6 +8,7 @@ from beamwright.core.budgets.noise import BOLTZMANN_J_K
 from beamwright.core.errors import InputError, located
 from beamwright.core.units import FLOOR_DB, SPEED_OF_LIGHT_M_S, db_to_field, power_to_db
 from beamwright.operations.antenna.build import build_antenna
+from beamwright.operations.antenna.frequency_notices import frequency_notices
 from beamwright.operations.budgets.antenna import Terminal, operating_frequency_hz, terminal_of
 from beamwright.operations.rules.measuring import Beam
 from beamwright_schemas.antenna.tapers import Taper
@@ -34,7 +35,7 @@ class _Path:
         _check_ends(request)
         frequency_hz = _frequency_hz(request)
         self.wavelength_m = SPEED_OF_LIGHT_M_S / frequency_hz
-        self.warnings: list[Notice] = []
+        self.warnings = frequency_notices(request)
         ends = []
         for name, end in (("transmit", request.transmit), ("receive", request.receive)):
             if end is not None:

@@ -17,8 +17,10 @@ from beamwright.core.geometry.directions import from_theta_phi
 from beamwright.core.units import power_to_db
 from beamwright.core.work import checkpoint, declare_cost
 from beamwright.operations.antenna.elements import element_of
+from beamwright.operations.antenna.frequency_notices import antenna_frequency_notices
 from beamwright.operations.antenna.lengths import frequency_ratio_of, wavelength_of
 from beamwright.operations.antenna.networks import checked_dipole, wire_radius_of
+from beamwright.operations.antenna.radiation_notices import wire_notices
 from beamwright.operations.coupling.values import impedance_of, or_null
 from beamwright.operations.directions import bearing_of, unit_vector, unit_vectors
 from beamwright_schemas import coupling as models
@@ -89,7 +91,11 @@ def compute_scan_impedance(request: models.ScanImpedanceRequest) -> models.ScanI
     return models.ScanImpedanceResult(
         broadside_impedance=impedance_of(broadside) if dipole.length else None,
         points=points,
-        warnings=[Notice(code="grating_lobe", message=message)] if lobed else [],
+        warnings=[
+            *antenna_frequency_notices(antenna),
+            *(wire_notices(dipole.length, radius) if dipole.length else []),
+            *([Notice(code="grating_lobe", message=message)] if lobed else []),
+        ],
     )
 
 
@@ -146,7 +152,7 @@ def find_blind_angles(request: models.BlindAnglesRequest) -> models.BlindAnglesR
         ],
         blind_angles=angles,
         max_scan_deg=slab.clear_scan_deg(cell, waves),
-        warnings=[],
+        warnings=antenna_frequency_notices(antenna),
     )
 
 

@@ -8,6 +8,7 @@ from beamwright.core.rules.random_errors import effective_count
 from beamwright.core.work import declare_cost, limits, report_progress
 from beamwright.operations.analysis import analysis_of
 from beamwright.operations.antenna.build import build_antenna
+from beamwright.operations.antenna.frequency_notices import band_notices
 from beamwright.operations.designs.choice import Choice, Chooser
 from beamwright.operations.designs.evidence import Evidence
 from beamwright.operations.designs.families import (
@@ -55,6 +56,7 @@ def design_array(request: DesignRequest) -> DesignResult:
     analysis = analysis_of(evidence.built)
     # The taper's own level is only a means here, and missing it says nothing of the specification.
     inherited = [each for each in analysis.warnings if each.code != "target_not_reached"]
+    inherited += band_notices(request.bandwidth_hz, request.frequency_hz)
     result = DesignResult(
         **dict(design),
         analysis=analysis,

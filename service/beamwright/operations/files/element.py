@@ -14,6 +14,7 @@ from beamwright.formats.frequencies import choose_block
 from beamwright.formats.numbers import LARGEST
 from beamwright.formats.text import fault, read_text
 from beamwright.operations.antenna.elements import grid_of
+from beamwright.operations.antenna.frequency_notices import frequency_notices
 from beamwright.operations.files.sample_checks import sample_notices
 from beamwright.operations.files.shared import matrix_of
 from beamwright_schemas.antenna.complex_values import MAX_MATRIX_SIDE
@@ -76,7 +77,7 @@ def import_element(data: bytes, options: ElementImportOptions) -> ElementImportR
             peak=peak,
             directivity_dbi=directivity_dbi,
         ),
-        warnings=[*pattern.notices, *notices],
+        warnings=[*frequency_notices(options, element), *pattern.notices, *notices],
     )
 
 

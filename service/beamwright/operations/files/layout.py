@@ -8,12 +8,14 @@ import numpy as np
 
 from beamwright.core.errors import InputError, located
 from beamwright.core.geometry.earth import east_north_up, geodetic, is_earth_centred
+from beamwright.core.geometry.repeats import repeats
 from beamwright.core.types import Floats, Ints
 from beamwright.core.units import SPEED_OF_LIGHT_M_S
 from beamwright.core.work import checkpoint
 from beamwright.formats.layout import METRES_PER_UNIT, LayoutTable, label_key, read_layout
 from beamwright.formats.numbers import LARGEST
 from beamwright.formats.text import fault, listed, paced, quoted, read_text
+from beamwright.operations.antenna.frequency_notices import frequency_notices
 from beamwright.operations.antenna.layouts import check_element_count
 from beamwright.operations.files.shared import code_page_notices
 from beamwright_schemas.antenna.arrays import CustomArray
@@ -49,7 +51,7 @@ def import_layout(data: bytes, options: LayoutImportOptions) -> LayoutImportResu
         check_element_count(len(layout.positions))
     stated = layout.unit or options.length_unit or _implied_unit(layout)
     unit = _ANTENNA_UNITS.get(options.length_unit or stated, "m")
-    notices = list(layout.notices)
+    notices = [*frequency_notices(options), *layout.notices]
     if layout.unit and options.length_unit not in (None, layout.unit):
         message = f"the file states {layout.unit}; its positions were converted to {unit}"
         notices.append(Notice(code="unit_converted", message=message))
@@ -189,13 +191,13 @@ def _spelling_notices(cells: Sequence[str], names: list[str]) -> list[Notice]:
 
 
 def _coincidence_notices(layout: LayoutTable, active: Ints) -> list[Notice]:
-    ordered = active[np.lexsort(layout.positions[active].T)]
-    same = ~np.diff(layout.positions[ordered], axis=0).any(axis=1)
-    if not same.any():
+    normals = None if layout.normals is None else layout.normals[active]
+    later, first = repeats(layout.positions[active], normals)
+    if not later.size:
         return []
-    lines, at = next(iter(layout.roles.values())).line_numbers, int(same.argmax())
+    lines = next(iter(layout.roles.values())).line_numbers
     message = (
-        f"{np.count_nonzero(same):,} active element(s) repeat another's position, as on lines "
-        f"{lines[ordered[at]]} and {lines[ordered[at + 1]]}; filter can leave rows out"
+        f"{len(later):,} active element(s) repeat another's position, as on lines "
+        f"{lines[active[first[0]]]} and {lines[active[later[0]]]}; filter can leave rows out"
     )
     return [Notice(code="coincident_elements", message=message)]

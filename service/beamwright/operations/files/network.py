@@ -16,6 +16,7 @@ from beamwright.formats.touchstone import (
     read_port_impedances,
     read_touchstone,
 )
+from beamwright.operations.antenna.frequency_notices import frequency_notices
 from beamwright.operations.files.shared import code_page_notices, matrix_of
 from beamwright_schemas.antenna.complex_values import Impedance
 from beamwright_schemas.antenna.coupling import SMatrixCoupling
@@ -69,16 +70,17 @@ def import_network(data: bytes, options: NetworkImportOptions) -> NetworkImportR
     names = [file.port_names[port] for port in range(1, count + 1) if port in file.port_names]
     matrix, level_db = matrix_of(scattering), field_to_db(scattering)
     distinct = generators[:1] if (generators == generators[0]).all() else generators
+    coupling = SMatrixCoupling(
+        type="s_matrix",
+        real=matrix.real,
+        imag=matrix.imag,
+        port_impedances=[
+            Impedance(resistance_ohm=z.real, reactance_ohm=z.imag) for z in distinct.tolist()
+        ],
+        frequency_hz=record.frequency_hz,
+    )
     return NetworkImportResult(
-        coupling=SMatrixCoupling(
-            type="s_matrix",
-            real=matrix.real,
-            imag=matrix.imag,
-            port_impedances=[
-                Impedance(resistance_ohm=z.real, reactance_ohm=z.imag) for z in distinct.tolist()
-            ],
-            frequency_hz=record.frequency_hz,
-        ),
+        coupling=coupling,
         detected=DetectedNetwork(
             format="touchstone_1" if file.version == 1 else "touchstone_2",
             parameter=file.parameter,
@@ -88,7 +90,7 @@ def import_network(data: bytes, options: NetworkImportOptions) -> NetworkImportR
             peak_reflection_db=float(level_db.diagonal().max()),
             peak_coupling_db=max(level_db[~np.eye(count, dtype=bool)].tolist(), default=None),
         ),
-        warnings=[*notices, *code_page_notices(text, names)],
+        warnings=[*frequency_notices(options, coupling), *notices, *code_page_notices(text, names)],
     )
 
 

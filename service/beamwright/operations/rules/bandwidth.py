@@ -17,6 +17,7 @@ from beamwright.core.types import Complexes
 from beamwright.core.units import field_to_db, phasor
 from beamwright.core.work import checkpoint, declare_cost
 from beamwright.operations.antenna.build import BuiltAntenna, build_antenna
+from beamwright.operations.antenna.frequency_notices import band_notices
 from beamwright.operations.rules.aperture import cell_margins, is_delayed, require_flat
 from beamwright.operations.rules.band import at_centre, at_ratio, fractional_band
 from beamwright.operations.rules.measuring import Beam
@@ -158,7 +159,7 @@ def design_bandwidth(request: BandwidthRuleRequest) -> BandwidthRuleResult:
     span = float(delays.max())
     crossing = span + float(cell_margins(built) @ np.abs(scan.uv))
     max_length = positions = None
-    warnings = list(given.warnings)
+    warnings = [*given.warnings, *band_notices(request.bandwidth_hz, given.model.frequency_hz)]
     if wanted is not None and rate > 0:
         max_length = crossing / scan.sine / (rate * wanted) * built.wavelength
         own = (2 * squint_edge if measured else 1 / rate) * scan.phased

@@ -11,6 +11,7 @@ from beamwright.core.rules.random_errors import effective_count
 from beamwright.core.units import SPEED_OF_LIGHT_M_S, power_to_db
 from beamwright.core.work import limits
 from beamwright.operations.antenna.build import BuiltAntenna, build_antenna
+from beamwright.operations.antenna.frequency_notices import frequency_notices
 from beamwright.operations.antenna.layouts import place_elements
 from beamwright.operations.antenna.reweight import with_weights
 from beamwright.operations.rules.aperture import require_flat
@@ -18,7 +19,6 @@ from beamwright.operations.rules.endfire import endfire_designs
 from beamwright.operations.rules.lattice_figures import chebyshev_figures, lattice_figures
 from beamwright.operations.rules.measuring import Beam, declare_searches
 from beamwright_schemas.antenna.arrays import CustomArray, RectangularArray, TriangularArray
-from beamwright_schemas.base import Notice
 from beamwright_schemas.rules.figures import RuleFigure
 from beamwright_schemas.rules.lattice import (
     DisplacedRows,
@@ -35,7 +35,7 @@ def design_lattice(request: LatticeRuleRequest) -> LatticeRuleResult:
     lengths = request.length_x and (request.length_x, request.length_y or request.length_x)
     frequency_hz = request.frequency_hz
     figures = chebyshev = rows = plain = beyond = None
-    warnings: list[Notice] = []
+    warnings = frequency_notices(request)
     if request.antenna is not None:
         built = build_antenna(request.antenna)
         require_flat(built, "the lattice rules")

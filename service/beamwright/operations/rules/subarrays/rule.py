@@ -4,6 +4,7 @@ import math
 
 from beamwright.core.errors import InputError, located
 from beamwright.operations.antenna.build import BuiltAntenna, build_antenna
+from beamwright.operations.antenna.frequency_notices import band_notices
 from beamwright.operations.beam_lobes import has_difference_taper
 from beamwright.operations.rules.aperture import require_flat
 from beamwright.operations.rules.band import at_centre, at_ratio, fractional_band
@@ -48,6 +49,7 @@ def design_subarrays(request: SubarrayRuleRequest) -> SubarrayRuleResult:
     if band is not None and request.sidelobe_db is not None:
         sizing, notices = Sizing(tilings, scans_u, band, request.sidelobe_db).result()
         warnings = [*warnings, *notices]
+    warnings = [*warnings, *band_notices(request.bandwidth_hz, built.model.frequency_hz)]
     axes = [architectures.axis_figures(tiling, scans_u[tiling.axis]) for tiling in tiles]
     return SubarrayRuleResult(
         points=[SteeredTiles(antenna, tiles).point() for antenna in operated],
