@@ -2,11 +2,11 @@ from copy import deepcopy
 
 import pytest
 
-from beamwright.api.openapi import build_document
+from beamwright.api.app import create_app
 from tests.api.probe import CALLS
 from tools.compatibility import breaking_changes
 
-OLD = build_document(CALLS)
+OLD = create_app(calls=CALLS).openapi()
 GONE = object()
 NULLABLE = {"anyOf": [{"type": "number"}, {"type": "null"}]}
 SHAPES = "ProbeRequest properties shapes anyOf 0 items oneOf"

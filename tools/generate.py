@@ -5,8 +5,8 @@ import sys
 from collections import defaultdict
 from pathlib import Path
 
-from beamwright.api.calls import discover
-from beamwright.api.openapi import build_document
+from beamwright.api.app import create_app
+from beamwright.api.routing import discover
 
 ROOT = Path(__file__).parent.parent
 
@@ -52,7 +52,7 @@ def route_index() -> str:
 
 def main() -> None:
     files = {
-        "openapi/openapi.json": json.dumps(build_document(discover()), indent=2) + "\n",
+        "openapi/openapi.json": json.dumps(create_app().openapi(), indent=2) + "\n",
         "docs/routes.md": route_index(),
     }
     for name, text in files.items():

@@ -10,9 +10,10 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from beamwright.api.calls import Call, discover
-from beamwright.api.openapi import build_document
+from beamwright.api.app import create_app
+from beamwright.api.calls import Call
 from beamwright.api.problems import Refusal, as_refusal
+from beamwright.api.routing import discover
 from beamwright.api.server import serve, use_one_blas_thread
 from beamwright.api.settings import Settings
 from beamwright.core.errors import InputError
@@ -68,7 +69,7 @@ def _serve(arguments: argparse.Namespace) -> None:
 
 
 def _openapi(_: argparse.Namespace) -> None:
-    print(json.dumps(build_document(discover()), indent=2))
+    print(json.dumps(create_app().openapi(), indent=2))
 
 
 def _routes(_: argparse.Namespace) -> None:

@@ -81,6 +81,11 @@ def probe_file(request: ProbeRequest) -> bytes:
     return request.text.encode()
 
 
+def probe_image(request: ProbeRequest) -> bytes:
+    """The text as if it were a picture."""
+    return probe_file(request)
+
+
 def measure(data: bytes, options: FileOptions) -> ProbeResult:
     """The size of an upload."""
     return ProbeResult(text=options.filename, value=len(data) * options.scale, warnings=[])
@@ -89,7 +94,7 @@ def measure(data: bytes, options: FileOptions) -> ProbeResult:
 CALLS = (
     Call(Route("/v1/probe", probe, "probe", {}, stream=True)),
     Call(Route("/v1/probe/csv", probe_file, "probe", {}, media_type="text/csv")),
-    Call(Route("/v1/probe/png", probe_file, "probe", {}, media_type="image/png")),
+    Call(Route("/v1/probe/png", probe_image, "probe", {}, media_type="image/png")),
     Call(Route("/v1/measure", measure, "probe", "")),
 )
 

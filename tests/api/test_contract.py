@@ -7,13 +7,13 @@ from collections import Counter
 import pytest
 from jsonschema import Draft202012Validator
 
-from beamwright.api.calls import discover
-from beamwright.api.openapi import build_document
+from beamwright.api.app import create_app
+from beamwright.api.routing import discover
 from tests.antennas import SLIPS, codes
 from tests.api.examples import example_of
 from tests.servers import ROOT
 
-DOCUMENT = build_document(discover())
+DOCUMENT = create_app().openapi()
 SCHEMAS = DOCUMENT["components"]["schemas"]
 BASELINE = json.loads((ROOT / "openapi/baseline.json").read_text())
 

@@ -1,6 +1,6 @@
 """What the workbench asks of the server each time a slider moves."""
 
-from beamwright.api.routes.antennas import EXAMPLE_ANTENNA
+from beamwright.api.routes.analysis import EXAMPLE_ANTENNA
 
 AXIS = {"start": -1, "stop": 1, "count": 200}
 ANTENNA = EXAMPLE_ANTENNA | {

@@ -5,29 +5,31 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from dataclasses import asdict
 from difflib import get_close_matches
+from typing import Any
 
-from fastapi import FastAPI, Request, Response
-from fastapi.exceptions import RequestValidationError
+from fastapi import APIRouter, FastAPI, Request, Response
 from prometheus_client import CONTENT_TYPE_LATEST
-from starlette import routing
 from starlette.exceptions import HTTPException
 from starlette.middleware.cors import CORSMiddleware
 
-from beamwright.api.calls import Call, discover, route_modules
-from beamwright.api.endpoint import Endpoint
-from beamwright.api.keys import require_key
-from beamwright.api.openapi import build_document
-from beamwright.api.problems import Refusal, as_refusal, invalid
+from beamwright.api.calls import Call
+from beamwright.api.dependencies import runner_of
+from beamwright.api.openapi import documented_app
+from beamwright.api.problems import Refusal
+from beamwright.api.routing import build_router, discover, subject_routers
 from beamwright.api.running.isolation import start_isolation
 from beamwright.api.running.runner import Runner
 from beamwright.api.settings import Settings
-from beamwright.api.swagger import documented_app
 from beamwright.api.telemetry import Metrics, Telemetry
-from beamwright.core.errors import InputError
 from beamwright.version import VERSION
-from beamwright_schemas.service import HealthResult, LimitsResult
+from beamwright_schemas import HealthResult, LimitsResult
 
 _LOAD_INTERVAL_S = 1.0
+_PAGES = ("/docs", "/docs/openapi.json", "/healthz", "/metrics", "/openapi.json", "/v1/limits")
+
+# These routes run on the event loop, so no computation delays them, and they need no key.
+_service = APIRouter(tags=["Service"], generate_unique_id_function=lambda route: route.name)
+_OPEN: dict[str, Any] = {"response_description": "The result.", "openapi_extra": {"security": []}}
 
 
 def create_app(
@@ -42,9 +44,10 @@ def create_app(
     program's main module.
     """
     settings = settings or Settings()
+    routers = subject_routers() if calls is None else [build_router(*(c.route for c in calls))]
     calls = discover() if calls is None else calls
-    runner, metrics = Runner(settings), Metrics()
-    isolation = start_isolation(settings, calls) if may_fork else None
+    runner = Runner(settings, start_isolation(settings, calls) if may_fork else None)
+    metrics = Metrics()
 
     async def publish_load() -> None:
         # Only one worker process answers a scrape; the others must have written theirs already.
@@ -59,23 +62,15 @@ def create_app(
         publisher.cancel()
         await asyncio.to_thread(runner.close)
 
+    # Few clients repeat a POST after a redirect; the 404 names the right path.
     app = documented_app(
-        lambda: build_document(calls, keys_required=bool(settings.api_keys)), lifespan=lifespan
+        calls, keys_required=bool(settings.api_keys), lifespan=lifespan, redirect_slashes=False
     )
-    _add_service_routes(app, runner, metrics)
-    for call in calls:
-        for path, stream in call.paths.items():
-            endpoint = require_key(
-                Endpoint(call, runner, isolation, stream=stream), settings.api_keys
-            )
-            app.router.routes.append(routing.Route(path, endpoint, methods=["POST"]))
-    app.state.paths = frozenset(r.path for r in app.routes if isinstance(r, routing.Route))
-    for module in route_modules():
-        if hasattr(module, "ROUTER"):
-            app.include_router(module.ROUTER)
-
-    for kind in (HTTPException, RequestValidationError, Refusal, InputError):
-        app.add_exception_handler(kind, _problem)
+    app.state.beamwright, app.state.metrics = runner, metrics
+    app.state.paths = frozenset([*_PAGES, *(path for call in calls for path in call.paths)])
+    for router in (_service, *routers):
+        app.include_router(router)
+    app.add_exception_handler(HTTPException, _problem)  # type: ignore[arg-type]
     if settings.cors_origins:
         app.add_middleware(
             CORSMiddleware,
@@ -88,39 +83,36 @@ def create_app(
     return app
 
 
-def _add_service_routes(app: FastAPI, runner: Runner, metrics: Metrics) -> None:
-    """These run on the event loop, so no computation delays them."""
-    settings = runner.settings
-
-    @app.api_route("/healthz", methods=["GET", "HEAD"])
-    async def check_health() -> HealthResult:
-        return HealthResult(status="ok", version=VERSION, warnings=[])
-
-    @app.get("/v1/limits")
-    async def get_limits() -> LimitsResult:
-        return LimitsResult(
-            **asdict(settings.limits),
-            max_body_bytes=settings.max_body_bytes,
-            deadline_s=settings.deadline_s,
-            warnings=[],
-        )
-
-    @app.get("/metrics")
-    async def get_metrics() -> Response:
-        metrics.set_load(*runner.capacity.load())
-        return Response(metrics.exposition(), media_type=CONTENT_TYPE_LATEST)
+@_service.head("/healthz", include_in_schema=False)
+@_service.get("/healthz", summary="Answer at once, also under full load", **_OPEN)
+async def check_health() -> HealthResult:
+    return HealthResult(status="ok", version=VERSION, warnings=[])
 
 
-async def _problem(request: Request, error: Exception) -> Response:
-    if isinstance(error, HTTPException):
-        detail = error.detail
-        if error.status_code == 404:
-            close = get_close_matches(request.scope["path"][:200], request.app.state.paths, n=1)
-            hint = f" (did you mean {close[0]}?)" if close else ""
-            detail = f"there is no such route{hint}; /docs lists them all"
-        elif error.status_code == 405 and error.headers:
-            detail = f"this route takes {error.headers['Allow']}"
-        error = Refusal(error.status_code, detail, headers=error.headers)
-    elif isinstance(error, RequestValidationError):
-        error = invalid([InputError(e["msg"], str(e["loc"][-1])) for e in error.errors()])
-    return as_refusal(error).response()
+@_service.get("/v1/limits", summary="The size limits in force", **_OPEN)
+async def get_limits(request: Request) -> LimitsResult:
+    settings = runner_of(request).settings
+    return LimitsResult(
+        **asdict(settings.limits),
+        max_body_bytes=settings.max_body_bytes,
+        deadline_s=settings.deadline_s,
+        warnings=[],
+    )
+
+
+@_service.get("/metrics", include_in_schema=False)
+async def get_metrics(request: Request) -> Response:
+    metrics = request.app.state.metrics
+    metrics.set_load(*runner_of(request).capacity.load())
+    return Response(metrics.exposition(), media_type=CONTENT_TYPE_LATEST)
+
+
+async def _problem(request: Request, error: HTTPException) -> Response:
+    detail = error.detail
+    if error.status_code == 404:
+        close = get_close_matches(request.scope["path"][:200], request.app.state.paths, n=1)
+        hint = f" (did you mean {close[0]}?)" if close else ""
+        detail = f"there is no such route{hint}; /docs lists them all"
+    elif error.status_code == 405 and error.headers:
+        detail = f"this route takes {error.headers['Allow']}"
+    return Refusal(error.status_code, detail, headers=error.headers).response()

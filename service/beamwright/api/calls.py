@@ -1,17 +1,12 @@
 """From a request's bytes to a reply's bytes, for HTTP and the command line alike."""
 
-import importlib
 import inspect
 import mimetypes
-import pkgutil
 from collections.abc import Mapping
-from functools import cache
-from types import ModuleType
 from typing import Any, get_type_hints
 
 from pydantic import ValidationError
 
-from beamwright.api import routes
 from beamwright.api.encoding import encode
 from beamwright.api.parsing import parse, parse_query
 from beamwright.api.problems import invalid
@@ -23,21 +18,6 @@ from beamwright_schemas.base import Model
 _FORMATS = ("csv", "ffd", "msi", "npz", "png", "svg")
 
 
-def route_modules() -> list[ModuleType]:
-    return [
-        importlib.import_module(module.name)
-        for module in pkgutil.iter_modules(routes.__path__, f"{routes.__name__}.")
-    ]
-
-
-@cache
-def discover() -> tuple["Call", ...]:
-    """A call for every route that a module in `api/routes/` declares."""
-    return tuple(
-        Call(route) for module in route_modules() for route in getattr(module, "ROUTES", ())
-    )
-
-
 class Call:
     """A route, with the models that its operation's signature names."""
 
@@ -45,19 +25,20 @@ class Call:
         hints = get_type_hints(route.operation)
         parameters = list(inspect.signature(route.operation).parameters)
         self.route = route
-        # `x_json` is `x` with the reply already encoded; clients know both as `x`.
-        self.name = route.operation.__name__.removesuffix("_json")
+        self.name = route.operation.__name__
+        # An operation `x` with a large reply has a twin `x_json`, which encodes its arrays itself.
+        self._operation = getattr(
+            inspect.getmodule(route.operation), f"{self.name}_json", route.operation
+        )
         self.is_upload = hints[parameters[0]] is bytes
         self.request: type[Model] = hints[parameters[1 if self.is_upload else 0]]
         self.is_json = route.media_type == "application/json"
         self.is_text = self.is_json or route.media_type.startswith(("text/", "image/svg"))
-        self.response: type[Model] | None = route.response or (
-            None if hints["return"] is bytes else hints["return"]
-        )
+        self.response: type[Model] | None = None if hints["return"] is bytes else hints["return"]
 
     @property
     def description(self) -> str:
-        return inspect.getdoc(self.route.operation) or ""
+        return inspect.getdoc(self._operation) or ""
 
     @property
     def summary(self) -> str:
@@ -81,7 +62,7 @@ class Call:
         return "-".join([*words, last]) + (extension or "")
 
     def run(self, body: bytes, query: Mapping[str, str]) -> bytes:
-        result = self.route.operation(*self._arguments(body, query))
+        result = self._operation(*self._arguments(body, query))
         return result if isinstance(result, bytes) else encode(result)
 
     def _arguments(self, body: bytes, query: Mapping[str, str]) -> tuple[Any, ...]:

@@ -1,4 +1,4 @@
-"""One operation over HTTP: read the body, compute in a thread, send the reply or a stream."""
+"""One operation over HTTP: read the body, have it computed, send the reply or a stream."""
 
 import asyncio
 import logging
@@ -8,15 +8,16 @@ from functools import partial
 
 from isal import igzip
 from starlette.datastructures import Headers, QueryParams
+from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
 
 from beamwright.api.bodies import Body
 from beamwright.api.calls import Call
-from beamwright.api.problems import as_refusal
-from beamwright.api.running.isolation import Isolation
+from beamwright.api.problems import Refusal, as_refusal
 from beamwright.api.running.job import Abandoned, Job
 from beamwright.api.running.runner import Runner
 from beamwright.api.telemetry import CLIENT_GONE
+from beamwright.core.errors import InputError
 
 STREAM_MEDIA_TYPE = "application/x-ndjson"
 _SEND_BYTES = 2**20
@@ -27,19 +28,18 @@ logger = logging.getLogger("beamwright")
 RawHeaders = list[tuple[bytes, bytes]]
 
 
-class Endpoint:
-    """An ASGI application. FastAPI's own would parse and encode on the event loop."""
+class Reply(Response):
+    """A response that computes itself when it is sent, and holds its memory until it has gone."""
 
-    def __init__(
-        self, call: Call, runner: Runner, isolation: Isolation | None, *, stream: bool
-    ) -> None:
+    def __init__(self, call: Call, runner: Runner, receive: Receive, *, stream: bool) -> None:
+        super().__init__()
         self._call = call
         self._runner = runner
-        self._isolation = isolation
+        self._receive = receive
         self._settings = runner.settings
         self._stream = stream
 
-    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+    async def __call__(self, scope: Scope, _: Receive, send: Send) -> None:
         job = self._runner.new_job()
         headers = Headers(scope=scope)
         query = QueryParams(scope["query_string"])
@@ -47,12 +47,14 @@ class Endpoint:
         body = Body(self._settings, hold, is_json=not self._call.is_upload)
         watcher = None
         try:
-            await body.receive(headers, receive)
-            watcher = asyncio.create_task(_watch(receive, job))
+            await body.receive(headers, self._receive)
+            watcher = asyncio.create_task(_watch(self._receive, job))
             if self._stream:
                 await self._send_stream(job, body, query, send)
             else:
                 await self._send_reply(job, body, query, headers, send)
+        except (InputError, Refusal) as error:
+            await as_refusal(error).response()(scope, self._receive, send)
         except Abandoned:
             scope[CLIENT_GONE] = True
         finally:
@@ -61,13 +63,15 @@ class Endpoint:
             if watcher:
                 watcher.cancel()
             self._runner.capacity.leave(job.ticket)
+        if self.background:
+            await self.background()
 
     def _start(
         self, job: Job, body: Body, query: QueryParams, finish: Callable[[bytes], bytes]
     ) -> asyncio.Future[bytes]:
         def work() -> bytes:
-            if self._isolation and body.is_large:
-                return finish(self._isolation.run(self._call, body.data, query, job))
+            if self._runner.isolation and body.is_large:
+                return finish(self._runner.isolation.run(self._call, body.data, query, job))
             return finish(self._call.run(bytes(body.data), query))
 
         return self._runner.start(partial(job.run, work, body.work_s, body.memory_bytes))

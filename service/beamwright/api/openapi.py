@@ -1,171 +1,108 @@
-"""The OpenAPI document.
+"""Swagger UI without the internet, and FastAPI's document as SDK generators need it."""
 
-Requests and responses are described in one mode, so that the `Antenna` which a generated client
-receives is the type that it sends.
-"""
-
-from collections.abc import Sequence
+import json
+from collections.abc import Callable
+from functools import cache
 from typing import Any
 
-from pydantic.json_schema import GenerateJsonSchema, models_json_schema
+from fastapi import FastAPI, Request, Response
+from fastapi_offline import FastAPIOffline
+from starlette.routing import Route
 
-from beamwright.api import problems
 from beamwright.api.calls import Call
-from beamwright.api.endpoint import STREAM_MEDIA_TYPE
+from beamwright.api.routing import UPLOAD_MEDIA_TYPE
 from beamwright.version import VERSION
-from beamwright_schemas.base import Model
-from beamwright_schemas.service import HealthResult, LimitsResult, Problem, ProgressLine
+from beamwright_schemas import ProgressLine
 
 Json = dict[str, Any]
 
-UPLOAD_MEDIA_TYPE = "application/octet-stream"
-
+_UI_DOCUMENT_PATH = "/docs/openapi.json"
 _DESCRIPTION = """Exact patterns, design rules and hardware codes for phased-array antennas.
 
 Planar arrays lie in the x-y plane with boresight +z. Names carry units, and lengths are in the
 antenna's `length_unit`. Nothing is stored: the same request always gives the same answer."""
 
-_PROBLEMS = {
-    "401": "The service has API keys, and the request has none of them.",
-    "413": "The body is larger than `max_body_bytes`.",
-    "422": "The request is invalid or beyond a limit; `errors` names the fields.",
-    "503": "The service is full; try again after `Retry-After` seconds.",
-    "504": "The work was stopped at the deadline.",
-    "4XX": "The request could not be read.",
-}
 
-
-class _Generator(GenerateJsonSchema):
-    def field_title_should_be_set(self, schema: Any) -> bool:
-        # Generators name inline types after titles, and equal field names would collide.
-        return False
-
-
-def build_document(calls: Sequence[Call], *, keys_required: bool = False) -> Json:
-    models: list[type[Model]] = [Problem, ProgressLine, HealthResult, LimitsResult]
-    models += [model for call in calls for model in (call.request, call.response) if model]
-    _, definitions = models_json_schema(
-        [(model, "validation") for model in dict.fromkeys(models)],
-        ref_template="#/components/schemas/{model}",
-        schema_generator=_Generator,
+def documented_app(calls: tuple[Call, ...], *, keys_required: bool, **options: Any) -> FastAPI:
+    app: FastAPI = FastAPIOffline(
+        title="Beamwright",
+        version=VERSION,
+        description=_DESCRIPTION,
+        license_info={"name": "MIT", "identifier": "MIT"},
+        # The `Antenna` that a generated client receives is then the type that it sends.
+        separate_input_output_schemas=False,
+        redoc_url=None,
+        swagger_ui_parameters={
+            "url": _UI_DOCUMENT_PATH,
+            "validatorUrl": None,
+            "tryItOutEnabled": True,
+            "defaultModelsExpandDepth": 0,
+            # Colouring a pattern's many thousand numbers is slow.
+            "syntaxHighlight": False,
+        },
+        **options,
     )
-    schemas = definitions["$defs"]
-    paths = {
-        path: {"post": (_streamed if stream else _operation)(call, schemas)}
-        for call in calls
-        for path, stream in call.paths.items()
-    }
-    paths["/healthz"] = _get("check_health", "Answer at once, also under full load", HealthResult)
-    paths["/v1/limits"] = _get("get_limits", "The size limits in force", LimitsResult)
-    options = {call.request.__name__ for call in calls if call.is_upload}
-    return {
-        "openapi": "3.1.0",
-        "info": {
-            "title": "Beamwright",
-            "version": VERSION,
-            "description": _DESCRIPTION,
-            "license": {"name": "MIT", "identifier": "MIT"},
-        },
-        "paths": dict(sorted(paths.items())),
-        "security": [{"ApiKey": []}, {"Bearer": []}, *([] if keys_required else [{}])],
-        "components": {
-            "securitySchemes": {
-                "ApiKey": {"type": "apiKey", "in": "header", "name": "X-API-Key"},
-                "Bearer": {"type": "http", "scheme": "bearer", "description": "The same key."},
-            },
-            "schemas": {name: schema for name, schema in schemas.items() if name not in options},
-            "responses": {
-                f"Problem{status}": {
-                    "description": text,
-                    "content": {problems.MEDIA_TYPE: {"schema": _reference(Problem)}},
-                }
-                for status, text in _PROBLEMS.items()
-            },
-        },
-    }
+    generate = app.openapi
+    text = cache(lambda: json.dumps(_tidied(json.dumps(generate()), calls, keys_required)))
+    app.openapi = lambda: json.loads(text())  # type: ignore[method-assign]
+    # In front of FastAPI's own route, which would build the document on the event loop.
+    app.router.routes[:0] = [
+        _document_route("/openapi.json", text),
+        _document_route(_UI_DOCUMENT_PATH, cache(lambda: _with_text_uploads(app.openapi()))),
+    ]
+    return app
 
 
-def _reference(model: type[Model]) -> Json:
-    return {"$ref": f"#/components/schemas/{model.__name__}"}
+def _document_route(path: str, text: Callable[[], str]) -> Route:
+    def get_document(_: Request) -> Response:
+        return Response(text(), media_type="application/json")
+
+    return Route(path, get_document)
 
 
-def _success(media_type: str, model: type[Model] | None) -> Json:
-    schema: Json = _reference(model) if model else {"type": "string"}
-    if not model and not media_type.startswith("text/"):
-        schema["format"] = "binary"
-    return {"description": "The result.", "content": {media_type: {"schema": schema}}}
+def _tidied(text: str, calls: tuple[Call, ...], keys_required: bool) -> Json:
+    document: Json = json.loads(text, object_hook=_with_whole_bounds)
+    schemas = document["components"]["schemas"]
+    schemas["ProgressLine"] = ProgressLine.model_json_schema()
+    for schema in schemas.values():
+        for field in schema.get("properties", {}).values():
+            # Generators name inline types after titles, and equal field names would collide.
+            field.pop("title", None)
+    # Stated once: a generator makes an operation with its own `security` demand a key.
+    document["security"] = [{"ApiKey": []}, {"Bearer": []}, *([] if keys_required else [{}])]
+    for call in calls:
+        for path in call.paths:
+            operation = document["paths"][path]["post"]
+            del operation["security"], operation["responses"]["4XX"]["content"]["application/json"]
+            for parameter in operation.setdefault("parameters", []):
+                _tidy_parameter(parameter, call)
+            if call.is_upload:
+                upload = operation["requestBody"]["content"][UPLOAD_MEDIA_TYPE]
+                upload["schema"] = {"type": "string", "format": "binary"}
+    return document
 
 
-def _get(name: str, summary: str, model: type[Model]) -> Json:
-    responses = {"200": _success("application/json", model)}
-    return {
-        "get": {
-            "operationId": name,
-            "tags": ["Service"],
-            "summary": summary,
-            "security": [],
-            "responses": responses,
-        }
-    }
+def _with_whole_bounds(node: Json) -> Json:
+    """FastAPI writes every bound as a float, also that of an integer."""
+    bounds = {"minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum"} & node.keys()
+    return node | {key: int(node[key]) for key in bounds if node.get("type") == "integer"}
 
 
-def _operation(call: Call, schemas: Json) -> Json:
-    route = call.route
-    media_type, schema = "application/json", _reference(call.request)
-    parameters = []
-    if call.is_upload:
-        media_type, schema = UPLOAD_MEDIA_TYPE, {"type": "string", "format": "binary"}
-        parameters = _query_parameters(schemas[call.request.__name__], route.example_query or {})
-    return {
-        "operationId": call.name,
-        "tags": [route.tag],
-        "summary": call.summary,
-        "description": call.description,
-        "parameters": parameters,
-        "requestBody": {
-            "required": True,
-            "content": {media_type: {"schema": schema, "example": route.example}},
-        },
-        "responses": {
-            "200": _success(route.media_type.partition(";")[0], call.response),
-            **{status: {"$ref": f"#/components/responses/Problem{status}"} for status in _PROBLEMS},
-        },
-    }
+def _tidy_parameter(parameter: Json, call: Call) -> None:
+    schema = parameter["schema"]
+    schema.pop("title", None)
+    # A query string has no null: an option is given or left out.
+    if choices := [choice for choice in schema.pop("anyOf", ()) if choice.get("type") != "null"]:
+        schema |= choices[0] if len(choices) == 1 else {"anyOf": choices}
+    if example := (call.route.example_query or {}).get(parameter["name"]):
+        parameter["example"] = example
 
 
-def _streamed(call: Call, schemas: Json) -> Json:
-    operation = _operation(call, schemas)
-    operation["operationId"] += "_stream"
-    operation["summary"] = f"As {call.route.path}, with progress"
-    operation["description"] = (
-        "One JSON object a line: any number of `ProgressLine`, then either "
-        f'`{{"type": "result", "result": …}}` with the reply of `{call.route.path}`, or '
-        '`{"type": "problem", "problem": …}`. A request that is refused before the first line '
-        "gets an ordinary error status."
-    )
-    operation["responses"]["200"] = {
-        "description": "Progress, then the result or a problem.",
-        "content": {STREAM_MEDIA_TYPE: {"schema": {"type": "string"}}},
-    }
-    return operation
-
-
-def _query_parameters(options: Json, example: Any) -> list[Json]:
-    parameters = []
-    for name, field in options["properties"].items():
-        # A query string has no null: an option is given or left out.
-        schema = {key: value for key, value in field.items() if value is not None}
-        choices = [choice for choice in schema.pop("anyOf", ()) if choice.get("type") != "null"]
-        if choices:
-            schema |= choices[0] if len(choices) == 1 else {"anyOf": choices}
-        parameters.append(
-            {
-                "name": name,
-                "in": "query",
-                "required": name in options.get("required", ()),
-                "description": schema.pop("description", ""),
-                "schema": schema,
-                **({"example": example[name]} if name in example else {}),
-            }
-        )
-    return parameters
+def _with_text_uploads(document: Json) -> str:
+    """Swagger UI fills in an example only for text, while SDK generators need plain bytes."""
+    for methods in document["paths"].values():
+        body = methods.get("post", {}).get("requestBody", {})
+        if upload := body.get("content", {}).get(UPLOAD_MEDIA_TYPE):
+            text = {"schema": {"type": "string"}, "example": upload["example"]}
+            body["content"] = {"text/plain": text, UPLOAD_MEDIA_TYPE: upload}
+    return json.dumps(document)

@@ -10,6 +10,14 @@ from beamwright.core.errors import InputError
 from beamwright_schemas.service import FieldError, Problem
 
 MEDIA_TYPE = "application/problem+json"
+CAUSES = {
+    "401": "The service has API keys, and the request has none of them.",
+    "413": "The body is larger than `max_body_bytes`.",
+    "422": "The request is invalid or beyond a limit; `errors` names the fields.",
+    "503": "The service is full; try again after `Retry-After` seconds.",
+    "504": "The work was stopped at the deadline.",
+    "4XX": "The request could not be read.",
+}
 
 
 class Refusal(Exception):

@@ -1,4 +1,4 @@
-"""How a route is declared. Every module in `api/routes/` lists its own as `ROUTES`."""
+"""How a route is declared. A module in `api/routes/` passes its own to `build_router`."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -11,9 +11,9 @@ from beamwright_schemas.base import Model
 class Route:
     """A POST route that calls one operation.
 
-    The operation's name, less a trailing `_json`, is the operation id, and its docstring is the
-    description. It takes one request model, or for an upload `(data: bytes, options: Model)`,
-    whose options come from the query string. It returns a response model, or bytes of `media_type`.
+    The operation's name is the operation id, and its docstring is the description. It takes one
+    request model, or for an upload `(data: bytes, options: Model)`, whose options come from the
+    query string. It returns a response model, or bytes of `media_type`.
     """
 
     path: str
@@ -23,7 +23,5 @@ class Route:
     """A request that runs in well under a second; for an upload, the text of a file."""
     example_query: Mapping[str, Any] | None = None
     media_type: str = "application/json"
-    response: type[Model] | None = None
-    """The schema of the reply, where the operation returns JSON that it encoded itself."""
     stream: bool = False
     """Also serve `path + "/stream"`, with progress lines before the result."""

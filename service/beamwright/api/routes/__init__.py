@@ -1,1 +1,1 @@
-"""The routes, one module a subject."""
+"""One module a subject, each with an `APIRouter` named `router`."""

@@ -1,12 +1,13 @@
 """Continuous apertures."""
 
+import beamwright
 from beamwright.api.route import Route
-from beamwright.operations.apertures import analyse_aperture
+from beamwright.api.routing import build_router
 
-ROUTES = [
+router = build_router(
     Route(
         "/v1/apertures",
-        analyse_aperture,
+        beamwright.analyse_aperture,
         tag="Analysis",
         example={
             "shape": "circle",
@@ -15,4 +16,4 @@ ROUTES = [
             "blockage_ratio": 0.1,
         },
     )
-]
+)

@@ -1,19 +1,19 @@
 """Rings and cylinders."""
 
+import beamwright
 from beamwright.api.route import Route
-from beamwright.operations.conformal.phase_modes import synthesize_phase_modes
-from beamwright.operations.conformal.rules import design_conformal
+from beamwright.api.routing import build_router
 
-ROUTES = [
+router = build_router(
     Route(
         "/v1/design-rules/conformal",
-        design_conformal,
+        beamwright.design_conformal,
         "Design rules",
         {"count": 24, "sector_deg": 90, "sidelobe_db": -30},
     ),
     Route(
         "/v1/synthesis/phase-modes",
-        synthesize_phase_modes,
+        beamwright.synthesize_phase_modes,
         "Synthesis",
         {
             "antenna": {
@@ -24,4 +24,4 @@ ROUTES = [
             "taper": {"type": "chebyshev", "sidelobe_db": -25},
         },
     ),
-]
+)

@@ -1,9 +1,8 @@
 """Mutual coupling."""
 
+import beamwright
 from beamwright.api.route import Route
-from beamwright.operations.coupling.compensation import compensate_coupling
-from beamwright.operations.coupling.infinite import compute_scan_impedance, find_blind_angles
-from beamwright.operations.coupling.reflection import compute_active_reflection
+from beamwright.api.routing import build_router
 
 _TAG = "Coupling"
 _LATTICE = {"type": "rectangular", "count_x": 6, "count_y": 6}
@@ -14,24 +13,24 @@ _COUPLED = _DIPOLES | {
 }
 _SCAN = [{"theta_deg": 30}, {"theta_deg": 60}]
 
-ROUTES = [
+router = build_router(
     Route(
         "/v1/coupling/active-reflection",
-        compute_active_reflection,
+        beamwright.compute_active_reflection,
         _TAG,
         {"antenna": _COUPLED, "directions": _SCAN},
     ),
-    Route("/v1/coupling/compensation", compensate_coupling, _TAG, {"antenna": _COUPLED}),
+    Route("/v1/coupling/compensation", beamwright.compensate_coupling, _TAG, {"antenna": _COUPLED}),
     Route(
         "/v1/coupling/scan-impedance",
-        compute_scan_impedance,
+        beamwright.compute_scan_impedance,
         _TAG,
         {"antenna": _DIPOLES, "directions": _SCAN},
     ),
     Route(
         "/v1/coupling/blind-angles",
-        find_blind_angles,
+        beamwright.find_blind_angles,
         _TAG,
         {"antenna": _DIPOLES, "substrate": {"relative_permittivity": 2.55, "thickness": 0.19}},
     ),
-]
+)

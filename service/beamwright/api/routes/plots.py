@@ -3,9 +3,10 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import beamwright
 from beamwright.api.route import Route
-from beamwright.api.routes.antennas import EXAMPLE_ANTENNA
-from beamwright.operations.plots import arrays, patterns, studies
+from beamwright.api.routes.analysis import EXAMPLE_ANTENNA
+from beamwright.api.routing import build_router
 
 _ANTENNA = {"antenna": EXAMPLE_ANTENNA}
 _SWEEP = _ANTENNA | {"directions": [{"theta_deg": theta} for theta in (0, 20, 40, 60)]}
@@ -25,11 +26,18 @@ def _pair(
     ]
 
 
-ROUTES = [
-    *_pair("pattern", patterns.plot_pattern_png, patterns.plot_pattern_svg, _ANTENNA),
-    *_pair("two-way", patterns.plot_two_way_png, patterns.plot_two_way_svg, _TWO_WAY),
-    *_pair("layout", arrays.plot_layout_png, arrays.plot_layout_svg, _ANTENNA),
-    *_pair("grating-lobes", arrays.plot_grating_lobes_png, arrays.plot_grating_lobes_svg, _ANTENNA),
-    *_pair("sweeps", studies.plot_sweep_png, studies.plot_sweep_svg, _SWEEP),
-    *_pair("tolerances", studies.plot_tolerances_png, studies.plot_tolerances_svg, _TOLERANCES),
-]
+router = build_router(
+    *_pair("pattern", beamwright.plot_pattern_png, beamwright.plot_pattern_svg, _ANTENNA),
+    *_pair("two-way", beamwright.plot_two_way_png, beamwright.plot_two_way_svg, _TWO_WAY),
+    *_pair("layout", beamwright.plot_layout_png, beamwright.plot_layout_svg, _ANTENNA),
+    *_pair(
+        "grating-lobes",
+        beamwright.plot_grating_lobes_png,
+        beamwright.plot_grating_lobes_svg,
+        _ANTENNA,
+    ),
+    *_pair("sweeps", beamwright.plot_sweep_png, beamwright.plot_sweep_svg, _SWEEP),
+    *_pair(
+        "tolerances", beamwright.plot_tolerances_png, beamwright.plot_tolerances_svg, _TOLERANCES
+    ),
+)

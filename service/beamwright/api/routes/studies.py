@@ -1,10 +1,9 @@
-"""Sweeps, beam tables, tolerances and designs."""
+"""Sweeps, beam tables and tolerances."""
 
+import beamwright
 from beamwright.api.route import Route
-from beamwright.api.routes.antennas import EXAMPLE_ANTENNA
-from beamwright.operations.designs.design import design_array
-from beamwright.operations.studies import beam_tables, sweeps, tolerances
-from beamwright_schemas.studies.beam_tables import BeamTableResult
+from beamwright.api.routes.analysis import EXAMPLE_ANTENNA
+from beamwright.api.routing import build_router
 
 _TAG = "Studies"
 _DIRECTIONS = [{"theta_deg": theta, "phi_deg": 45} for theta in (0, 20, 40)]
@@ -20,25 +19,16 @@ _TOLERANCES = {
     "trials": 200,
     "sidelobe_limit_db": -26,
 }
-_DESIGN = {"shape": "linear", "beamwidth_deg": 10, "sidelobe_db": -22, "max_scan_deg": 30}
 
-ROUTES = [
-    Route("/v1/sweeps", sweeps.sweep_antenna, _TAG, _SWEEP, stream=True),
-    Route(
-        "/v1/beam-tables",
-        beam_tables.compute_beam_table_json,
-        _TAG,
-        _TABLE,
-        response=BeamTableResult,
-        stream=True,
-    ),
+router = build_router(
+    Route("/v1/sweeps", beamwright.sweep_antenna, _TAG, _SWEEP, stream=True),
+    Route("/v1/beam-tables", beamwright.compute_beam_table, _TAG, _TABLE, stream=True),
     Route(
         "/v1/beam-tables/csv",
-        beam_tables.compute_beam_table_csv,
+        beamwright.compute_beam_table_csv,
         _TAG,
         _TABLE,
         media_type="text/csv",
     ),
-    Route("/v1/tolerances", tolerances.simulate_tolerances, _TAG, _TOLERANCES, stream=True),
-    Route("/v1/designs", design_array, _TAG, _DESIGN, stream=True),
-]
+    Route("/v1/tolerances", beamwright.simulate_tolerances, _TAG, _TOLERANCES, stream=True),
+)

@@ -4,7 +4,7 @@ from fastapi import APIRouter, HTTPException, Request, Response
 
 from beamwright.api.workbench.files import find_file
 
-ROUTER = APIRouter()
+router = APIRouter(include_in_schema=False)
 # No other host and no inline script. plotly.js writes inline styles and draws maps through data
 # URLs; tools that drive a browser poll the page through eval.
 _POLICY = (
@@ -13,12 +13,12 @@ _POLICY = (
 )
 
 
-@ROUTER.api_route("/", methods=["GET", "HEAD"])
+@router.api_route("/", methods=["GET", "HEAD"])
 def get_workbench(request: Request) -> Response:
     return get_workbench_file("index.html", request)
 
 
-@ROUTER.api_route("/workbench/{name}", methods=["GET", "HEAD"])
+@router.api_route("/workbench/{name}", methods=["GET", "HEAD"])
 def get_workbench_file(name: str, request: Request) -> Response:
     file = find_file(name)
     if file is None:

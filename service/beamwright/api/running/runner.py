@@ -7,12 +7,14 @@ from contextvars import copy_context
 
 from beamwright.api.problems import unavailable
 from beamwright.api.running.capacity import Capacity
+from beamwright.api.running.isolation import Isolation
 from beamwright.api.running.job import Job
 from beamwright.api.settings import Settings
 
 
 class Runner:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, isolation: Isolation | None = None) -> None:
+        self.isolation = isolation
         self.settings = settings
         self.capacity = Capacity(settings)
         # A waiting request keeps its thread, because it may wait in the middle of its work.

@@ -1,0 +1,17 @@
+"""The figures of merit of an antenna."""
+
+import beamwright
+from beamwright.api.route import Route
+from beamwright.api.routing import build_router
+
+EXAMPLE_ANTENNA = {
+    "array": {"type": "rectangular", "count_x": 16, "count_y": 16},
+    "element": {"type": "cosine", "power_exponent": 1},
+    "taper": {"type": "taylor", "sidelobe_db": -30, "nbar": 4},
+    "steer": {"theta_deg": 30, "phi_deg": 45},
+    "hardware": {"phase_shifter": {"bits": 6}, "attenuator": {"bits": 6, "range_db": 31.5}},
+}
+
+router = build_router(
+    Route("/v1/analysis", beamwright.analyse, "Antennas", {"antenna": EXAMPLE_ANTENNA})
+)

@@ -1,0 +1,28 @@
+"""System budgets."""
+
+import beamwright
+from beamwright.api.route import Route
+from beamwright.api.routing import build_router
+
+_PANEL = {
+    "array": {"type": "rectangular", "count_x": 16, "count_y": 16},
+    "frequency_hz": 1e10,
+    "element": {"type": "cosine"},
+}
+_NOISE = {
+    "antenna_temperature_k": 60,
+    "stages": [{"type": "amplifier", "gain_db": 30, "noise_figure_db": 2}],
+}
+_TERMINAL = {"antenna": _PANEL, "loss_db": 1, "element_power_w": 2, "noise": _NOISE}
+_PATH = {"transmit": _TERMINAL, "range_m": 1e4, "bandwidth_hz": 1e5}
+
+router = build_router(
+    Route("/v1/budgets/antenna", beamwright.compute_antenna_budget, "Budgets", _TERMINAL),
+    Route(
+        "/v1/budgets/link",
+        beamwright.compute_link_budget,
+        "Budgets",
+        _PATH | {"receive": {"directivity_dbi": 6, "noise": _NOISE}},
+    ),
+    Route("/v1/budgets/radar", beamwright.compute_radar_budget, "Budgets", _PATH | {"rcs_m2": 1}),
+)
