@@ -38,8 +38,6 @@ def _adapted(node: dict[str, Any]) -> dict[str, Any]:
         node["format"] = "int64"
     if node.get("schema") == {"type": "string"} and "in" not in node:
         node["schema"]["format"] = "binary"  # CSV and streams arrive as files
-    if "discriminator" in node:
-        node["x-nullable"] = True
     return node
 
 

@@ -15,7 +15,7 @@ from beamwright.api.calls import Call
 from beamwright.api.problems import Refusal, as_refusal
 from beamwright.api.routing import discover
 from beamwright.api.server import serve, use_one_blas_thread
-from beamwright.api.settings import Settings
+from beamwright.api.settings import Settings, unknown_variables
 from beamwright.core.errors import InputError
 from beamwright.core.work import Supervisor, supervised
 from beamwright.formats.packing import is_gzip, unpack
@@ -52,6 +52,8 @@ def execute(arguments: argparse.Namespace) -> int:
 
 def _settings(arguments: argparse.Namespace) -> Settings:
     options = {name: getattr(arguments, name, None) for name in ("host", "port", "workers")}
+    for warning in unknown_variables():
+        print(f"warning: {warning}", file=sys.stderr)
     try:
         return Settings(**{name: value for name, value in options.items() if value is not None})
     except ValidationError as error:
@@ -91,11 +93,12 @@ def _run(arguments: argparse.Namespace) -> None:
         body = Path(arguments.request).read_bytes()
         if call.is_upload and "filename" in call.request.model_fields:
             query.setdefault("filename", Path(arguments.request).name.removesuffix(".gz"))
+    settings = _settings(arguments)
     if is_gzip(body):
-        body = unpack(body, _settings(arguments).max_body_bytes)
+        body = unpack(body, settings.max_body_bytes)
 
     use_one_blas_thread()
-    supervisor = (ProgressBar if sys.stderr.isatty() else Supervisor)(_settings(arguments).limits)
+    supervisor = (ProgressBar if sys.stderr.isatty() else Supervisor)(settings.limits)
     try:
         with supervised(supervisor):
             reply = call.run(body, query) + (b"\n" if call.is_json else b"")

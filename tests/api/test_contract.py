@@ -15,7 +15,7 @@ from tests.servers import ROOT
 
 DOCUMENT = create_app().openapi()
 SCHEMAS = DOCUMENT["components"]["schemas"]
-BASELINE = json.loads((ROOT / "openapi/baseline.json").read_text())
+BASELINE = json.loads((ROOT / "openapi/baseline.json").read_bytes())
 
 
 def check_example(client, path, operation, components):

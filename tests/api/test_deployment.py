@@ -30,7 +30,7 @@ def test_an_empty_key_is_a_mistake(keys):
 
 def test_every_setting_is_documented():
     documented = re.findall(
-        r"^\| `BEAMWRIGHT_(\w+)`", (ROOT / "docs/deployment.md").read_text(), re.M
+        r"^\| `BEAMWRIGHT_(\w+)`", (ROOT / "docs/deployment.md").read_text(encoding="utf-8"), re.M
     )
     assert sorted(documented) == sorted(name.upper() for name in Settings.model_fields)
 

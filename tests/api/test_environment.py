@@ -1,11 +1,14 @@
-"""The variables that operators and their platforms set."""
+"""What operators and their platforms set: variables, and tables of media types."""
 
+import mimetypes
 import os
+import re
 
 import pytest
 from pydantic import ValidationError
 
 from beamwright.api.settings import Settings, unknown_variables
+from beamwright.cli import main
 from tests.api.probe import probe_client
 
 KUBERNETES = {
@@ -56,10 +59,25 @@ def test_the_variables_of_kubernetes_are_ignored(export):
         Settings()
 
 
-def test_an_unknown_name_draws_a_warning_without_its_value(export):
+def test_an_unknown_name_draws_a_warning_without_its_value(export, capsys, tmp_path):
     export(APIKEY="secret", HTTP_PORT="80", WORKERS="1")
-    first, second = unknown_variables()
-    assert first.startswith("BEAMWRIGHT_APIKEY ")
+    (tmp_path / "request").write_bytes(b'{"antenna": {"array": {"type": "linear", "count": 2}}}')
+    assert main(["run", "excitations", str(tmp_path / "request")]) == 0
+    first, second = capsys.readouterr().err.splitlines()
+    assert first.startswith("warning: BEAMWRIGHT_APIKEY ")
     assert first.endswith("did you mean BEAMWRIGHT_API_KEY?")
     assert "secret" not in first
-    assert second.startswith("BEAMWRIGHT_HTTP_PORT ")
+    assert second.startswith("warning: BEAMWRIGHT_HTTP_PORT ")
+
+
+@pytest.mark.parametrize("page", ["/", "/docs"])
+def test_pages_ignore_the_system_table_of_media_types(client, monkeypatch, page):
+    expected = {"js": "text/javascript", "css": "text/css"}
+    mimetypes.init()
+    for suffix in expected:
+        monkeypatch.setitem(mimetypes.types_map, f".{suffix}", "text/plain")
+    assert mimetypes.guess_type("a.js")[0] == "text/plain"
+    links = re.findall(r'(?:src|href)="/?([^"]+\.(js|css))"', client.get(page).text)
+    assert {suffix for _, suffix in links} == set(expected)
+    for path, suffix in links:
+        assert client.get(f"/{path}").headers["content-type"].startswith(expected[suffix])

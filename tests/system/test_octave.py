@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from beamwright.api.calls import discover
+from beamwright.api.routing import discover
 from beamwright.api.parsing import parse
 from beamwright_schemas import Antenna
 from tests.matrix.options import OPTIONS, antenna_with

@@ -1,7 +1,7 @@
 """From a request's bytes to a reply's bytes, for HTTP and the command line alike."""
 
 import inspect
-import mimetypes
+import re
 from collections.abc import Mapping
 from typing import Any, get_type_hints
 
@@ -58,8 +58,7 @@ class Call:
         *words, last = self.route.path.removeprefix("/v1/").split("/")
         if last in _FORMATS:
             return f"{'-'.join(words)}.{last}"
-        extension = mimetypes.guess_extension(self.route.media_type.partition(";")[0])
-        return "-".join([*words, last]) + (extension or "")
+        return f"{'-'.join([*words, last])}.{re.split(r'[/+;]', self.route.media_type)[1]}"
 
     def run(self, body: bytes, query: Mapping[str, str]) -> bytes:
         result = self._operation(*self._arguments(body, query))

@@ -10,6 +10,7 @@ from fastapi_offline import FastAPIOffline
 from starlette.routing import Route
 
 from beamwright.api.calls import Call
+from beamwright.api.routes.workbench import get_workbench_file
 from beamwright.api.routing import UPLOAD_MEDIA_TYPE
 from beamwright.version import VERSION
 from beamwright_schemas import ProgressLine
@@ -49,6 +50,10 @@ def documented_app(calls: tuple[Call, ...], *, keys_required: bool, **options: A
     app.router.routes[:0] = [
         _document_route("/openapi.json", text),
         _document_route(_UI_DOCUMENT_PATH, cache(lambda: _with_text_uploads(app.openapi()))),
+        # FastAPIOffline would take the media types of Swagger UI's files from the system's table.
+        Route(
+            "/static-offline-docs/{name}", lambda r: get_workbench_file(request=r, **r.path_params)
+        ),
     ]
     return app
 
@@ -65,6 +70,8 @@ def _tidied(text: str, calls: tuple[Call, ...], keys_required: bool) -> Json:
     schemas = document["components"]["schemas"]
     schemas["ProgressLine"] = ProgressLine.model_json_schema()
     for schema in schemas.values():
+        if "discriminator" in schema:
+            schema["x-nullable"] = True  # else openapi-generator's Java fails on a null in a reply
         for field in schema.get("properties", {}).values():
             # Generators name inline types after titles, and equal field names would collide.
             field.pop("title", None)

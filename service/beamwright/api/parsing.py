@@ -21,11 +21,13 @@ _SMALL_BODY_FIELDS = 5_000
 
 def parse(model: type[Model], body: bytes) -> Model:
     """Only a request that fails as it stands pays for `respell`."""
-    body = _as_utf8(body)
+    if not body.startswith(b'{"'):
+        body = _as_utf8(body)
     if len(body) <= _SMALL_BODY_BYTES and body.count(b":") <= _SMALL_BODY_FIELDS:
-        with suppress(ValidationError):
+        try:
             return model.model_validate_json(body)
-        values = _decoded(body)
+        except ValidationError:
+            values = _decoded(body)
     else:
         # In two steps, because each error found in JSON would keep its own copy of the input.
         values = _decoded(body)

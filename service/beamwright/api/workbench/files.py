@@ -1,9 +1,10 @@
-"""The workbench's files. Only those listed here are served, so no request names a path."""
+"""The files of the workbench and of Swagger UI. Only those listed here are served, so no request names a path."""
 
 import hashlib
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import distribution
+from importlib.resources import files
 from pathlib import Path
 
 from isal import igzip
@@ -12,6 +13,7 @@ _MEDIA_TYPES = {
     ".html": "text/html",
     ".css": "text/css",
     ".js": "text/javascript",
+    ".png": "image/png",
     ".svg": "image/svg+xml",
 }
 
@@ -33,7 +35,8 @@ def find_file(name: str) -> File | None:
 def _paths() -> dict[str, Path]:
     own = (Path(__file__).parent / "static").iterdir()
     plotly = Path(str(distribution("plotly").locate_file("plotly/package_data/plotly.min.js")))
-    return {path.name: path for path in (*own, plotly) if path.suffix in _MEDIA_TYPES}
+    swagger = Path(str(files("fastapi_offline") / "static")).iterdir()
+    return {path.name: path for path in (*swagger, *own, plotly) if path.suffix in _MEDIA_TYPES}
 
 
 @cache
