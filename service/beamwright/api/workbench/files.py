@@ -1,4 +1,4 @@
-"""The files of the workbench and of Swagger UI. Only those listed here are served, so no request names a path."""
+"""The files of the workbench and Swagger UI. A request picks from a list, and names no path."""
 
 import hashlib
 from dataclasses import dataclass
