@@ -144,6 +144,7 @@ from beamwright_schemas.budgets.noise import (
     ReceiverNoise,
     ReceiverStage,
     SkyPoint,
+    TaperStage,
 )
 from beamwright_schemas.budgets.paths import (
     LinkBudgetRequest,
@@ -680,6 +681,7 @@ __all__ = [
     "TableQuantity",
     "TableShape",
     "Taper",
+    "TaperStage",
     "TaylorAsymmetricTaper",
     "TaylorAxisDesign",
     "TaylorAxisSpecification",

@@ -76,6 +76,9 @@ class Analysis(Result):
     it."""
     realized_gain_dbi: float | None
     """The same with mismatch. Null unless a realized-gain table or `coupling` settles it."""
+    summed_gain_dbi: float | None = None
+    """|Σ w g|² / Σ |w|² in dBi at the peak, as in ITU-R M.2101, where |g|² is the element's stated
+    gain or else its own directivity. It is never capped, so it can pass the directivity."""
     polarization: BeamPolarization | None
     """Ellipse and cross-polar levels. Null for elements without polarization."""
     beamwidth: Beamwidth

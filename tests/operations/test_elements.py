@@ -227,9 +227,12 @@ def test_element_gains_add_up_but_never_pass_the_directivity(post):
     lossy = analyse(post, gain_table(3, "realized_gain"), array)
     assert lossy["realized_gain_dbi"] == pytest.approx(3 + 10 * np.log10(64))
     array |= {"spacing_x": 0.3, "spacing_y": 0.3}
-    for quantity, warnings in (("gain", []), ("realized_gain", ["gain_limited"])):
+    for quantity, loss_db, warnings in (
+        ("gain", 0.0206, []),
+        ("realized_gain", 0, ["gain_limited"]),
+    ):
         dense = analyse(post, gain_table(6, quantity), array)
-        expected_dbi = dense["directivity_dbi"] + 6 - 6.0206
+        expected_dbi = dense["directivity_dbi"] - loss_db
         assert dense[f"{quantity}_dbi"] == pytest.approx(expected_dbi, abs=2e-3)
         assert codes(dense) == warnings
 

@@ -54,7 +54,8 @@ class CoverageGap(Lobe):
     """Where the best beam is lowest among three or more, each peak being 0 dB."""
 
     distance_uv: float
-    """Radius of the circle through the peaks around it, in direction cosines."""
+    """To the furthest of the three peaks around it, from the point that lies equally many
+    beamwidths from them, in direction cosines."""
     estimate_db: float
     """The level in dB of a round sin(x)/x beam of the same width, that far from its peak."""
 
@@ -65,7 +66,7 @@ class BeamSetResult(Result):
     beams: list[SetBeam]
     """In the order of the request."""
     crossovers: list[BeamCrossover]
-    """Of every pair of neighbours."""
+    """Of every pair of neighbours, with distances counted in beamwidths."""
     deepest_gap: CoverageGap | None
     """Null unless the beams of a planar array enclose an area."""
     beam_coupling: ComplexMatrix

@@ -12,14 +12,15 @@ class ButlerRequest(Model):
 
     antenna: Antenna
     """A linear or full rectangular array of up to 1,024 elements, with no steering, subarrays or
-    hardware. Its taper follows the matrix."""
+    hardware. Its taper and weights follow the matrix."""
 
 
 class ButlerBeam(Model):
     """What one input port radiates."""
 
     u: float
-    """Of the array factor's peak at the operating frequency; beyond ±1 it is invisible."""
+    """Of the array factor's peak at the operating frequency, with the antenna's fixed phases; of
+    its null for a difference taper. Beyond ±1 it is invisible."""
     v: float
     """The same along y."""
     direction: Bearing | None
@@ -36,7 +37,8 @@ class ButlerResult(Result):
     """As many orthogonal beams as there are elements."""
 
     beams: list[ButlerBeam]
-    """From the lowest u and v, with u fastest. Real hardware has its ports in another order."""
+    """From the lowest u and v that the matrix steers to, with u fastest. Real hardware has its
+    ports in another order."""
     weights: ComplexMatrix
     """The unitary matrix: a row per beam and a column per element, before the antenna's taper."""
     crossover_x_db: RuleFigure

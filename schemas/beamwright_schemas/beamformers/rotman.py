@@ -51,7 +51,8 @@ class RotmanBeam(Model):
     """A port on the feed arc, and the beam that it forms on the opposite side."""
 
     theta_deg: float
-    """Of the beam in degrees, at every frequency."""
+    """Of the beam in degrees. It is the same at every frequency, unless the antenna's fixed
+    phases move it; it then holds at the operating frequency."""
     port_angle_deg: float
     """Of the port in degrees from the axis, towards +y."""
     x: float

@@ -45,7 +45,8 @@ class AntennaBudgetRequest(Model):
     directivity_dbi: float | None = Field(default=None, ge=-100, le=150)
     """In place of an antenna: its directivity in dBi, or its gain if no loss is given."""
     direction: Direction | None = None
-    """Where the other end lies; at the antenna's peak by default."""
+    """Where the other end lies; at the antenna's peak by default. A radar's two ends share one
+    target: the direction that either gives, or else the peak of the two-way pattern."""
     loss_db: LossDb = 0.0
     """Dissipated between free space and the amplifiers, in dB."""
     corporate_feed: CorporateFeed | None = None
@@ -75,11 +76,13 @@ class AntennaBudgetRequest(Model):
                 "an active array's feed lies behind its amplifiers; leave corporate_feed out, "
                 "and give its loss among noise.stages"
             )
+        stages = self.noise.stages if self.noise else []
         needy = {
             "direction": self.direction,
             "corporate_feed": self.corporate_feed,
             "element_power_w": self.element_power_w,
             "noise.scene": self.noise and self.noise.scene,
+            "the taper in noise.stages": next((s for s in stages if s.type == "taper"), None),
         }
         for name, value in needy.items():
             if self.antenna is None and value is not None:

@@ -33,8 +33,18 @@ class LossStage(Model):
     """In kelvin."""
 
 
+class TaperStage(Model):
+    """The channels' attenuators, which form the antenna's realized amplitudes, and an equal
+    combiner behind them. The stages before it stand in every channel."""
+
+    type: Literal["taper"]
+    physical_temperature_k: Kelvin = 290.0
+    """Of the attenuators, in kelvin."""
+
+
 ReceiverStage = TypeAliasType(
-    "ReceiverStage", Annotated[AmplifierStage | LossStage, Field(discriminator="type")]
+    "ReceiverStage",
+    Annotated[AmplifierStage | LossStage | TaperStage, Field(discriminator="type")],
 )
 
 
@@ -85,6 +95,8 @@ class ReceiverNoise(Model):
             raise ValueError("give one of antenna_temperature_k, scene and system_temperature_k")
         if bool(self.stages) == (self.system_temperature_k is not None):
             raise ValueError("give either the receiver's stages, or system_temperature_k alone")
+        if sum(stage.type == "taper" for stage in self.stages) > 1:
+            raise ValueError("the taper is formed once; keep one taper among the stages")
         return self
 
 
@@ -107,3 +119,5 @@ class NoiseBudget(Model):
     """Of all the stages, in dB."""
     output_temperature_k: float | None = None
     """The system temperature times that gain, in kelvin."""
+    taper_loss_db: float | None = None
+    """Of the `taper` stage in dB: the strongest channel's power over the active channels' mean."""

@@ -21,7 +21,8 @@ class LatticeRuleRequest(Model):
     """How far beyond the horizon a lobe's centre must stay, as a direction cosine. 1/length hides
     the whole lobe of a uniform aperture."""
     length_x: Wavelengths | None = None
-    """Size in wavelengths of a rectangular aperture to fill; by default that of `antenna`."""
+    """Size of a rectangular aperture to fill, in wavelengths at the highest frequency; by default
+    that of `antenna`."""
     length_y: Wavelengths | None = None
     """The same along y; by default `length_x`."""
     frequency_hz: FrequencyHz | None = None
@@ -62,7 +63,8 @@ class LatticeOption(Model):
     element_count: int | None
     """To fill the aperture, if there is one."""
     array: Array | None
-    """That lattice in wavelengths. Null without an aperture, or beyond the element limit."""
+    """That lattice, in wavelengths at the highest frequency. Null without an aperture, or beyond
+    the element limit."""
     horizon_level_db: float | None
     """Its uniform array factor in dB on the horizon opposite the widest scan along x or y."""
 
@@ -83,7 +85,8 @@ class GratingLobePosition(Model):
 
 
 class LatticeFigures(Model):
-    """The antenna as it is steered. The estimates are for large arrays without grating lobes."""
+    """The antenna as it is steered, at its own operating frequency. The estimates are for large
+    arrays without grating lobes."""
 
     grating_lobes: list[GratingLobePosition]
     """The first 1,000, by rising u and then v."""
@@ -118,7 +121,8 @@ class ChebyshevFigures(Model):
     drane_directivity_dbi: float
     """Drane's estimate of the directivity in dBi."""
     max_spacing: float
-    """The largest spacing in wavelengths that keeps every lobe at the level to `max_scan_deg`."""
+    """The largest spacing in design wavelengths that keeps every lobe at the level to
+    `max_scan_deg`, up to the highest frequency."""
 
 
 class DisplacedRows(Model):

@@ -40,16 +40,20 @@ class TransmitStrategy(Model):
     """The transmit illumination."""
     peak_sidelobe_db: RuleFigure
     """The highest two-way sidelobe in dB."""
+    grating_lobe_db: float | None = None
+    """The highest two-way grating lobe in dB. It must meet `sidelobe_db` too."""
     beamwidth_deg: RuleFigure
     """Two-way half-power width in degrees in the scan plane."""
     cross_plane_beamwidth_deg: float | None
     """The same across the scan plane."""
     pointing_error_deg: RuleFigure
-    """Angle in degrees from the commanded direction to the two-way peak."""
+    """Angle in degrees from the commanded direction to the two-way peak. There is no estimate for
+    a beam with several maxima of nearly one height."""
     transmit_efficiency_db: float
     """Power of the active modules in dB, against all of them at full drive."""
     peak_power_db: RuleFigure
-    """Two-way peak in dB against `uniform`, at equal power per module."""
+    """Two-way peak in dB against `uniform`, at equal power per module. It includes the receive
+    directivity that `circular` loses."""
     transmit_gain_db: RuleFigure
     """The same at equal total power."""
     element_count: int

@@ -17,7 +17,7 @@ from beamwright.operations.antenna.build import BuiltAntenna, build_antenna
 from beamwright.operations.beam_lobes import BeamLobes, beam_lobes, has_difference_taper
 from beamwright.operations.conformal.notices import conformal_notices
 from beamwright.operations.directions import bearing_of, lobe_of
-from beamwright.operations.gain import gains_of
+from beamwright.operations.gain import gains_of, summed_gain_dbi
 from beamwright.operations.main_beam import survey_region
 from beamwright.operations.pattern_notices import MAX_LISTED_LOBES, pattern_notices
 from beamwright.operations.polarization import polarization_of
@@ -81,6 +81,7 @@ def analysis_with_lobes(
         directivity_dbi=realized_dbi,
         gain_dbi=gains.gain_dbi,
         realized_gain_dbi=gains.realized_gain_dbi,
+        summed_gain_dbi=summed_gain_dbi(built, peak),
         polarization=polarization,
         beamwidth=beamwidth_of(widths),
         peak_sidelobe=lobe_of(sidelobe, peak) if sidelobe else None,

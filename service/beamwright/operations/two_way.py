@@ -1,5 +1,6 @@
 """The two-way pattern and its figures."""
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -10,10 +11,10 @@ from beamwright.core.geometry.directions import normalized
 from beamwright.core.metrics.lobes import Peak
 from beamwright.core.rules.transmit import transmit_efficiency
 from beamwright.core.types import Bools, Floats
-from beamwright.core.units import power_to_db
+from beamwright.core.units import db_to_field, field_to_db, power_to_db
 from beamwright.operations.analysis import beamwidth_of
 from beamwright.operations.antenna.build import BuiltAntenna, build_antenna
-from beamwright.operations.beam_lobes import BeamLobes
+from beamwright.operations.beam_lobes import BeamLobes, has_difference_taper
 from beamwright.operations.directions import bearing_of, lobe_of
 from beamwright.operations.pattern_notices import MAX_LISTED_LOBES
 from beamwright.operations.rules.measuring import Beam
@@ -22,7 +23,9 @@ from beamwright_schemas.base import Notice
 from beamwright_schemas.grids import Grid
 from beamwright_schemas.two_way import TwoWayRequest, TwoWayResult
 
-_MISALIGNED_DB = 3.0
+MISALIGNED_DB = 3.0
+# Fields that match this poorly make the product of the power patterns misleading.
+_UNMATCHED_DB = 1.0
 _PATH = np.linspace(0, 1, 65)
 _FINE_PATH = np.linspace(0, 1, 513)[1:]
 
@@ -47,7 +50,12 @@ class TwoWayBeam(Beam):
         """The lobes of the antenna that has a difference beam, and so gives the product a null."""
         for built in (self.built, self._transmit):
             own = Beam(built)
-            if not own.is_focused and own.lobes.difference is not None:
+            if own.is_focused or own.lobes.difference is None:
+                continue
+            # A spoiled transmit beam can be odd about a null far outside the receive beam.
+            directions = np.stack([own.lobes.difference.null.direction, self.peak.direction])
+            on_null, on_peak = self.built.pattern.power(directions)
+            if built is self.built or has_difference_taper(built.model) or on_null > on_peak / 2:
                 return own.lobes
         return None
 
@@ -103,14 +111,10 @@ def two_way_result(
 ) -> TwoWayResult:
     warnings = [*_own_notices(transmit), *_own_notices(receive)]
     peak, built = beam.peak, receive.built
-
-    loss_db = max(float(power_to_db(transmit.peak.power * receive.peak.power / peak.power)), 0.0)
-    off_axis_db = _off_axis_db(transmit, receive, loss_db)
-    if off_axis_db > _MISALIGNED_DB:
-        message = (
-            f"the beams miss each other by {off_axis_db:.1f} dB; give both antennas the same steer"
-        )
-        warnings.append(Notice(code="beams_misaligned", message=message))
+    loss_db = _misalignment_loss_db(transmit, receive, beam)
+    warnings += alignment_notices(transmit, receive, beam)
+    warnings += polarization_notices(transmit, receive, peak.direction)
+    warnings += _frequency_notices(transmit.built, built)
     samples = {}
     if wanted is not None:
         grid = sample_grid(wanted, beam.pattern, peak, built.commanded, built.commanded_phi_deg)
@@ -129,6 +133,51 @@ def two_way_result(
         warnings=warnings,
         **samples,
     )
+
+
+def alignment_notices(transmit: Beam, receive: Beam, beam: TwoWayBeam) -> list[Notice]:
+    off_axis_db = _off_axis_db(transmit, receive, _misalignment_loss_db(transmit, receive, beam))
+    if off_axis_db <= MISALIGNED_DB:
+        return []
+    message = (
+        f"the beams miss each other by {off_axis_db:.1f} dB; give both antennas the same steer"
+    )
+    return [Notice(code="beams_misaligned", message=message)]
+
+
+def polarization_notices(transmit: Beam, receive: Beam, direction: Floats) -> list[Notice]:
+    """An echo keeps or reverses the hand, by its number of bounces, so either counts as matched."""
+    if not all(beam.built.radiation.element.polarized for beam in (transmit, receive)):
+        return []
+    sent, heard = (beam.pattern.field(direction[None])[0] for beam in (transmit, receive))
+    matched = float(np.linalg.norm(sent) * np.linalg.norm(heard))
+    best = max(abs(sent @ heard), abs(np.vdot(sent, heard)))
+    if best >= matched * db_to_field(-_UNMATCHED_DB):
+        return []
+    message = (
+        "the polarizations are taken as matched, but an echo that keeps its polarization loses "
+        f"{-field_to_db(best / matched):.1f} dB between these antennas; polarize them alike, or "
+        "allow for it in the target's cross section"
+    )
+    return [Notice(code="part_left_out", message=message)]
+
+
+def _frequency_notices(transmit: BuiltAntenna, receive: BuiltAntenna) -> list[Notice]:
+    sent_hz, heard_hz = (
+        built.model.operating_frequency_hz or built.model.frequency_hz
+        for built in (transmit, receive)
+    )
+    if sent_hz is None or heard_hz is None or math.isclose(sent_hz, heard_hz, rel_tol=1e-9):
+        return []
+    message = (
+        f"transmit operates at {sent_hz:.10g} Hz and receive at {heard_hz:.10g} Hz, and each "
+        "pattern is taken at its own; for an echo, give both one operating_frequency_hz"
+    )
+    return [Notice(code="other_frequency", message=message)]
+
+
+def _misalignment_loss_db(transmit: Beam, receive: Beam, beam: TwoWayBeam) -> float:
+    return max(float(power_to_db(transmit.peak.power * receive.peak.power / beam.peak.power)), 0.0)
 
 
 def _off_axis_db(transmit: Beam, receive: Beam, loss_db: float) -> float:

@@ -241,3 +241,52 @@ def test_the_largest_chebyshev_spacing_just_holds_the_level(post):
 def test_the_estimates_are_not_for_a_difference_beam(post):
     antenna = line(31, taper={"type": "bayliss", "sidelobe_db": -30})
     assert codes(post(PATH, {"antenna": antenna})) == ["outside_validity"]
+
+
+@pytest.mark.parametrize("operating_hz", [None, 9e9, 1.2e10])
+def test_the_aperture_keeps_its_size_at_the_highest_frequency(post, operating_hz):
+    band = {"frequency_hz": 1e10, "operating_frequency_hz": operating_hz}
+    body = {"antenna": panel(20, 20, 15, length_unit="mm", **band), "frequency_hz": 1.2e10}
+    result = post(PATH, body)
+    assert result["rectangular"]["element_count"] == 529
+    for option in (result["rectangular"], result["triangular"]):
+        for axis in "xy":
+            count, spacing_m = option["array"][f"count_{axis}"], option[f"spacing_{axis}_m"]
+            assert (count - 1) * spacing_m < 0.3 <= count * spacing_m
+    # 15 mm is 0.6 wavelengths at 12 GHz, which the figures show only if it operates there.
+    assert codes(result) == ["other_frequency"] * (operating_hz != 1.2e10)
+
+
+@pytest.mark.parametrize("delayed", [False, True])
+def test_the_largest_chebyshev_spacing_holds_at_the_operating_frequency(post, delayed):
+    fields = {
+        "taper": {"type": "chebyshev", "sidelobe_db": -27},
+        "frequency_hz": 1e10,
+        "operating_frequency_hz": 1.1e10,
+        "subarrays": {"size_x": 1, "subarray_steering": "delay"} if delayed else None,
+    }
+    result = post(PATH, {"antenna": line(15, **fields), "max_scan_deg": 35})
+    for scale, holds in ((1, True), (1.005, False)):
+        antenna = line(15, scale * result["chebyshev"]["max_spacing"], **fields)
+        analysis = post("/v1/analysis", {"antenna": antenna | {"steer": {"theta_deg": 35}}})
+        assert (analysis["peak_sidelobe"]["level_db"] < -26.999) == holds
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        {"antenna": panel(8, outline={"type": "circular"})},
+        {"antenna": panel(8, subarrays={"size_x": 2, "element_steering": "none"})},
+        {
+            "antenna": line(
+                9, taper={"type": "chebyshev", "sidelobe_db": -27}, element={"type": "cosine"}
+            )
+        },
+        {
+            "antenna": line(40, 0.25, frequency_hz=1e9, operating_frequency_hz=1.1e9),
+            "endfire": True,
+        },
+    ],
+)
+def test_what_a_result_leaves_out_is_said(post, body):
+    assert codes(post(PATH, body)) == ["part_left_out"]

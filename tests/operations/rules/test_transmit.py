@@ -9,6 +9,7 @@ from tests.reference import assert_case, load_cases
 
 PATH = RULES + "transmit"
 TWO_WAY = "/v1/two-way"
+DEEP = {"type": "taylor", "sidelobe_db": -40}
 CIRCLE = {"type": "circular"}
 
 
@@ -211,3 +212,47 @@ def test_the_reduced_aperture_meets_the_outer_null_of_a_difference_beam(post):
 def test_a_beam_steered_by_weights_is_said_to_miss_the_transmit_beams(post):
     antenna = line(16, weights={"phase_deg": [-90 * n for n in range(16)]})
     assert "beams_misaligned" in codes(post(PATH, {"antenna": antenna}))
+
+
+def test_the_circle_costs_receive_gain_too(post):
+    antenna = panel(20, taper={"type": "taylor", "sidelobe_db": -25, "nbar": 3})
+    rows = table(post, antenna)
+
+    def echo_dbw(row):
+        ends = {
+            "transmit": {"antenna": row["transmit"], "element_power_w": 1},
+            "receive": {"antenna": row["receive"] or antenna},
+        }
+        path = {"frequency_hz": 1e10, "range_m": 1e4, "rcs_m2": 1}
+        return post("/v1/budgets/radar", ends | path)["received_power_dbw"]
+
+    measured_db = rows["circular"]["peak_power_db"]["measured"]
+    assert measured_db == approx(-4.05, abs=0.01)
+    # The budget conserves the power fed, and the rule sums the fields of equal modules.
+    assert measured_db == approx(echo_dbw(rows["circular"]) - echo_dbw(rows["uniform"]), abs=0.03)
+
+
+def test_a_grating_lobe_fails_the_sidelobe_limit(post):
+    antenna = line(16, 0.8, taper=taylor(-30, 4), steer={"theta_deg": 30})
+    result = post(PATH, {"antenna": antenna, "sidelobe_db": -20})
+    assert not any(row["met"] for row in result["strategies"])
+    assert result["strategies"][1]["grating_lobe_db"] == approx(0, abs=1e-6)
+    assert result["recommended"] == "uniform" and "target_not_reached" in codes(result)
+
+
+def test_a_beam_without_a_width_across_does_not_meet_one(refused):
+    body = {"antenna": panel(12, 2, 0.5, 0.1), "beamwidth_deg": 30}
+    assert refused(PATH, body)[0]["location"] == "beamwidth_deg"
+
+
+def test_three_equal_maxima_have_no_pointing_estimate(post):
+    split = table(post, line(16, taper=DEEP))["split"]
+    pair = {"transmit": split["transmit"], "receive": line(16, taper=DEEP)}
+    grid = {"type": "points", "directions": [{"theta_deg": 0}, {"theta_deg": 5.1}]}
+    assert post(TWO_WAY, pair | {"grid": grid})["power_db"][0] == approx([0, 0], abs=0.25)
+    assert split["pointing_error_deg"]["estimate"] is None
+
+
+def test_a_split_transmit_beam_is_no_difference_beam(post):
+    split = table(post, line(4, 0.7, taper=DEEP))["split"]
+    assert split["pointing_error_deg"]["measured"] == approx(0, abs=1e-6)

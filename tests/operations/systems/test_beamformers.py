@@ -233,3 +233,81 @@ def test_a_beam_that_squints_by_several_widths_is_followed(post):
     antenna = line(128, subarrays=subarrays, frequency_hz=1e9, operating_frequency_hz=1.1e9)
     beams = post(SET, {"antenna": antenna, "beams": [{"u": 0.5}, {"u": 0.52}]})["beams"]
     assert [beam["peak"]["u"] for beam in beams] == pytest.approx([0.5 / 1.1, 0.52 / 1.1], abs=1e-4)
+
+
+def test_a_grating_lobe_of_any_beam_warns(post):
+    beams = [{"theta_deg": 40}, {"theta_deg": 35, "phi_deg": 90}]
+    [warning] = post(SET, {"antenna": panel(8, 8, 0.5, 0.8), "beams": beams})["warnings"]
+    assert warning["code"] == "grating_lobe" and "beam 1" in warning["message"]
+
+
+def test_neighbours_are_counted_in_beamwidths(post):
+    def coverage(count_x, count_y):
+        grid = [(u, v) for u in (-0.886, 0, 0.886) for v in (0, 1.0632)]
+        beams = [{"u": 2 * u / count_x, "v": 2 * v / count_y} for u, v in grid]
+        return post(SET, {"antenna": panel(count_x, count_y), "beams": beams})
+
+    fan_beams, pencils = coverage(32, 8), coverage(16, 16)
+    pairs = [[crossover["beams"] for crossover in r["crossovers"]] for r in (fan_beams, pencils)]
+    assert pairs[0] == pairs[1] and len(pairs[0]) == 7
+    # Each factor is sin(π x)/(N sin(π x/N)), halfway between the beams.
+    along, across = (
+        20 * np.log10(np.sinc(x) / np.sinc(x / n)) for x, n in ((0.443, 32), (0.5316, 8))
+    )
+    assert min(c["level_db"] for c in fan_beams["crossovers"]) == pytest.approx(across, abs=1e-4)
+    assert fan_beams["deepest_gap"]["level_db"] == pytest.approx(along + across, abs=1e-3)
+
+
+def test_fixed_phases_move_the_butler_beams(post):
+    antenna = line(8, weights={"phase_deg": [-22.5 * n for n in range(8)]})
+    result = post(BUTLER, {"antenna": antenna})
+    assert [beam["u"] for beam in result["beams"]] == pytest.approx(np.arange(-3, 5) / 4, abs=1e-9)
+    crossover = result["crossover_x_db"]
+    assert crossover["measured"] == pytest.approx(crossover["estimate"], abs=1e-4)
+
+
+BAND = {"frequency_hz": 1e10, "operating_frequency_hz": 1.1e10}
+RAMP = {"phase_deg": [-70 * n + 9 * (n % 3) for n in range(6)]}
+
+
+@pytest.mark.parametrize(
+    "antenna",
+    [
+        line(6, 0.4, weights=RAMP, **BAND),
+        line(6, 0.7, weights=RAMP),
+        panel(3, 2, 0.45, weights=RAMP),
+        line(
+            6,
+            0.45,
+            taper={
+                "type": "taylor_asymmetric",
+                "left": {"sidelobe_db": -35},
+                "right": {"sidelobe_db": -15},
+            },
+        ),
+    ],
+)
+def test_butler_beams_with_fixed_phases_point_as_listed(post, antenna):
+    for beam in post(BUTLER, {"antenna": antenna})["beams"]:
+        if beam["direction"]:
+            peak = post("/v1/analysis", {"antenna": beam["antenna"]})["peak"]
+            assert (peak["u"], peak["v"]) == pytest.approx((beam["u"], beam["v"]), abs=1e-6)
+
+
+def test_a_difference_taper_leaves_the_butler_beams_on_their_nulls(post):
+    beams = post(BUTLER, {"antenna": line(8, taper={"type": "bayliss", "sidelobe_db": -25})})[
+        "beams"
+    ]
+    assert [beam["u"] for beam in beams] == pytest.approx(np.arange(-7, 8, 2) / 8)
+
+
+def test_fixed_phases_move_the_beams_of_a_lens(post):
+    antenna = line(8, 0.4, weights={"phase_deg": [-22.5 * n for n in range(8)]}, **BAND)
+    result = post(ROTMAN, {"antenna": antenna, "beams_deg": [-30, 0, 30]})
+    assert codes(result) == ["target_not_reached"]
+    for beam, sine in zip(result["beams"], (-0.5, 0, 0.5), strict=True):
+        expected_deg = np.degrees(np.arcsin(sine + 1 / (16 * 0.4 * 1.1)))
+        peak = post("/v1/analysis", {"antenna": beam["antenna"]})["peak"]
+        assert (beam["theta_deg"], peak["azimuth_deg"]) == pytest.approx(
+            [expected_deg] * 2, abs=1e-4
+        )

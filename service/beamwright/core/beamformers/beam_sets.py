@@ -11,6 +11,8 @@ LevelOf = Callable[[Floats], Floats]
 _SAME = 1e-18
 # A point this near to the circle on a pair counts as on it: a skewed square has no diagonals.
 _NEAR_CIRCLE = 0.1
+# A line has no width across it. Counting this many widths there keeps the metric invertible.
+_WIDEST_FAN = 1e3
 
 
 def coupling_matrix(gram: Complexes) -> Complexes:
@@ -23,6 +25,22 @@ def largest_eigenvalue(coupling: Complexes, efficiencies: Floats) -> float:
     """A passive network can give the beams these efficiencies if it is at most 1 (eq. 8.17)."""
     field = np.sqrt(efficiencies)
     return float(np.linalg.eigvalsh(coupling * np.outer(field, field))[-1])
+
+
+def beamwidth_metric(positions: Floats, weights: Complexes) -> Floats:
+    """A symmetric matrix that turns offsets in direction into beamwidths, up to one factor.
+
+    Near its peak a beam falls as d·C·d for an offset d, where C is the covariance of the positions
+    under the amplitudes. This is the root of C, averaged over the rows of `weights`.
+    """
+    shares = np.abs(weights) / np.abs(weights).sum(axis=1, keepdims=True)
+    positions = positions - positions.mean(axis=0)
+    centres = shares @ positions
+    spread = (positions.T * shares.sum(axis=0)) @ positions - centres.T @ centres
+    values, axes = np.linalg.eigh(spread)
+    if not values[-1] > _SAME:
+        return np.eye(len(values))
+    return np.asarray(axes * np.sqrt(np.maximum(values / values[-1], _WIDEST_FAN**-2)) @ axes.T)
 
 
 def neighbours(points: Floats) -> Ints:

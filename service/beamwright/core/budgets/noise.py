@@ -8,7 +8,7 @@ from beamwright.core.conformal.frames import tilted_frames
 from beamwright.core.engine.pattern import Pattern
 from beamwright.core.engine.quadrature import angle_rule, azimuth_count
 from beamwright.core.geometry.directions import from_theta_phi
-from beamwright.core.types import Floats
+from beamwright.core.types import Complexes, Floats
 from beamwright.core.work import blocks, declare_cost
 
 BOLTZMANN_J_K = 1.380649e-23
@@ -48,3 +48,14 @@ def antenna_temperature_k(
         angle_deg < 90, np.interp(90 - angle_deg, elevation_deg, sky_k), ground_k
     )
     return float(brightness_k @ weights / weights.sum())
+
+
+def taper_loss_db(weights: Complexes) -> float:
+    """The matched loss that equals attenuators forming these weights before an equal combiner.
+
+    With amplitudes t of at most 1 and m the mean of t² over the channels that are on, the
+    combiner passes m of each channel's noise and 1 - m of the attenuators' own. The signal falls
+    by m times the taper efficiency, which the directivity holds. This extends Mailloux, eq. 1.91.
+    """
+    amplitude = np.abs(weights[weights != 0])
+    return max(0.0, -10 * float(np.log10(np.mean(np.square(amplitude / amplitude.max())))))

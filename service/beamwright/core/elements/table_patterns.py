@@ -13,11 +13,13 @@ from beamwright.core.geometry.directions import from_theta_phi
 from beamwright.core.geometry.layout import Layout
 from beamwright.core.types import Complexes, Floats
 from beamwright.core.units import phasor
-from beamwright.core.work import blocks, declare_cost
+from beamwright.core.work import blocks, checkpoint, declare_cost
 
 _BLOCK = 1 << 15
 # A spline has finer detail than the curvature of its samples shows.
 _SPLINE_DETAIL_WAVELENGTHS = 4
+# Rings in each hemisphere. They integrate a power pattern as sharp as cos^23 θ exactly.
+_ELEMENT_RINGS = 12
 _REMEDY = "use fewer elements, a smaller aperture or fewer directions"
 
 
@@ -78,6 +80,18 @@ class EmbeddedTables:
             values = tables.values(directions) * phasor(directions @ sources.T)[..., None]
             fields[:, numbers] = cartesian(values, directions)
         return fields
+
+    def mean_powers(self) -> Floats:
+        """Of each table alone, with a Gauss rule on either side of the ground plane."""
+        nodes, shares = np.polynomial.legendre.leggauss(_ELEMENT_RINGS)
+        theta_deg = np.degrees(np.arccos(np.concatenate([nodes + 1, nodes - 1]) / 2))
+        phi_deg = np.linspace(0, 360, 3 * _ELEMENT_RINGS, endpoint=False)
+        total = np.zeros(self.count)
+        for ring_deg, share in zip(theta_deg, np.tile(shares, 2) / 4, strict=True):
+            checkpoint()
+            fields = self.responses(from_theta_phi(ring_deg, phi_deg))
+            total += share * np.square(np.abs(fields)).sum(axis=2).mean(axis=0)
+        return total
 
     def field(self, directions: Floats, weights: Complexes) -> Complexes:
         total = sum(

@@ -3,9 +3,11 @@
 import numpy as np
 
 from beamwright.core.beamformers import beam_sets
+from beamwright.core.engine.pattern import Pattern
 from beamwright.core.errors import InputError, located
 from beamwright.core.geometry.directions import from_uv, normalized
 from beamwright.core.metrics.directivity import directivity_dbi, resolved_mean_power
+from beamwright.core.metrics.lobes import LobeFinder, Peak
 from beamwright.core.types import Floats
 from beamwright.core.units import power_to_db, squared_magnitude
 from beamwright.core.work import checkpoint, declare_cost
@@ -13,8 +15,10 @@ from beamwright.operations.antenna.build import BuiltAntenna, build_antenna
 from beamwright.operations.beamformers.shared import declare_beams
 from beamwright.operations.beamformers.steered_beams import SteeredBeams
 from beamwright.operations.directions import bearing_of, unit_vectors
+from beamwright.operations.pattern_notices import pattern_notices
 from beamwright.operations.rules.aperture import is_delayed
 from beamwright.operations.rules.measuring import Beam, mean_power_s
+from beamwright.operations.studies.shared import gathered
 from beamwright_schemas.antenna.complex_values import ComplexMatrix
 from beamwright_schemas.base import Notice
 from beamwright_schemas.beamformers.beam_sets import (
@@ -33,11 +37,13 @@ def analyse_beam_set(request: BeamSetRequest) -> BeamSetResult:
     weights = np.array([antenna.weights for antenna in antennas])
     aims = unit_vectors(request.beams)
     steered = SteeredBeams(built, weights, _squinted(built, aims))
-    beams = []
+    beams, notices = [], []
     for antenna, pattern, peak in zip(antennas, steered.patterns, steered.peaks, strict=True):
         checkpoint()
         with located("antenna"):
-            level_dbi = directivity_dbi(peak.power, resolved_mean_power(pattern))
+            mean_power = resolved_mean_power(pattern)
+            notices.append(_beam_notices(antenna, pattern, peak, mean_power))
+        level_dbi = directivity_dbi(peak.power, mean_power)
         bearing = bearing_of(peak.direction, antenna.commanded_phi_deg)
         beams.append(SetBeam(peak=bearing, directivity_dbi=level_dbi, antenna=antenna.model))
 
@@ -45,11 +51,7 @@ def analyse_beam_set(request: BeamSetRequest) -> BeamSetResult:
     gram = weights.conj() @ weights.T if in_feed else steered.radiated_gram(weights)
     coupling = beam_sets.coupling_matrix(gram)
     efficiency = min(1 / beam_sets.largest_eigenvalue(coupling, np.ones(count)), 1.0)
-    widest = Beam(antennas[int(aims[:, 2].argmin())])
-    warnings = [
-        *widest.built.warnings,
-        *widest.notices,
-    ]
+    warnings = gathered(notices, "beam")
     realizable = None
     if request.efficiencies is not None:
         excess = beam_sets.largest_eigenvalue(coupling, np.array(request.efficiencies))
@@ -70,6 +72,17 @@ def analyse_beam_set(request: BeamSetRequest) -> BeamSetResult:
         realizable=realizable,
         warnings=warnings,
     )
+
+
+def _beam_notices(
+    antenna: BuiltAntenna, pattern: Pattern, peak: Peak, mean_power: float
+) -> list[Notice]:
+    """Those of an analysis. The whole sky is searched only if a replica outdoes the beam."""
+    realized = antenna.as_built(antenna.weights, pattern)
+    replicas = LobeFinder(pattern, antenna.commanded).grating_lobes([peak])
+    if replicas and replicas[0].power > peak.power * (1 + 1e-6):
+        return [*antenna.warnings, *Beam(realized).notices]
+    return [*antenna.warnings, *pattern_notices(realized, peak, replicas, mean_power)]
 
 
 def _squinted(built: BuiltAntenna, aims: Floats) -> Floats:

@@ -15,7 +15,12 @@ from beamwright.core.units import field_to_db, phasor
 from beamwright.core.work import checkpoint
 from beamwright.operations.antenna.build import BuiltAntenna, build_antenna
 from beamwright.operations.antenna.reweight import with_weights
-from beamwright.operations.beamformers.shared import declare_beams, require_unsteered
+from beamwright.operations.beamformers.shared import (
+    declare_beams,
+    fixed_shift_uv,
+    require_unsteered,
+    strongest_replica,
+)
 from beamwright.operations.beamformers.steered_beams import SteeredBeams
 from beamwright.operations.directions import bearing_of
 from beamwright_schemas.antenna.complex_values import ComplexMatrix
@@ -43,16 +48,24 @@ def design_butler_matrix(request: ButlerRequest) -> ButlerResult:
     widths = np.array([sites.width_x or 1, sites.width_y or 1])
     indices = np.stack(np.meshgrid(*map(centred_indices, counts)), axis=-1).reshape(-1, 2)
     weights = np.kron(butler_weights(sites.count_y), butler_weights(sites.count_x))
+    shift = fixed_shift_uv(built)
     beams = [
-        _beam(built, index / widths, -360 * index / counts + 0.0, row)
+        _beam(built, index / widths, shift, -360 * index / counts + 0.0, row)
         for index, row in zip(indices, weights, strict=True)
     ]
+    # The fixed phases bring other beams to the centre. Crossovers are measured between those.
+    central = indices - np.rint(shift * widths)
+    first = (sites.count_y - 1) // 2 * sites.count_x + (sites.count_x - 1) // 2
+    crossover_x, crossover_y = (
+        _crossover(built, count, central[first : first + stride + 1 : stride] / widths, shift)
+        for count, stride in ((sites.count_x, 1), (sites.count_y, sites.count_x))
+    )
     hybrids, shifters = part_counts(sites.count_x, sites.count_y) or (None, None)
     return ButlerResult(
         beams=beams,
         weights=ComplexMatrix(real=weights.real.tolist(), imag=weights.imag.tolist()),
-        crossover_x_db=_crossover(built, beams, sites.count_x, 1),
-        crossover_y_db=_crossover(built, beams, sites.count_y, sites.count_x),
+        crossover_x_db=crossover_x,
+        crossover_y_db=crossover_y,
         hybrid_count=hybrids,
         phase_shifter_count=shifters,
         switch_count=count - 1,
@@ -60,14 +73,16 @@ def design_butler_matrix(request: ButlerRequest) -> ButlerResult:
     )
 
 
-def _beam(built: BuiltAntenna, uv: Floats, steps_deg: Floats, weights: Complexes) -> ButlerBeam:
-    """`uv` is at the design frequency."""
+def _beam(
+    built: BuiltAntenna, uv: Floats, shift: Floats, steps_deg: Floats, weights: Complexes
+) -> ButlerBeam:
+    """The matrix steers to `uv`, and the fixed phases add `shift`, at the design frequency."""
     checkpoint()
     if uv @ uv <= 1:
         antenna = built.steered_to(Direction(u=float(uv[0]), v=float(uv[1]))).model
     else:
         antenna = with_weights(built, built.weights * weights)
-    u, v = (uv / built.frequency_ratio).tolist()
+    u, v = strongest_replica(built, (uv + shift) / built.frequency_ratio).tolist()
     return ButlerBeam(
         u=u,
         v=v,
@@ -78,16 +93,13 @@ def _beam(built: BuiltAntenna, uv: Floats, steps_deg: Floats, weights: Complexes
     )
 
 
-def _crossover(built: BuiltAntenna, beams: list[ButlerBeam], count: int, stride: int) -> RuleFigure:
+def _crossover(built: BuiltAntenna, count: int, pair_uv: Floats, shift: Floats) -> RuleFigure:
     if count == 1:
         return RuleFigure(estimate=None, measured=None)
-    sites = built.sites
-    first = (sites.count_y - 1) // 2 * sites.count_x + (sites.count_x - 1) // 2
-    pair, measured = (beams[first], beams[first + stride]), None
-    if all(beam.direction is not None for beam in pair):
-        aims = np.array([from_uv(beam.u, beam.v) for beam in pair])
-        paths = aims @ built.radiation.layout.positions.T
-        steered = SteeredBeams(built, built.weights * phasor(-paths), aims)
+    places, measured = (pair_uv + shift) / built.frequency_ratio, None
+    if (np.square(places).sum(axis=1) <= 1).all():
+        paths = pair_uv @ built.layout.positions[:, :2].T
+        steered = SteeredBeams(built, built.weights * phasor(-paths), from_uv(*places.T))
         measured = steered.crossover(0, 1).level_db
     return RuleFigure(estimate=float(field_to_db(crossover_field(count))), measured=measured)
 

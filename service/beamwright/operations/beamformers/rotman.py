@@ -11,7 +11,12 @@ from beamwright.core.units import phasor
 from beamwright.core.work import checkpoint
 from beamwright.operations.antenna.build import BuiltAntenna, build_antenna
 from beamwright.operations.antenna.reweight import with_weights
-from beamwright.operations.beamformers.shared import declare_beams, require_unsteered
+from beamwright.operations.beamformers.shared import (
+    declare_beams,
+    fixed_shift_uv,
+    require_unsteered,
+    strongest_replica,
+)
 from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.antenna.subarrays import Subarrays
 from beamwright_schemas.base import Notice
@@ -26,6 +31,8 @@ from beamwright_schemas.directions import Direction
 _USUAL_ETA = 0.5
 # A sixteenth of a wavelength, the error that the far-field distance also allows.
 _LARGE_ERROR_DEG = 22.5
+# A beam that moves by less than this share of a lobe loses under 0.04 dB where it was aimed.
+_MOVED_LOBES = 0.05
 # Keeps a limit that is printed to five figures on the side that works.
 _ROOM = 1.0002
 _DELAYED = Subarrays(size_x=1, element_steering="delay", subarray_steering="none")
@@ -62,9 +69,16 @@ def design_rotman_lens(request: RotmanRequest) -> RotmanResult:
         request.line_relative_permittivity or request.relative_permittivity
     )
     distances = lens.port_distance(angles) * scale
+    shift = fixed_shift_uv(built) / built.frequency_ratio
+    true_deg, sines = np.asarray(beams_deg, dtype=float), np.sin(np.radians(beams_deg))
+    if shift.any():
+        sines = np.array(
+            [strongest_replica(built, np.array([u, 0.0]))[0] for u in sines + shift[0]]
+        )
+        true_deg = np.degrees(np.arcsin(np.clip(sines, -1, 1)))
     beams = [
         RotmanBeam(
-            theta_deg=float(theta_deg),
+            theta_deg=float(true_deg[n]),
             port_angle_deg=math.degrees(angles[n]),
             x=float(-distances[n] * np.cos(angles[n])),
             y=float(distances[n] * np.sin(angles[n])),
@@ -89,7 +103,7 @@ def design_rotman_lens(request: RotmanRequest) -> RotmanResult:
         ),
         beams=beams,
         max_phase_error_deg=worst_deg,
-        warnings=[*built.warnings, *_notices(built, worst_deg, max(map(abs, beams_deg)))],
+        warnings=[*built.warnings, *_notices(built, worst_deg, sines, shift[0])],
     )
 
 
@@ -127,8 +141,17 @@ def _beam_antenna(built: BuiltAntenna, theta_deg: float, late_turns: Floats) -> 
     return antenna.model_copy(update={"steer": steer, "subarrays": _DELAYED})
 
 
-def _notices(built: BuiltAntenna, worst_deg: float, widest_deg: float) -> list[Notice]:
+def _notices(built: BuiltAntenna, worst_deg: float, sines: Floats, shift_u: float) -> list[Notice]:
     notices = []
+    if abs(shift_u) * built.sites.width_x * built.frequency_ratio > _MOVED_LOBES:
+        message = (
+            f"the antenna's fixed phases move every beam by {shift_u:.4g} in u from where its port "
+            "aims it, and theta_deg includes that; take the slope out of weights.phase_deg"
+        )
+        notices.append(Notice(code="target_not_reached", message=message))
+    if hidden := np.count_nonzero(np.abs(sines) > 1):
+        message = f"{hidden} beams lie beyond the horizon, are listed at ±90° and radiate little"
+        notices.append(Notice(code="invisible_beam", message=message))
     if worst_deg > _LARGE_ERROR_DEG:
         message = (
             f"the phase error reaches {worst_deg:.1f}°; use a longer focal_length, the default "
@@ -136,7 +159,7 @@ def _notices(built: BuiltAntenna, worst_deg: float, widest_deg: float) -> list[N
         )
         notices.append(Notice(code="large_path_error", message=message))
     spacing = built.sites.width_x / built.sites.count_x * built.frequency_ratio
-    if spacing * (1 + math.sin(math.radians(widest_deg))) >= 1:
+    if spacing * (1 + np.abs(sines).max()) >= 1:
         message = "the outermost beam has a grating lobe; reduce the spacing or the scan"
         notices.append(Notice(code="grating_lobe", message=message))
     return notices

@@ -59,6 +59,8 @@ class SteeredBeams:
         self.is_flat &= built.radiation.layout.frames is None and built.layout.span.rank > 0
         self.places = directions[:, :2] if self.is_flat else directions
         """In u and v, where a flat array's beams keep their shape; otherwise unit vectors."""
+        positions = built.layout.positions[:, : self.places.shape[1]]
+        self._metric = beam_sets.beamwidth_metric(positions, weights)
 
     def _is_beam(self, weights: Complexes, peak: Peak) -> bool:
         """Squint or coarse steering can move a beam so far that its aim lies in a sidelobe."""
@@ -88,20 +90,21 @@ class SteeredBeams:
         # No one arc joins opposite directions.
         return [
             self.crossover(first, second)
-            for first, second in beam_sets.neighbours(self.places).tolist()
+            for first, second in beam_sets.neighbours(self.places @ self._metric).tolist()
             if self.is_flat or self.places[first] @ self.places[second] > -1 + 1e-9
         ]
 
     def deepest_gap(self) -> CoverageGap | None:
         if not self.is_flat or self.built.layout.span.rank < 2 or len(self.places) < 3:
             return None
-        triangles, centres = beam_sets.gaps(self.places)
+        to_uv = np.linalg.inv(self._metric)
+        triangles, centres = (part @ to_uv for part in beam_sets.gaps(self.places @ self._metric))
         if not len(centres):
             return None
         levels = self._best(range(len(self.peaks)), centres)
         found = {n: self._gap(triangles[n], centres[n]) for n in levels.argsort()[:_REFINED_GAPS]}
         deepest = min(found, key=lambda n: found[n][1])
-        offset = triangles[deepest, 0] - centres[deepest]
+        offset = max(triangles[deepest] - centres[deepest], key=lambda arm: float(arm @ arm))
         widths_u = np.array(broadside_widths_u(self.built)) / self.built.frequency_ratio
         return CoverageGap(
             **dict(self._lobe(*found[deepest])),
@@ -112,7 +115,8 @@ class SteeredBeams:
         )
 
     def _gap(self, corners: Floats, centre: Floats) -> tuple[Floats, float]:
-        near = np.linalg.norm(self.places - centre, axis=1).argsort()[:_BEAMS_AT_GAP]
+        apart = np.linalg.norm((self.places - centre) @ self._metric, axis=1)
+        near = apart.argsort()[:_BEAMS_AT_GAP]
         return beam_sets.lowest_in_triangle(lambda at: self._best(near, at), corners, centre)
 
     def radiated_gram(self, weights: Complexes) -> Complexes:

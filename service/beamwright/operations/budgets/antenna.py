@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from beamwright.core.budgets.losses import best_corporate_count
+from beamwright.core.budgets.noise import taper_loss_db
 from beamwright.core.elements import polarization as ellipse
 from beamwright.core.errors import located
 from beamwright.core.geometry.directions import to_theta_phi
@@ -13,15 +14,17 @@ from beamwright.core.metrics.directivity import directivity_dbi
 from beamwright.core.metrics.lobes import Peak
 from beamwright.core.rules.beams import area_directivity
 from beamwright.core.rules.random_errors import effective_count
+from beamwright.core.types import Floats
 from beamwright.core.units import (
     FLOOR_DB,
     SPEED_OF_LIGHT_M_S,
     db_to_power,
+    field_to_db,
     power_to_db,
     squared_magnitude,
 )
 from beamwright.operations.antenna.build import BuiltAntenna, build_antenna
-from beamwright.operations.budgets.noise import noise_budget
+from beamwright.operations.budgets.noise import has_taper_stage, noise_budget
 from beamwright.operations.directions import bearing_of, unit_vector
 from beamwright.operations.gain import Gains, gains_of
 from beamwright.operations.rules.aperture import cell_area, cell_margins, is_unrolled
@@ -39,6 +42,8 @@ from beamwright_schemas.budgets.antenna import (
 
 # A field whose minor axis is this far down has no hand worth naming.
 _LINEAR_DB = 120.0
+# A loss below this would be printed as 0.00 dB.
+_NO_LOSS_DB = 0.005
 
 
 @dataclass(frozen=True)
@@ -47,13 +52,16 @@ class Terminal:
 
     budget: AntennaBudget
     beam: Beam | None
+    aim: Peak | None
+    """Where the budget holds."""
     warnings: list[Notice]
 
 
 def compute_antenna_budget(request: AntennaBudgetRequest) -> AntennaBudgetResult:
     """Realized gain, EIRP, noise temperatures, G/T and far-field distance, from the exact
     directivity."""
-    terminal = terminal_of(request, operating_frequency_hz(request))
+    frequency_hz = operating_frequency_hz(request)
+    terminal = terminal_of(request, beam_of(request, frequency_hz), frequency_hz)
     return AntennaBudgetResult(**dict(terminal.budget), warnings=terminal.warnings)
 
 
@@ -62,15 +70,29 @@ def operating_frequency_hz(request: AntennaBudgetRequest) -> float | None:
     return None if antenna is None else antenna.operating_frequency_hz or antenna.frequency_hz
 
 
-def terminal_of(request: AntennaBudgetRequest, frequency_hz: float | None) -> Terminal:
-    beam = built = aim = None
+def beam_of(request: AntennaBudgetRequest, frequency_hz: float | None) -> Beam | None:
+    antenna = request.antenna
+    if antenna is None:
+        return None
+    if operating_frequency_hz(request) is None:
+        # The path's frequency is then the antenna's, so that data for another one draw a warning.
+        antenna = antenna.model_copy(update={"frequency_hz": frequency_hz})
+    return Beam(build_antenna(antenna))
+
+
+def terminal_of(
+    request: AntennaBudgetRequest,
+    beam: Beam | None,
+    frequency_hz: float | None,
+    target: Floats | None = None,
+) -> Terminal:
+    """In the request's direction, or else towards `target`, or else at the peak."""
+    built = aim = None
     level_dbi, gains, warnings = request.directivity_dbi or 0.0, Gains(), []
-    if request.antenna is not None:
-        built = build_antenna(request.antenna)
-        beam = Beam(built)
-        aim = beam.peak
-        if request.direction is not None:
-            direction = unit_vector(request.direction)
+    if beam is not None:
+        built, aim = beam.built, beam.peak
+        direction = target if request.direction is None else unit_vector(request.direction)
+        if direction is not None:
             aim = Peak(direction, float(beam.pattern.power(direction[None])[0]))
         level_dbi = directivity_dbi(aim.power, beam.mean_power)
         with located("antenna"):
@@ -126,7 +148,7 @@ def terminal_of(request: AntennaBudgetRequest, frequency_hz: float | None) -> Te
             "estimate": _estimate(request, built, float(aim.direction[2]), budget),
         }
         budget = budget.model_copy(update=of_antenna)
-    return Terminal(budget, beam, warnings)
+    return Terminal(budget, beam, aim, warnings)
 
 
 def _element_losses_db(
@@ -219,16 +241,35 @@ def _notices(request: AntennaBudgetRequest, beam: Beam) -> list[Notice]:
             "ground plane use a cosine or half_space element"
         )
         notices.append(Notice(code="radiates_both_sides", message=message))
-    attenuated = [
-        drive.setting.amplitude
-        for stage, drive in zip(built.feed.stages, built.drive.stages, strict=True)
-        if stage.channels.attenuator is not None
-    ]
-    if request.power_w is not None and attenuated:
-        kept = math.prod(float(np.mean((a[a > 0] / a.max()) ** 2)) for a in attenuated)
-        message = (
-            f"the feed is taken to form the taper without loss; if the attenuators form it, add "
-            f"{0.0 - power_to_db(kept):.2f} dB to loss_db"
+    return [*notices, *_attenuator_notices(request, built)]
+
+
+def _attenuator_notices(request: AntennaBudgetRequest, built: BuiltAntenna) -> list[Notice]:
+    taper_db = common_db = 0.0
+    for stage, drive in zip(built.feed.stages, built.drive.stages, strict=True):
+        attenuator, setting = stage.channels.attenuator, drive.setting
+        if attenuator is None or setting.attenuator_codes is None:
+            continue
+        passed = attenuator.field(setting.attenuator_codes)[setting.amplitude > 0]
+        if np.ptp(passed):
+            taper_db += taper_loss_db(setting.weights)
+        if stage.channels.attenuator_codes is not None:
+            common_db -= float(field_to_db(passed.max()))
+    noise = request.noise if request.noise and request.noise.stages else None
+    messages = []
+    if request.power_w is not None and taper_db + common_db > _NO_LOSS_DB:
+        messages.append(
+            "the feed is taken to form the taper without loss; if the attenuators form it, add "
+            f"{taper_db + common_db:.2f} dB to loss_db"
         )
-        notices.append(Notice(code="attenuator_loss_not_counted", message=message))
-    return notices
+    if noise and not has_taper_stage(noise) and taper_db > _NO_LOSS_DB:
+        messages.append(
+            f"the noise leaves out the attenuators' mean loss of {taper_db:.2f} dB; put a stage "
+            '{"type": "taper"} where they stand among noise.stages'
+        )
+    if noise and common_db > _NO_LOSS_DB:
+        messages.append(
+            f"the codes attenuate even the strongest channel by {common_db:.2f} dB, which no "
+            "taper stage holds; add it to noise.stages as a loss"
+        )
+    return [Notice(code="attenuator_loss_not_counted", message=message) for message in messages]

@@ -2,12 +2,17 @@
 
 import numpy as np
 
-from beamwright.core.budgets.noise import REFERENCE_K, antenna_temperature_k, stage_shares_k
+from beamwright.core.budgets.noise import (
+    REFERENCE_K,
+    antenna_temperature_k,
+    stage_shares_k,
+    taper_loss_db,
+)
 from beamwright.core.errors import InputError, located
 from beamwright.core.units import db_to_power, power_to_db
 from beamwright.operations.antenna.build import BuiltAntenna
 from beamwright.operations.directions import unit_vector
-from beamwright_schemas.budgets.noise import LossStage, NoiseBudget, ReceiverNoise, ReceiverStage
+from beamwright_schemas.budgets.noise import NoiseBudget, ReceiverNoise, ReceiverStage
 
 _LEAST_K = 1e-6
 
@@ -19,7 +24,8 @@ def noise_budget(
     if noise.system_temperature_k is not None:
         return _total(noise.system_temperature_k, realized_gain_dbi)
     antenna_k = _antenna_k(noise, built)
-    gains_db, temperatures_k = np.array([_gain_and_noise(stage) for stage in noise.stages]).T
+    taper_db = taper_loss_db(built.weights) if built and has_taper_stage(noise) else None
+    gains_db, temperatures_k = np.array([_gain_and_noise(s, taper_db) for s in noise.stages]).T
     shares_k = stage_shares_k(db_to_power(gains_db), temperatures_k)
     receiver_k, passed = float(shares_k.sum()), float(db_to_power(-dissipated_db))
     system_k = passed * antenna_k + (1 - passed) * noise.physical_temperature_k + receiver_k
@@ -31,8 +37,13 @@ def noise_budget(
             "receiver_noise_figure_db": float(power_to_db(1 + receiver_k / REFERENCE_K)),
             "receiver_gain_db": float(gains_db.sum()),
             "output_temperature_k": system_k * float(db_to_power(gains_db.sum())),
+            "taper_loss_db": taper_db,
         }
     )
+
+
+def has_taper_stage(noise: ReceiverNoise) -> bool:
+    return any(stage.type == "taper" for stage in noise.stages)
 
 
 def _total(system_k: float, realized_gain_dbi: float) -> NoiseBudget:
@@ -53,8 +64,10 @@ def _antenna_k(noise: ReceiverNoise, built: BuiltAntenna | None) -> float:
         return antenna_temperature_k(built.pattern, zenith, elevation_deg, sky_k, ground_k)
 
 
-def _gain_and_noise(stage: ReceiverStage) -> tuple[float, float]:
+def _gain_and_noise(stage: ReceiverStage, taper_db: float | None) -> tuple[float, float]:
     """In dB, and in kelvin at the stage's input."""
-    if isinstance(stage, LossStage):
-        return -stage.loss_db, float(db_to_power(stage.loss_db) - 1) * stage.physical_temperature_k
-    return stage.gain_db, float(db_to_power(stage.noise_figure_db) - 1) * REFERENCE_K
+    if stage.type == "amplifier":
+        return stage.gain_db, float(db_to_power(stage.noise_figure_db) - 1) * REFERENCE_K
+    loss_db = stage.loss_db if stage.type == "loss" else taper_db
+    assert loss_db is not None
+    return -loss_db, float(db_to_power(loss_db) - 1) * stage.physical_temperature_k

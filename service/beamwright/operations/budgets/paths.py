@@ -9,7 +9,13 @@ from beamwright.core.errors import InputError, located
 from beamwright.core.units import FLOOR_DB, SPEED_OF_LIGHT_M_S, db_to_field, power_to_db
 from beamwright.operations.antenna.build import build_antenna
 from beamwright.operations.antenna.frequency_notices import frequency_notices
-from beamwright.operations.budgets.antenna import Terminal, operating_frequency_hz, terminal_of
+from beamwright.operations.budgets.antenna import (
+    Terminal,
+    beam_of,
+    operating_frequency_hz,
+    terminal_of,
+)
+from beamwright.operations.budgets.footing import own_tilt_difference_deg, radar_target
 from beamwright.operations.rules.measuring import Beam
 from beamwright_schemas.antenna.tapers import Taper
 from beamwright_schemas.base import Notice
@@ -25,10 +31,12 @@ from beamwright_schemas.budgets.paths import (
 
 # Below this SNR the monopulse ratio is no longer linear in the noise.
 _MONOPULSE_SNR_DB = 10.0
+# A tilt that would cost less than this is not worth a warning.
+_TILT_LOSS_DB = 0.5
 
 
 class _Path:
-    """Both ends, at one frequency."""
+    """Both ends, at one frequency, and for a radar towards one target."""
 
     def __init__(self, request: LinkBudgetRequest | RadarBudgetRequest) -> None:
         self.request = request
@@ -36,11 +44,24 @@ class _Path:
         frequency_hz = _frequency_hz(request)
         self.wavelength_m = SPEED_OF_LIGHT_M_S / frequency_hz
         self.warnings = frequency_notices(request)
+        given = {"transmit": request.transmit, "receive": request.receive}
+        beams = {}
+        for name, end in given.items():
+            with located(name):
+                beams[name] = None if end is None else beam_of(end, frequency_hz)
+                if beam := beams[name]:
+                    # Here, so that a refusal names the end.
+                    _ = beam.lobes, beam.peak
+        target, (sending, hearing) = None, beams.values()
+        if isinstance(request, RadarBudgetRequest) and sending and hearing:
+            with located("receive"):
+                target, notices = radar_target(request, sending, hearing)
+            self.warnings += notices
         ends = []
-        for name, end in (("transmit", request.transmit), ("receive", request.receive)):
+        for name, end in given.items():
             if end is not None:
                 with located(name):
-                    ends.append(terminal_of(end, frequency_hz))
+                    ends.append(terminal_of(end, beams[name], frequency_hz, target))
                 self._warn(name, ends[-1])
         self.transmit, self.receive = ends[0], ends[-1]
         noise = self.receive.budget.noise
@@ -92,10 +113,18 @@ def compute_link_budget(request: LinkBudgetRequest) -> LinkBudgetResult:
     loss_db = worst_db = None
     if first is not None and second is not None:
         ratios = _minor_over_major(first), _minor_over_major(second)
-        loss_db, worst_db = (
+        own_deg = own_tilt_difference_deg(path.transmit, path.receive)
+        loss_db, worst_db, own_db = (
             0.0 - float(power_to_db(polarization_efficiency(*ratios, tilt_deg)))
-            for tilt_deg in (request.tilt_difference_deg, 90)
+            for tilt_deg in (request.tilt_difference_deg, 90, own_deg)
         )
+        stated = "tilt_difference_deg" in request.model_fields_set
+        if not stated and own_db > loss_db + _TILT_LOSS_DB:
+            message = (
+                f"the antennas' own polarizations lie {own_deg:.1f}° apart, but their major axes "
+                "are taken as aligned; give tilt_difference_deg as they are mounted"
+            )
+            path.warnings.append(Notice(code="part_left_out", message=message))
     elif first or second or request.tilt_difference_deg:
         message = "no polarization loss is counted; give polarization at both ends"
         path.warnings.append(Notice(code="polarization_unknown", message=message))

@@ -31,6 +31,9 @@ def compensate_coupling(request: CompensationRequest) -> CompensationResult:
     antenna = with_weights(built, incident)
     analysis = analysis_of(build_antenna(antenna))
     warnings = list(analysis.warnings)
+    if built.model.hardware and built.model.hardware.codes:
+        message = "the compensated weights are rounded anew; the codes in the request were not used"
+        warnings.append(Notice(code="codes_replaced", message=message))
     if condition > _ILL_CONDITIONED:
         message = (
             f"errors in the coupling data can grow {condition:.3g}-fold in these weights; "

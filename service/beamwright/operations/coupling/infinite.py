@@ -33,6 +33,16 @@ from beamwright_schemas.directions import Direction
 _SPACINGS = 0.05, 5.0
 _THICKEST = 1.0
 _MAX_BLIND_ANGLES = 10_000
+_CELL_FIELDS = (
+    "array",
+    "length_unit",
+    "frequency_hz",
+    "operating_frequency_hz",
+    "element",
+    "orientation",
+    "steer",
+    "coupling",
+)
 
 
 def compute_scan_impedance(request: models.ScanImpedanceRequest) -> models.ScanImpedanceResult:
@@ -95,6 +105,7 @@ def compute_scan_impedance(request: models.ScanImpedanceRequest) -> models.ScanI
             *antenna_frequency_notices(antenna),
             *(wire_notices(dipole.length, radius) if dipole.length else []),
             *([Notice(code="grating_lobe", message=message)] if lobed else []),
+            *_left_out_notices(antenna),
         ],
     )
 
@@ -152,8 +163,27 @@ def find_blind_angles(request: models.BlindAnglesRequest) -> models.BlindAnglesR
         ],
         blind_angles=angles,
         max_scan_deg=slab.clear_scan_deg(cell, waves),
-        warnings=antenna_frequency_notices(antenna),
+        warnings=[*antenna_frequency_notices(antenna), *_left_out_notices(antenna, "coupling")],
     )
+
+
+def _left_out_notices(antenna: Antenna, *unused: str) -> list[Notice]:
+    """Names what was given and is not known to be read, so that a new field is reported too."""
+    names = [
+        name
+        for name, field in Antenna.model_fields.items()
+        if (name not in _CELL_FIELDS or name in unused)
+        and getattr(antenna, name) != field.get_default(call_default_factory=True)
+    ]
+    if getattr(antenna.array, "outline", None) is not None:
+        names.append("array.outline")
+    if not names:
+        return []
+    message = (
+        f"the lattice is taken as infinite and evenly driven, without {', '.join(names)}; use "
+        "/v1/coupling/active-reflection for the finite antenna"
+    )
+    return [Notice(code="part_left_out", message=message)]
 
 
 def _own_beam(antenna: Antenna) -> Direction:

@@ -38,6 +38,12 @@ def compute_active_reflection(request: ActiveReflectionRequest) -> ActiveReflect
         bearing = bearing_of(steered.commanded, steered.commanded_phi_deg)
         scan.append(ScanReflections(direction=bearing, **dict(_reflections(steered, network))))
     warnings = built.warnings
+    held = (
+        s.channels.phase_codes is not None or s.delay_codes is not None for s in built.feed.stages
+    )
+    if scan and any(held):
+        message = "explicit phase or delay codes do not follow directions; leave them out to scan"
+        warnings.append(Notice(code="not_steered", message=message))
     worst = max([own, *scan], key=lambda ports: ports.worst_magnitude)
     if worst.worst_magnitude > 1 + 1e-9:
         message = (

@@ -17,11 +17,12 @@ from beamwright.formats.plots.page import ImageFormat, Page, number, render
 from beamwright.operations.antenna.build import BuiltAntenna, build_antenna
 from beamwright.operations.excitations import polar
 from beamwright.operations.plots.captions import describe, messages
-from beamwright.operations.rules.aperture import is_delayed, require_flat
+from beamwright.operations.rules.aperture import has_unsteered_tiles, is_delayed, require_flat
 from beamwright.operations.rules.measuring import Beam
 from beamwright_schemas.plots import GratingLobePlotRequest, LayoutPlotRequest
 
 _MAX_LOBES = 20_000
+_TILES_LEFT_OUT = "the lobes of the subarrays are not drawn; plot the pattern on a uv grid for them"
 
 
 def plot_layout_png(request: LayoutPlotRequest) -> bytes:
@@ -117,7 +118,7 @@ def _plot_grating_lobes(request: GratingLobePlotRequest, image_format: ImageForm
         request.title or "Grating-lobe diagram",
         describe(request.antenna),
         rows,
-        messages(built.warnings),
+        messages(built.warnings) + [_TILES_LEFT_OUT] * has_unsteered_tiles(built),
     )
     diagram = LobeDiagram(beam_uv, offsets, (scan_u, scan_v), reach, is_line)
     return render(page, partial(draw_lobe_diagram, diagram=diagram), image_format)

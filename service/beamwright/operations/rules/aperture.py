@@ -30,6 +30,13 @@ def is_delayed(built: BuiltAntenna) -> bool:
     return any(stage.steering == "delay" for stage in built.feed.stages)
 
 
+def has_unsteered_tiles(built: BuiltAntenna) -> bool:
+    """Whether several elements share one steering control, so that the ports' lattice has lobes."""
+    *above, elements = built.feed.stages
+    shared = bool(above) and len(above[-1].positions) < built.layout.count
+    return shared and elements.steering == "none"
+
+
 def is_unrolled(built: BuiltAntenna) -> bool:
     """The sites of a cylinder or an outward ring lie along its surface, and not along x and y."""
     return built.model.array.type == "cylinder" or (

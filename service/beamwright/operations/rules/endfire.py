@@ -29,6 +29,12 @@ def endfire_designs(
 ) -> tuple[EndfireDesign, EndfireDesign]:
     """Both at the design frequency."""
     plain = rebuilt(built, steer=Direction(theta_deg=90.0), operating_frequency_hz=None)
+    if built.frequency_ratio != 1:
+        message = (
+            "the endfire designs are for the design frequency, and leave operating_frequency_hz "
+            "out; sweep their antennas over frequency"
+        )
+        warnings.append(Notice(code="part_left_out", message=message))
     sites, given = built.sites, built.model.weights or Weights()
     lag_deg = np.degrees(beams.HANSEN_WOODYARD_LAG_RAD * sites.x / np.ptp(sites.x))
     phase_deg = np.array(given.phase_deg or 0.0) - lag_deg

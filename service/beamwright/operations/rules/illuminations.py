@@ -8,9 +8,11 @@ import numpy as np
 
 from beamwright.core.elements.scalar import Isotropic
 from beamwright.core.engine.shared_element import SharedElementPattern
+from beamwright.core.geometry.directions import from_theta_phi
 from beamwright.core.rules import transmit as rules
 from beamwright.core.rules.taylor import first_null_u
 from beamwright.core.types import Bools, Floats
+from beamwright.core.units import db_to_power
 from beamwright.operations.antenna.build import BuiltAntenna, build_antenna
 from beamwright.operations.beam_lobes import has_difference_taper
 from beamwright.operations.rules.measuring import Beam
@@ -27,6 +29,9 @@ from beamwright_schemas.rules.transmit import TransmitRuleRequest, TransmitStrat
 # A line source is stood in for by this many elements. Beyond this length it only scales.
 _SOURCE_CELLS = 512
 _SOURCE_LENGTH = 32.0
+# Sampling a source with a few dozen elements moves the maxima of its beam by about this much.
+_RIVAL_DB = 0.25
+_EVEN_SHAPES = ("split", "quadratic")
 _UNIFORM = UniformTaper(type="uniform")
 
 PHASE_SHAPES: dict[TransmitStrategyName, Callable[[Floats], Floats]] = {
@@ -146,7 +151,8 @@ class SourceFigures:
 
     sidelobe_db: float | None
     beamwidth_deg: float | None
-    pointing_error_deg: float
+    pointing_error_deg: float | None
+    """None if several maxima are too nearly equal to tell."""
     peak_power: float
     total_power: float
 
@@ -177,10 +183,20 @@ def source_figures(
     return SourceFigures(
         sidelobe_db=beam.sidelobe_db,
         beamwidth_deg=width_deg and 2 * _asin_deg(scale * math.sin(math.radians(width_deg / 2))),
-        pointing_error_deg=_asin_deg(scale * abs(beam.peak.direction[0])),
+        pointing_error_deg=None
+        if strategy in _EVEN_SHAPES and _has_rival_tops(beam)
+        else _asin_deg(scale * abs(beam.peak.direction[0])),
         peak_power=beam.peak.power / Beam(receive).peak.power * (share / _SOURCE_CELLS) ** 2,
         total_power=share * rules.transmit_efficiency(transmit.weights),
     )
+
+
+def _has_rival_tops(beam: TwoWayBeam) -> bool:
+    """Whether an even beam is nearly as high on its axis as at a maximum beside it."""
+    reach_deg = beam.widths.half_power_deg[0] or 90
+    power = beam.pattern.power(from_theta_phi(np.linspace(0, min(reach_deg, 90), 129), 0))
+    high = power > beam.peak.power * db_to_power(-_RIVAL_DB)
+    return bool(high[0] and (high[1:] & (np.diff(power) > 0)).any())
 
 
 def _asin_deg(sine: float) -> float:

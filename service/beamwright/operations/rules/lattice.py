@@ -14,11 +14,12 @@ from beamwright.operations.antenna.build import BuiltAntenna, build_antenna
 from beamwright.operations.antenna.frequency_notices import frequency_notices
 from beamwright.operations.antenna.layouts import place_elements
 from beamwright.operations.antenna.reweight import with_weights
-from beamwright.operations.rules.aperture import require_flat
+from beamwright.operations.rules.aperture import has_unsteered_tiles, require_flat
 from beamwright.operations.rules.endfire import endfire_designs
 from beamwright.operations.rules.lattice_figures import chebyshev_figures, lattice_figures
 from beamwright.operations.rules.measuring import Beam, declare_searches
 from beamwright_schemas.antenna.arrays import CustomArray, RectangularArray, TriangularArray
+from beamwright_schemas.base import Notice
 from beamwright_schemas.rules.figures import RuleFigure
 from beamwright_schemas.rules.lattice import (
     DisplacedRows,
@@ -40,16 +41,18 @@ def design_lattice(request: LatticeRuleRequest) -> LatticeRuleResult:
         built = build_antenna(request.antenna)
         require_flat(built, "the lattice rules")
         declare_searches(built, 2)
-        sites, ratio = built.sites, built.frequency_ratio
-        if sites.width_y and not lengths:
-            lengths = sites.width_x * ratio, sites.width_y * ratio
-        frequency_hz = (
-            frequency_hz or built.model.operating_frequency_hz or built.model.frequency_hz
-        )
+        sites, design_hz = built.sites, built.model.frequency_hz
+        frequency_hz = frequency_hz or built.model.operating_frequency_hz or design_hz
+        # The cells are in wavelengths at the highest frequency, so the aperture must be too.
+        ratio = frequency_hz / design_hz if frequency_hz and design_hz else 1.0
         beam = Beam(built)
         warnings += [*built.warnings, *beam.notices]
+        if sites.width_y and not lengths:
+            lengths = sites.width_x * ratio, sites.width_y * ratio
+            warnings += _outline_notices(built)
         figures = lattice_figures(beam, warnings)
-        chebyshev = chebyshev_figures(built, scans[0], warnings)
+        warnings += [*_band_notices(built, ratio, max(scans)), *_tile_notices(built)]
+        chebyshev = chebyshev_figures(built, scans[0], ratio, warnings)
         if request.row_shifts is not None:
             rows = _displaced_rows(built, request.row_shifts)
         if request.endfire:
@@ -71,6 +74,54 @@ def design_lattice(request: LatticeRuleRequest) -> LatticeRuleResult:
         hansen_woodyard=beyond,
         warnings=warnings,
     )
+
+
+def _outline_notices(built: BuiltAntenna) -> list[Notice]:
+    array = built.model.array
+    if isinstance(array, RectangularArray | TriangularArray):
+        filled = array.outline is None
+    else:
+        filled = built.layout.count == built.sites.count_x * built.sites.count_y
+    if filled:
+        return []
+    message = (
+        "both lattices fill the rectangle around the antenna, and not its outline; give the "
+        "returned array an outline, or give length_x and length_y"
+    )
+    return [Notice(code="part_left_out", message=message)]
+
+
+def _band_notices(built: BuiltAntenna, highest_ratio: float, scan_u: float) -> list[Notice]:
+    """The figures hold at the antenna's operating frequency, and the cells at the highest."""
+    growth = highest_ratio / built.frequency_ratio
+    if growth < 1 - 1e-9:
+        message = (
+            "the antenna operates above frequency_hz, where these cells let grating lobes in; "
+            "give the highest frequency"
+        )
+        return [Notice(code="other_frequency", message=message)]
+    periods = built.pattern.periods
+    if growth < 1 + 1e-9 or not len(periods):
+        return []
+    free_deg = rules.lobe_free_scan_deg(periods * growth)
+    if free_deg is not None and math.sin(math.radians(free_deg)) >= scan_u - 1e-9:
+        return []
+    where = "even at broadside" if free_deg is None else f"beyond a scan of {free_deg:.1f}°"
+    message = (
+        "figures are those of the antenna's own operating frequency; at frequency_hz it has a "
+        f"grating lobe {where}, so use one of the returned lattices"
+    )
+    return [Notice(code="other_frequency", message=message)]
+
+
+def _tile_notices(built: BuiltAntenna) -> list[Notice]:
+    if not has_unsteered_tiles(built):
+        return []
+    message = (
+        "the spacings and max_scan_deg are those of elements that are each steered, and leave out "
+        "the lobes of these subarrays; use /v1/design-rules/subarrays for them"
+    )
+    return [Notice(code="part_left_out", message=message)]
 
 
 def _option(

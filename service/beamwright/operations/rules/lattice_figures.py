@@ -80,7 +80,7 @@ def lattice_figures(beam: Beam, warnings: list[Notice]) -> LatticeFigures:
 
 
 def chebyshev_figures(
-    built: BuiltAntenna, scan_u: float, warnings: list[Notice]
+    built: BuiltAntenna, scan_u: float, highest_ratio: float, warnings: list[Notice]
 ) -> ChebyshevFigures | None:
     tapers = axis_tapers(built)
     if len(tapers) != 1 or not isinstance(taper := tapers[0], ChebyshevTaper):
@@ -90,6 +90,16 @@ def chebyshev_figures(
     if not low_db <= level_db <= high_db:
         message = f"Elliott's and Drane's estimates hold from {high_db:g} to {low_db:g} dB"
         warnings.append(Notice(code="outside_validity", message=message))
+    shaped = built.model.element.type not in ("isotropic", "half_space")
+    if shaped or built.model.coupling or not built.feed.ideal:
+        message = (
+            "the chebyshev figures are those of the array factor, without the element, the "
+            "coupling and the hardware, which can raise lobes at any spacing; sweep the scan"
+        )
+        warnings.append(Notice(code="part_left_out", message=message))
+    # The far horizon lies `ratio` + scan_u from a beam steered by phase, in design wavenumbers.
+    ratio = max(highest_ratio, built.frequency_ratio, 1.0)
+    beam_u = scan_u if is_delayed(built) else scan_u / ratio
     elliott_deg, elliott = chebyshev.elliott_figures(level_db, length)
     drane_deg, drane = chebyshev.drane_figures(level_db, length * (count - 1) / count)
     beam = broadside_beam(built)
@@ -103,7 +113,7 @@ def chebyshev_figures(
         directivity_dbi=RuleFigure(estimate=_dbi(elliott), measured=beam.directivity_dbi),
         drane_beamwidth_deg=drane_deg,
         drane_directivity_dbi=float(power_to_db(drane)),
-        max_spacing=chebyshev.largest_spacing(count, level_db, scan_u),
+        max_spacing=chebyshev.largest_spacing(count, level_db, beam_u) / ratio,
     )
 
 

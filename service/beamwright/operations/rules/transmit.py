@@ -12,6 +12,7 @@ from beamwright.core.rules import transmit as rules
 from beamwright.core.units import power_to_db
 from beamwright.core.work import report_progress
 from beamwright.operations.antenna.build import BuiltAntenna, build_antenna
+from beamwright.operations.directions import lobe_of
 from beamwright.operations.rules.aperture import require_flat
 from beamwright.operations.rules.illuminations import (
     PHASE_SHAPES,
@@ -50,15 +51,25 @@ def compare_transmit_strategies(request: TransmitRuleRequest) -> TransmitRuleRes
     receive, axes = Beam(built), aperture_axes(built)
     full = uniform_transmit(built, built.ideal_weights != 0)
     rows = []
-    reference = TwoWayBeam(full, built).peak.power / receive.peak.power, _total_power(full)
+    reference = TwoWayBeam(full, built).peak.power / receive.mean_power, _total_power(full)
     for done, pair in enumerate(_pairs(request, receive, full, axes)):
         report_progress("strategies", done, 5 + len(axes))
         rows.append(_row(request, pair, axes, reference))
     # Nobody transmits a difference beam: it would leave the target in its null.
     usable = rows[1:] if receive.lobes.difference else rows
-    recommended, governed_by = _recommend(request, usable)
-
     warnings = [*receive.notices, *_aim_notices(receive, full)]
+    candidates = [row for row in usable if row.strategy not in PHASE_SHAPES]
+    if any(row.met for row in candidates):
+        recommended, governed_by = _recommend(request, candidates, len(axes))
+    else:
+        # No illumination moves a grating lobe, so the table still helps to choose among them.
+        apart = [row.model_copy(update={"grating_lobe_db": None}) for row in candidates]
+        recommended, governed_by = _recommend(request, apart, len(axes))
+        message = (
+            "a two-way grating lobe passes sidelobe_db, so no strategy meets it and "
+            f"{recommended} is the best apart from that lobe; reduce the spacing or the scan"
+        )
+        warnings.append(Notice(code="target_not_reached", message=message))
     amplitude_rad = axes[0].phase_rad("sinusoidal", request)
     if not 0 < amplitude_rad < rules.MAX_SINUSOID_RAD:
         message = (
@@ -137,7 +148,8 @@ def _row(
     strategy, transmit, receive = pair
     built = receive.built
     beam = TwoWayBeam(transmit, built)
-    peak_db = float(power_to_db(beam.peak.power / receive.peak.power / reference[0]))
+    # The receive pattern counts as directivity, since a strategy may cut that aperture too.
+    peak_db = float(power_to_db(beam.peak.power / receive.mean_power / reference[0]))
     total_db = float(power_to_db(_total_power(transmit) / reference[1]))
 
     sidelobe_db = width_deg = pointing_deg = source_peak_db = source_gain_db = None
@@ -152,12 +164,14 @@ def _row(
         )
         if not built.commanded[:2].any() and built.commanded_phi_deg == 0:
             width_deg = sources[0].beamwidth_deg
-            pointing_deg = math.hypot(*(s.pointing_error_deg for s in sources))
+            errors_deg = [s.pointing_error_deg for s in sources if s.pointing_error_deg is not None]
+            pointing_deg = math.hypot(*errors_deg) if len(errors_deg) == len(sources) else None
     aim = beam.peak.direction if beam.null is None else beam.null
     scan_deg, cross_deg = beam.widths.half_power_deg
     row = TransmitStrategy(
         strategy=strategy,
         peak_sidelobe_db=RuleFigure(estimate=sidelobe_db, measured=beam.sidelobe_db),
+        grating_lobe_db=lobe_of(beam.replicas[0], beam.peak).level_db if beam.replicas else None,
         beamwidth_deg=RuleFigure(estimate=width_deg, measured=scan_deg),
         cross_plane_beamwidth_deg=cross_deg if len(axes) == 2 else None,
         pointing_error_deg=RuleFigure(
@@ -175,50 +189,55 @@ def _row(
         transmit=transmit.model,
         receive=built.model if strategy == "circular" else None,
     )
-    return row.model_copy(update={"met": _missed(request, row) is None})
+    return row.model_copy(update={"met": _missed(request, row, len(axes)) is None})
 
 
 def _level_db(row: TransmitStrategy) -> float:
-    return -math.inf if row.peak_sidelobe_db.measured is None else row.peak_sidelobe_db.measured
+    levels_db = row.peak_sidelobe_db.measured, row.grating_lobe_db
+    return max((level for level in levels_db if level is not None), default=-math.inf)
 
 
-def _width_deg(row: TransmitStrategy) -> float:
-    return max(row.beamwidth_deg.measured or 180, row.cross_plane_beamwidth_deg or 0)
+def _width_deg(row: TransmitStrategy, planes: int) -> float:
+    """A beam without a half-power point above the horizon is as wide as can be."""
+    widths_deg = row.beamwidth_deg.measured, row.cross_plane_beamwidth_deg
+    return max(width or 180 for width in widths_deg[:planes])
 
 
-def _missed(request: TransmitRuleRequest, row: TransmitStrategy) -> TransmitSpecification | None:
+def _missed(
+    request: TransmitRuleRequest, row: TransmitStrategy, planes: int
+) -> TransmitSpecification | None:
     least_db = request.min_transmit_efficiency_db
     if least_db is not None and row.transmit_efficiency_db < least_db:
         return "min_transmit_efficiency_db"
     if request.sidelobe_db is not None and _level_db(row) > request.sidelobe_db:
         return "sidelobe_db"
-    if request.beamwidth_deg is not None and _width_deg(row) > request.beamwidth_deg:
+    if request.beamwidth_deg is not None and _width_deg(row, planes) > request.beamwidth_deg:
         return "beamwidth_deg"
     return None
 
 
 def _recommend(
-    request: TransmitRuleRequest, rows: list[TransmitStrategy]
+    request: TransmitRuleRequest, rows: list[TransmitStrategy], planes: int
 ) -> tuple[TransmitStrategyName, TransmitSpecification | Literal["peak_power"]]:
-    candidates = [row for row in rows if row.strategy not in PHASE_SHAPES]
-    candidates.sort(
-        key=lambda row: (-round(row.peak_power_db.measured or 0, 9), row.strategy != "uniform")
+    candidates = sorted(
+        rows,
+        key=lambda row: (-round(row.peak_power_db.measured or 0, 9), row.strategy != "uniform"),
     )
     governor: TransmitSpecification | Literal["peak_power"] = "peak_power"
     for row in candidates:
-        missed = _missed(request, row)
+        missed = _missed(request, row, planes)
         if missed is None:
             return row.strategy, governor
         governor = missed
-    low_enough = [row for row in candidates if _missed(request, row) == "beamwidth_deg"]
+    low_enough = [row for row in candidates if _missed(request, row, planes) == "beamwidth_deg"]
     if low_enough:
-        best = min(low_enough, key=_width_deg)
+        best = min(low_enough, key=lambda row: _width_deg(row, planes))
         raise InputError(
-            f"the narrowest two-way beam that meets the rest is {_width_deg(best):.4g}°, by "
-            f"{best.strategy}; allow more than that or use a larger array",
+            f"the narrowest two-way beam that meets the rest is {_width_deg(best, planes):.4g}°, "
+            f"by {best.strategy}; allow more than that or use a larger array",
             "beamwidth_deg",
         )
-    efficient = [row for row in candidates if _missed(request, row) == "sidelobe_db"]
+    efficient = [row for row in candidates if _missed(request, row, planes) == "sidelobe_db"]
     if not efficient:
         best_db = max(row.transmit_efficiency_db for row in candidates)
         raise InputError(
