@@ -6,7 +6,7 @@ import shlex
 
 import pytest
 
-from beamwright.api.routing import discover
+from beamwright.api.calls import discover
 from tests.servers import ROOT
 
 PAGES = [*ROOT.glob("README.md"), *sorted((ROOT / "docs").rglob("*.md"))]

@@ -6,7 +6,7 @@ from collections import defaultdict
 from pathlib import Path
 
 from beamwright.api.app import create_app
-from beamwright.api.routing import discover
+from beamwright.api.calls import discover
 
 ROOT = Path(__file__).parent.parent
 

@@ -11,9 +11,8 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from beamwright.api.app import create_app
-from beamwright.api.calls import Call
+from beamwright.api.calls import Call, discover
 from beamwright.api.problems import Refusal, as_refusal
-from beamwright.api.routing import discover
 from beamwright.api.server import serve, use_one_blas_thread
 from beamwright.api.settings import Settings, unknown_variables
 from beamwright.core.errors import InputError

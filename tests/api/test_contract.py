@@ -8,7 +8,7 @@ import pytest
 from jsonschema import Draft202012Validator
 
 from beamwright.api.app import create_app
-from beamwright.api.routing import discover
+from beamwright.api.calls import discover
 from tests.antennas import SLIPS, codes
 from tests.api.examples import example_of
 from tests.servers import ROOT

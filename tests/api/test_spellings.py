@@ -7,8 +7,8 @@ import tracemalloc
 import pytest
 from pydantic import ValidationError
 
+from beamwright.api.calls import discover
 from beamwright.api.parsing import parse, parse_query
-from beamwright.api.routing import discover
 from beamwright.cli import main
 from beamwright.core.errors import InputError
 from beamwright.formats.packing import Unpacker, unpack

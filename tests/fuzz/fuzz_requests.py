@@ -21,8 +21,8 @@ from collections import Counter
 from functools import cache
 from pathlib import Path
 
+from beamwright.api.calls import discover
 from beamwright.api.problems import Refusal
-from beamwright.api.routing import discover
 from beamwright.core.errors import InputError, TooLargeError
 from beamwright.core.work import Limits, Supervisor, supervised
 from tests.matrix.options import OPTIONS

@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 from typing import get_args
 
-from beamwright.api.calls import Call
-from beamwright.api.routing import discover
+from beamwright.api.calls import Call, discover
 from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.base import Model
 from tests.matrix.options import antenna_with

@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from beamwright.api.routing import discover
+from beamwright.api.calls import discover
 from tests.matrix.options import OPTIONS, antenna_with
 from tests.servers import ROOT, serving
 from tests.system.recipes import check_recipe_output, output_of, recipe

@@ -4,8 +4,8 @@ import json
 
 import pytest
 
+from beamwright.api.calls import discover
 from beamwright.api.parsing import parse
-from beamwright.api.routing import discover
 from beamwright_schemas import Antenna
 from tests.matrix.options import OPTIONS, antenna_with
 from tests.servers import serving

@@ -7,7 +7,7 @@ from typing import get_type_hints
 
 import pytest
 
-from beamwright.api.routing import discover
+from beamwright.api.calls import discover
 from tests.servers import ROOT, serving
 from tests.system.recipes import check_recipe_output, output_of, recipe
 

@@ -12,11 +12,11 @@ from prometheus_client import CONTENT_TYPE_LATEST
 from starlette.exceptions import HTTPException
 from starlette.middleware.cors import CORSMiddleware
 
-from beamwright.api.calls import Call
+from beamwright.api.calls import Call, discover, subject_routers
 from beamwright.api.dependencies import runner_of
 from beamwright.api.openapi import documented_app
 from beamwright.api.problems import Refusal
-from beamwright.api.routing import build_router, discover, subject_routers
+from beamwright.api.routing import build_router
 from beamwright.api.running.isolation import start_isolation
 from beamwright.api.running.runner import Runner
 from beamwright.api.settings import Settings

@@ -1,12 +1,17 @@
 """From a request's bytes to a reply's bytes, for HTTP and the command line alike."""
 
+import importlib
 import inspect
+import pkgutil
 import re
 from collections.abc import Mapping
+from functools import cache
 from typing import Any, get_type_hints
 
+from fastapi import APIRouter
 from pydantic import ValidationError
 
+from beamwright.api import routes
 from beamwright.api.encoding import encode
 from beamwright.api.parsing import parse, parse_query
 from beamwright.api.problems import invalid
@@ -16,6 +21,19 @@ from beamwright.core.errors import InputError
 from beamwright_schemas.base import Model
 
 _FORMATS = ("csv", "ffd", "msi", "npz", "png", "svg")
+
+
+def subject_routers() -> list[APIRouter]:
+    modules = pkgutil.iter_modules(routes.__path__, f"{routes.__name__}.")
+    return [importlib.import_module(module.name).router for module in modules]
+
+
+@cache
+def discover() -> tuple["Call", ...]:
+    """The call behind every route that computes."""
+    served = [route for router in subject_routers() for route in router.routes]
+    endpoints = [getattr(route, "endpoint", None) for route in served]
+    return tuple(dict.fromkeys(e.call for e in endpoints if e and hasattr(e, "call")))
 
 
 class Call:

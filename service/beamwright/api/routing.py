@@ -4,10 +4,7 @@ FastAPI documents a route from its endpoint's signature and solves its dependenc
 request and encoding the reply can take seconds, so `Reply` does those away from the event loop.
 """
 
-import importlib
-import pkgutil
 from collections.abc import Callable, Coroutine
-from functools import cache
 from inspect import Parameter, Signature
 from typing import Annotated, Any
 
@@ -17,7 +14,7 @@ from fastapi.routing import APIRoute
 from pydantic import SkipValidation
 from starlette.types import Message
 
-from beamwright.api import problems, routes
+from beamwright.api import problems
 from beamwright.api.calls import Call
 from beamwright.api.dependencies import require_key, runner_of
 from beamwright.api.endpoint import STREAM_MEDIA_TYPE, Reply
@@ -40,19 +37,6 @@ def build_router(*declared: Route) -> APIRouter:
             endpoint = _endpoint(call, stream=stream)
             router.post(path, **_documentation(call, stream=stream))(endpoint)
     return router
-
-
-def subject_routers() -> list[APIRouter]:
-    modules = pkgutil.iter_modules(routes.__path__, f"{routes.__name__}.")
-    return [importlib.import_module(module.name).router for module in modules]
-
-
-@cache
-def discover() -> tuple[Call, ...]:
-    """The call behind every route that computes."""
-    served = (route for router in subject_routers() for route in router.routes)
-    calls = (vars(r.endpoint)["call"] for r in served if isinstance(r, OperationRoute))
-    return tuple(dict.fromkeys(calls))
 
 
 class OperationRoute(APIRoute):
