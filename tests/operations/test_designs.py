@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from beamwright.core.studies import small_apertures
+from beamwright.core.studies.bisection import least_passing
 from beamwright.core.studies.scans import every_state
 from beamwright.operations import scan_lobes
-from beamwright.operations.designs.choice import least_passing
 from beamwright.operations.designs.design import design_array
 from beamwright.operations.designs.yields import quantile_db
 from beamwright_schemas.studies.designs import DesignRequest

@@ -66,11 +66,11 @@ class BandwidthRuleResult(Result):
     points: list[SquintPoint]
     """At the edges of the band asked for, and at the antenna's operating frequency."""
     met: bool | None
-    """Whether the band asked for lies within both limits."""
+    """Whether the band asked for lies within both limits, with the elements and their coupling."""
     max_length: float | None
     """The longest aperture along the scan that covers that band, in `length_unit`."""
     needed_delay_positions: int | None
-    """The fewest with which this aperture covers it."""
+    """The fewest with which this aperture covers it; null if no number does."""
     delay_range: float
     """Free-space path between the first and the last active element, in `length_unit`."""
     fill_time_ns: float | None

@@ -36,7 +36,7 @@ class SubarrayRuleRequest(Model):
     max_scan_deg: ScanLimitDeg | None = None
     """Half angle in degrees of the scan cone; by default the antenna's own scan."""
     max_scan_y_deg: ScanLimitDeg | None = None
-    """Scan limit in degrees along y, if it differs."""
+    """Scan limit in degrees along y, if it differs; the volume is then an ellipse in u and v."""
     fractional_bandwidth: float | None = Field(default=None, ge=1e-9, le=1.9)
     """Full width of a band centred on the design frequency, over that frequency."""
     bandwidth_hz: FrequencyHz | None = None
@@ -175,16 +175,18 @@ class SubarraySizing(Model):
     size_y: int
     """The same along y."""
     delay_range: float
-    """Of the ports, as a free-space path in `length_unit`."""
+    """The longest free-space path between two ports at any scan, in `length_unit`."""
     delay_bits: int
     """By the formula for the worst rounding lobe alone; 0 for a single port."""
     verified_delay_bits: int
     """From there up, the fewest that keep the level on the pattern; `antenna` has these."""
+    fewest_delay_bits: int | None = None
+    """The fewest that keep it, which may be below the formula's. Null if it is not met."""
     peak_sidelobe_db: RuleFigure
-    """The tiles' highest lobe in dB, beside the highest sidelobe or grating lobe at the band's
-    edges."""
+    """The tiles' highest lobe in dB, beside the highest sidelobe or grating lobe found over the
+    scan volume and the band."""
     met: bool
-    """Whether that measured level keeps the one asked for."""
+    """Whether the level asked for holds, with room for what the search may miss."""
     antenna: Antenna
     """With these subarrays in place of its own."""
 

@@ -122,9 +122,9 @@ class TaylorRuleResult(TaylorAxisDesign, Result):
     y: TaylorAxisDesign | None
     """The design along y. Null for a linear array."""
     met: bool
-    """Whether on every axis the measured sidelobe is at most `aliasing_rise_db` above the level,
-    also at `max_scan_deg`, and the measured width from 3 % below to 1 % above the one asked for.
-    """
+    """Whether on every axis no sidelobe or grating lobe is more than `aliasing_rise_db` above the
+    level, up to `max_scan_deg`, and the measured width is from 3 % below to 1 % above the one asked
+    for."""
     antenna: Antenna
     """Ready for any other route."""
     analysis: Analysis

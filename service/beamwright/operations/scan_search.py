@@ -2,8 +2,7 @@
 
     search = ScanSearch(built, scan_u=math.sin(max_scan), half_band=0.02)
     if search.cost_s(Effort.THOROUGH, budget_s=2) < affordable_s:
-        search.run(Effort.THOROUGH, give_up_db=limit_db, budget_s=2)
-        met = search.holds(limit_db)
+        met = search.settle(limit_db, budget_s=2)  # or run(...), and then holds(limit_db)
         level_db, antenna = search.worst, search.antenna_at(search.worst_index)
 
 The volume is a cone about the antenna's broadside, elliptic if `scan_v` differs from `scan_u`.
@@ -40,7 +39,9 @@ _BATCH_CELLS = 1 << 18
 _CHILDREN = 5
 _FIRST_LOOK = 16
 # What a search may have missed, in dB. A proof has only single precision to allow for.
-_SEARCH_GUARD_DB, _SMOOTH_GUARD_DB, _PROOF_GUARD_DB = 0.2, 0.05, 0.005
+# A figure without rounding is smooth, and as sure as one that `settle` has found stable.
+_SEARCH_GUARD_DB, _SETTLED_GUARD_DB, _PROOF_GUARD_DB = 0.2, 0.05, 0.005
+_SETTLING_RUNS = 2
 # The least share of a plan that is carried out, on its own budget and on the caller's.
 _LEAST_SCALE, _LEAST_BUDGETED_SCALE = 0.3, 0.03
 # Without rounding the figure is smooth, and this share of the thorough plan finds its top.
@@ -84,7 +85,7 @@ class _Search:
             shared.require_free_steering(built.model)
         self.built, self.band, self._seed = built, self.space.band(half_band), seed
         self.scans, self.where, self.values = np.empty((0, 2)), np.empty(0, dtype=int), np.empty(0)
-        self.proved = False
+        self.proved, self._thorough_runs = False, 0
 
     @property
     def worst(self) -> float:
@@ -148,7 +149,8 @@ class _Search:
         """The last scans measured are the middles of these gaps between two sets of codes."""
 
     def _rounds(self, effort: Effort, budget_s: float | None) -> Iterator[Floats]:
-        rng = np.random.default_rng([self._seed, 4, effort])
+        rng = np.random.default_rng([self._seed, 4, effort + self._thorough_runs])
+        self._thorough_runs += effort == Effort.THOROUGH
         if not self.space.volume.radius:
             self.proved = True
             yield np.zeros((1, 2))
@@ -234,13 +236,14 @@ class ScanSearch(_Search):
     ) -> None:
         super().__init__(built, scan_u, half_band, scan_v, seed)
         self.lobes = ScanLobes(self.band, beam_type, grating_lobes=grating_lobes, pointing=pointing)
-        self.shift_uv = np.empty(0)
+        self.shift_uv, self._settled = np.empty(0), False
 
     @property
     def guard_db(self) -> float:
         if self.proved:
             return _PROOF_GUARD_DB
-        return _SEARCH_GUARD_DB if self.space.rounds else _SMOOTH_GUARD_DB
+        settled = self._settled or not self.space.rounds
+        return _SETTLED_GUARD_DB if settled else _SEARCH_GUARD_DB
 
     @property
     def scan_s(self) -> float:
@@ -249,6 +252,21 @@ class ScanSearch(_Search):
     def holds(self, limit_db: float) -> bool:
         """With the guard."""
         return self.worst + self.guard_db <= limit_db
+
+    def settle(self, limit_db: float, budget_s: float | None = None) -> bool:
+        """Whether the limit holds, by a thorough search.
+
+        Where only the guard stands in the way, further searches follow. If they find next to
+        nothing worse, the guard shrinks.
+        """
+        self.run(Effort.THOROUGH, limit_db, budget_s)
+        first_db = self.worst
+        for _ in range(_SETTLING_RUNS):
+            if self.holds(limit_db) or self.worst + _SETTLED_GUARD_DB > limit_db:
+                return self.holds(limit_db)
+            self.run(Effort.THOROUGH, limit_db, budget_s)
+        self._settled = self.worst < first_db + _SETTLED_GUARD_DB
+        return self.holds(limit_db)
 
     def _values(self, directions: Floats, give_up_db: float) -> Floats:
         level, shift = self.lobes.measure(directions, 10 ** (self.worst / 10), give_up_db)

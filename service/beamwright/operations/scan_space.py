@@ -5,10 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 from beamwright.core.geometry.directions import normalized
-from beamwright.core.geometry.layout import layout_of
+from beamwright.core.geometry.layout import Layout, layout_of
 from beamwright.core.hardware.feed import Stage
-from beamwright.core.studies.scans import Rounding, ScanVolume, every_state, switch_count
-from beamwright.core.types import Floats
+from beamwright.core.studies.scans import (
+    Rounding,
+    ScanVolume,
+    every_state,
+    nearest_replicas,
+    switch_count,
+)
+from beamwright.core.types import Bools, Floats
 from beamwright.operations.antenna.build import BORESIGHT, BuiltAntenna
 from beamwright.operations.antenna.illumination import FollowingFeed
 from beamwright.operations.studies import shared
@@ -57,9 +63,11 @@ class ScanSpace:
     def landmarks(self) -> Floats:
         """The few scans that are most often the worst."""
         found = [each.landmarks() for each in self.roundings]
+        if len(periods := self._periods(self.built.layout, self.built.weights != 0)):
+            found.append(self.volume.furthest(nearest_replicas(periods)))
         if not self.mirrored:
             found += [-scans for scans in found]
-        if not (found and self.mirrored and len(self.built.feed.stages) == 1):
+        if not (self.roundings and self.mirrored and len(self.built.feed.stages) == 1):
             rim = self.volume.rim(8)
             found += [rim[: len(rim) // 2] if self.mirrored else rim, np.zeros((1, 2))]
         scans = np.concatenate(found)
@@ -108,14 +116,19 @@ class ScanSpace:
             for stage in self.built.feed.stages
         )
 
+    def _periods(self, layout: Layout, active: Bools) -> Floats:
+        """In the frame; none unless the lattice repeats across broadside."""
+        periods = layout.active_periods(active) @ self.frame[:2].T
+        full = len(periods) and np.linalg.matrix_rank(periods, tol=1e-6) == len(periods)
+        return np.asarray(periods if full else periods[:0])
+
     def _rounding(self, stage: Stage) -> Rounding | None:
         steps, layout = _steps(stage), self.built.layout
         if not steps:
             return None
         if stage is not self.built.feed.stages[-1]:
             layout = layout_of(stage.positions)
-        periods = layout.active_periods(stage.amplitude > 0) @ self.frame[:2].T
-        if not len(periods) or np.linalg.matrix_rank(periods, tol=1e-6) < len(periods):
+        if not len(periods := self._periods(layout, stage.amplitude > 0)):
             return None
         size = 1 + layout.span.extents.max() / np.linalg.norm(periods, axis=1).min()
         return Rounding(self.volume, periods, steps, size)

@@ -8,6 +8,8 @@ import math
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.spatial import ConvexHull
+from scipy.spatial.distance import pdist
 from scipy.special import diric
 
 from beamwright.core.types import Floats
@@ -36,6 +38,17 @@ def largest_size(slip: float, lobe_field: float) -> float:
     if share >= 1:
         return 1.0
     return max(1 / max(slip + math.asin(share) / math.pi, 1e-12), 1.0)
+
+
+def delay_range(ports: Floats, scans_u: Floats) -> float:
+    """The longest path between two `ports` (N, 2) at any scan of an ellipse with these radii.
+
+    That is their greatest distance once each axis is scaled by its radius.
+    """
+    points = np.unique(ports * scans_u, axis=0)
+    if np.linalg.matrix_rank(points - points[0], rtol=1e-9) < 2:
+        return float(np.linalg.norm(np.ptp(points, axis=0)))
+    return float(pdist(points[ConvexHull(points).vertices]).max())
 
 
 def delay_bits(delay_range: float, band_offset: float, lobe_field: float) -> int:

@@ -1,4 +1,8 @@
-"""Warnings about a taper that is legal but does not do what it was probably meant to."""
+"""Warnings about a taper that is legal but does not do what it was probably meant to.
+
+A missed level is stated with its cause, and without advice: a design may set the nominal level far
+below what it needs.
+"""
 
 import numpy as np
 
@@ -60,11 +64,11 @@ def for_lattice(taper: models.Taper, weights: Amplitudes, sites: Sites) -> list[
     if len(levels_db) < len(lines) or positions > _LARGEST_CHECKED_GRID:
         return []
     if isinstance(taper, models.CircularTaper):
-        remedy = "the lattice follows the rim in steps, so use more elements or a lower level"
+        cause = "the lattice follows the rim in steps"
     elif sites.staggered and any(map(is_set_by_index, lines)):
-        remedy = "it takes no account of the shifted rows, so use taylor with cell sampling"
+        cause = "unlike taylor with cell sampling, it takes no account of the shifted rows"
     elif weights.size < positions:
-        remedy = "the outline cuts it short, so use a circular taper or the whole rectangle"
+        cause = "the outline cuts it short, which does not happen to a circular taper"
     else:
         return []
     wanted_db = max(levels_db)
@@ -72,8 +76,8 @@ def for_lattice(taper: models.Taper, weights: Amplitudes, sites: Sites) -> list[
     if level_db is None:
         return []
     message = (
-        f"on this lattice the taper gives sidelobes of about {level_db:.1f} dB, not "
-        f"{wanted_db:g} dB; {remedy}"
+        f"on this lattice the taper gives sidelobes of about {level_db:.1f} dB, above its "
+        f"nominal {wanted_db:g} dB; {cause}"
     )
     return [Notice(code="target_not_reached", message=message)]
 
@@ -105,12 +109,12 @@ def for_efficiency(weights: Amplitudes) -> list[Notice]:
 
 
 def _missed(taper: models.Taper, wanted_db: float, level_db: float, subject: str) -> Notice:
-    miss = f"{subject} gives sidelobes of {level_db:.1f} dB, not {wanted_db:g} dB"
+    miss = f"{subject} gives sidelobes of {level_db:.1f} dB, above its nominal {wanted_db:g} dB"
     if isinstance(taper, models.TaylorDesign) and taper.nbar and taper.nbar < sound_nbar(taper):
-        message = f"{miss}; raise nbar to {sound_nbar(taper)}, or leave it out"
+        message = f"{miss}; that level takes an nbar of {sound_nbar(taper)}"
         return Notice(code="nbar_out_of_range", message=message)
     if isinstance(taper, models.BaylissTaper | models.BaylissCircularTaper):
-        remedy = "use more elements, or synthesize the lobes one by one"
+        cause = "a Bayliss source is a fit, and few elements follow it loosely"
     else:
-        remedy = "use more elements, or villeneuve or chebyshev on a lattice"
-    return Notice(code="target_not_reached", message=f"{miss}; {remedy}")
+        cause = "few elements follow a source loosely, while villeneuve and chebyshev are exact"
+    return Notice(code="target_not_reached", message=f"{miss}; {cause}")

@@ -1,12 +1,12 @@
 """The search for the fewest elements and bits within one family."""
 
 import math
-from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
 
 from beamwright.core.rules.phase_shifters import worst_lobe_field
 from beamwright.core.rules.random_errors import ErrorVariances
+from beamwright.core.studies.bisection import least_passing
 from beamwright.core.work import checkpoint, report_progress
 from beamwright.operations.antenna.build import build_antenna
 from beamwright.operations.beam_lobes import beam_lobes
@@ -31,23 +31,6 @@ class Choice(NamedTuple):
     size: int
     phase_bits: int
     attenuator_bits: int
-
-
-def least_passing(passes: Callable[[int], bool], start: int, low: int, high: int) -> int | None:
-    """The least of low to high that passes, by doubling away from `start` and then halving."""
-    failing, passing, step = low - 1, high + 1, 1
-    place = min(max(start, low), high)
-    while passing - failing > 1:
-        if passes(place):
-            passing, place = place, place - step
-        else:
-            failing, place = place, place + step
-        step *= 2
-        if place > high == passing - 1:
-            place = high
-        elif not failing < place < passing:
-            place = (failing + passing) // 2
-    return passing if passing <= high else None
 
 
 class Chooser:

@@ -3,11 +3,10 @@
 from beamwright.core.errors import InputError
 from beamwright.operations.antenna.build import BuiltAntenna
 from beamwright.operations.rules.variants import rebuilt
+from beamwright.operations.scan_space import NOMINAL_HZ
 from beamwright_schemas.rules.bandwidth import BandwidthRuleRequest
 from beamwright_schemas.rules.subarrays import SubarrayRuleRequest
 
-# For an antenna given in wavelengths alone, where only ratios of frequency matter.
-_NOMINAL_HZ = 1e9
 # The bounds of fractional_bandwidth.
 _NARROWEST, _WIDEST = 1e-9, 1.9
 
@@ -35,7 +34,7 @@ def at_centre(built: BuiltAntenna) -> BuiltAntenna:
     if model.frequency_hz is not None and model.operating_frequency_hz is None:
         return built
     return rebuilt(
-        built, frequency_hz=model.frequency_hz or _NOMINAL_HZ, operating_frequency_hz=None
+        built, frequency_hz=model.frequency_hz or NOMINAL_HZ, operating_frequency_hz=None
     )
 
 

@@ -6,13 +6,14 @@ from typing import Literal
 import numpy as np
 from scipy.optimize import brentq
 
-from beamwright.core.elements.scalar import Isotropic
+from beamwright.core.elements.scalar import Isotropic, ScalarElement
 from beamwright.core.engine.shared_element import SharedElementPattern
 from beamwright.core.errors import InputError, located
 from beamwright.core.geometry.directions import from_uv, normalized
 from beamwright.core.metrics.lobes import climb
 from beamwright.core.rules.beams import UNIFORM_WIDTH
 from beamwright.core.rules.lattices import lobe_offsets_uv
+from beamwright.core.studies.bisection import least_passing
 from beamwright.core.types import Complexes
 from beamwright.core.units import field_to_db, phasor
 from beamwright.core.work import checkpoint, declare_cost
@@ -29,6 +30,10 @@ from beamwright_schemas.rules.bandwidth import (
     SquintPoint,
 )
 from beamwright_schemas.rules.figures import RuleFigure
+
+_HALF_POWER_DB = 10 * math.log10(2)
+# If this many times the estimated delay positions fall short, something other than squint is why.
+_MAX_POSITION_FACTOR = 16
 
 
 class _Scan:
@@ -82,6 +87,22 @@ class _Scan:
                 return float(brentq(excess, low, high, xtol=1e-12 * high))
             low, high = high, min(1.25 * high, 1.0)
         return None
+
+    def holds(self, offset: float) -> bool:
+        """Whether the beam keeps half its power up to this offset on both sides."""
+        return all((self.half_power_offset(side) or math.inf) >= offset for side in (-1, 1))
+
+    def radiated_loss_db(self, ratio: float) -> float:
+        """With the elements and their coupling, which may change with frequency too."""
+        with located("antenna"):
+            here, centre = (
+                at_ratio(self.built, each).radiation.responses(self.built.commanded[None])[0].T
+                @ self._weights(each)
+                for each in (ratio, 1.0)
+            )
+        if np.linalg.norm(centre) < 1e-9 * self._centre:
+            return self.loss_db(ratio)
+        return 0.0 - float(field_to_db(np.linalg.norm(here) / np.linalg.norm(centre)))
 
     def peak_sine(self, ratio: float) -> float:
         """Eq. 1.79, for the share that is steered by phase."""
@@ -162,14 +183,26 @@ def design_bandwidth(request: BandwidthRuleRequest) -> BandwidthRuleResult:
     warnings = [*given.warnings, *band_notices(request.bandwidth_hz, given.model.frequency_hz)]
     if wanted is not None and rate > 0:
         max_length = crossing / scan.sine / (rate * wanted) * built.wavelength
+        # The band falls in proportion as the aperture grows, and the measured one decides.
+        max_length *= min(2 * squint_edge * rate, 1)
         own = (2 * squint_edge if measured else 1 / rate) * scan.phased
-        positions = max(math.ceil(wanted / own - 1e-9), 1)
+        positions = _delay_positions(built, request, wanted, math.ceil(wanted / own - 1e-9))
     if wanted is not None and wanted / 2 > squint_edge:
         remedy = "smaller subarrays or finer delays"
         if positions is not None:
             remedy = f"{positions} delay positions, or an aperture of {max_length:.4g} at most"
         message = f"squint limits the band to {2 * squint_edge:.3%}; {wanted:.3%} needs {remedy}"
         warnings.append(Notice(code="target_not_reached", message=message))
+    met = None if wanted is None else wanted / 2 <= min(squint_edge, grating_edge)
+    if met and (built.radiation.ports or not isinstance(built.radiation.element, ScalarElement)):
+        loss_db = max(map(scan.radiated_loss_db, ratios[:2]))
+        if loss_db > _HALF_POWER_DB:
+            met = False
+            message = (
+                f"with its elements and their coupling, the beam loses {loss_db:.2f} dB at an edge "
+                "of the band; narrow the band"
+            )
+            warnings.append(Notice(code="target_not_reached", message=message))
     if grating_edge < (wanted or 0) / 2:
         message = (
             f"a grating lobe is visible above {grating_ratio:.4g} times the design frequency; "
@@ -195,7 +228,7 @@ def design_bandwidth(request: BandwidthRuleRequest) -> BandwidthRuleResult:
         grating_lobe_frequency_ratio=grating_ratio,
         governed_by=governed_by,
         points=[scan.point(ratio) for ratio in ratios],
-        met=None if wanted is None else wanted / 2 <= min(squint_edge, grating_edge),
+        met=met,
         max_length=max_length,
         needed_delay_positions=positions,
         delay_range=span * built.wavelength,
@@ -203,6 +236,19 @@ def design_bandwidth(request: BandwidthRuleRequest) -> BandwidthRuleResult:
         delay_ns=(delays * period_ns).tolist() if request.include_delays and period_ns else None,
         warnings=warnings,
     )
+
+
+def _delay_positions(
+    built: BuiltAntenna, request: BandwidthRuleRequest, wanted: float, estimate: int
+) -> int | None:
+    """From the estimate up, the fewest that keep the band on the realized weights."""
+
+    def holds(positions: int) -> bool:
+        changed = request.model_copy(update={"delay_positions": positions})
+        return _Scan(built, changed).holds(wanted / 2 * (1 - 1e-9))
+
+    least = max(estimate, 1)
+    return least_passing(holds, least, least, _MAX_POSITION_FACTOR * least)
 
 
 def _check(request: BandwidthRuleRequest, built: BuiltAntenna) -> None:

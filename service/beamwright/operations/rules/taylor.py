@@ -253,12 +253,19 @@ def _width_notices(axis: _Axis, design: TaylorAxisDesign) -> list[tuple[str, str
 
 
 def _scan_notices(axis: _Axis, design: TaylorAxisDesign) -> list[tuple[str, str]]:
-    """Scanning shows lobes that lie beyond the horizon at broadside."""
+    """Grating lobes, and the lobes that scanning brings over the horizon.
+
+    Scanning slides the pattern of this ideal row, so the widest scan shows every lobe.
+    """
     scan_deg, limit_db = axis.request.max_scan_deg, axis.sidelobe_db + axis.request.aliasing_rise_db
+    if design.spacing >= 1 - 1e-9:
+        message = f"a spacing of {design.spacing:.3g} wavelengths gives grating lobes of 0 dB"
+        return [("target_not_reached", f"{message}; use more elements or a smaller max_spacing")]
     if not scan_deg or (design.sidelobe_db.measured or -math.inf) > limit_db:
         return []
     row = build_antenna(axis.antenna(design.sampling)).steered_to(Direction(theta_deg=scan_deg))
-    level_db = Beam(row).sidelobe_db
+    beam = Beam(row)
+    level_db = 0.0 if beam.replicas else beam.sidelobe_db
     if level_db is None or level_db <= limit_db:
         return []
     message = f"scanned to {scan_deg:g}°, {design.count} elements give {level_db:.2f} dB sidelobes"
