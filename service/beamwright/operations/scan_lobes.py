@@ -13,7 +13,7 @@ from beamwright.core.studies import small_apertures
 from beamwright.core.studies.ascent import ascend
 from beamwright.core.studies.batch_lobes import beam_reach, find_lobes, search_work_s
 from beamwright.core.studies.flat_batch import FlatBatch, FlatLattice
-from beamwright.core.types import Complexes, Floats
+from beamwright.core.types import Complexes, Floats, Ints
 from beamwright.core.units import power_to_db, squared_magnitude
 from beamwright.core.work import checkpoint
 from beamwright.operations.antenna.build import BuiltAntenna
@@ -83,12 +83,7 @@ class ScanLobes:
                 batch = FlatBatch(flat, weights.astype(np.complex64))
                 beams, shift[number] = self._beams(built, batch, directions)
                 if batched:
-                    lobes = find_lobes(batch, beams, self._reaches[number])
-                    other = np.maximum(
-                        lobes.sidelobe_power, lobes.grating_power * self._grating_lobes
-                    )
-                    level[number] = lobes.sure * other / np.maximum(lobes.peak_power, 1e-300)
-                    unsure = unsure[~lobes.sure]
+                    level[number], unsure = self._batched_levels(number, batch, beams)
                 sampled = self.sampled_levels(number, weights[unsure])
                 self._sampled += int(np.isfinite(sampled).sum())
             self._patterns += len(directions)
@@ -108,6 +103,17 @@ class ScanLobes:
                     shift[number, index] = self._shift(antenna, found)
         return level, shift
 
+    def least_levels(self, number: int, direction: Floats, weights: Complexes) -> Floats:
+        """Cheap lower bounds on the ratios of other weights of a batched antenna at one scan."""
+        built, flat = self.band[number], self._flats[number]
+        assert flat is not None
+        batch = FlatBatch(flat, weights.astype(np.complex64))
+        beams = self._beams(built, batch, np.tile(direction, (len(weights), 1)))[0]
+        levels, unsure = self._batched_levels(number, batch, beams)
+        sampled = self.sampled_levels(number, weights[unsure])
+        levels[unsure] = np.where(np.isfinite(sampled), sampled / self.shortfall, 0)
+        return levels
+
     def sampled_levels(self, number: int, weights: Complexes) -> Floats:
         """Rough levels at one frequency of the band; infinite unless the aperture is small."""
         if self._extent > small_apertures.MAX_EXTENT or not len(weights):
@@ -115,6 +121,13 @@ class ScanLobes:
         responses = self._grid_responses[number]
         powers = (squared_magnitude(responses @ row) for row in weights.astype(complex))
         return np.array([small_apertures.second_maximum(power) for power in powers])
+
+    def _batched_levels(self, number: int, batch: FlatBatch, beams: Floats) -> tuple[Floats, Ints]:
+        """And the items that it leaves unsure, and at 0."""
+        lobes = find_lobes(batch, beams, self._reaches[number])
+        other = np.maximum(lobes.sidelobe_power, lobes.grating_power * self._grating_lobes)
+        levels = lobes.sure * other / np.maximum(lobes.peak_power, 1e-300)
+        return levels, np.flatnonzero(~lobes.sure)
 
     def _level(self, found: BeamLobes) -> float:
         others = [found.sidelobe, *(found.grating_lobes if self._grating_lobes else [])]

@@ -98,7 +98,7 @@ class ScanSpace:
         low = 0.0 if symmetric else -end
         if lobes and symmetric and self._factor_alone and self.roundings:
             spacing = float(np.linalg.norm(self.roundings[0].periods))
-            if 0.5 <= spacing * highest_ratio < 1 / (1 + (end + 2 / np.ptp(x)) / highest_ratio):
+            if 0.5 <= spacing * highest_ratio < 1 / (1 + end / highest_ratio):
                 # One whole period of the pattern is visible at every scan, and the errors repeat.
                 low = max(end - 2 / (shifter.count * spacing), 0.0)
         if switch_count(x, shifter.count, low, end) * (1 if symmetric else 2) > most:

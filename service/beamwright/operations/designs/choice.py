@@ -8,23 +8,18 @@ from beamwright.core.rules.phase_shifters import worst_lobe_field
 from beamwright.core.rules.random_errors import ErrorVariances
 from beamwright.core.studies.bisection import least_passing
 from beamwright.core.work import checkpoint, report_progress
-from beamwright.operations.antenna.build import build_antenna
-from beamwright.operations.beam_lobes import beam_lobes
-from beamwright.operations.designs.evidence import Evidence, broadside_width_deg
-from beamwright.operations.designs.families import Family, needed_range_db, with_bits
+from beamwright.operations.antenna.build import BuiltAntenna
+from beamwright.operations.designs.evidence import Evidence
+from beamwright.operations.designs.families import Family
+from beamwright.operations.designs.tapering import Tapering, equipped
 from beamwright.operations.scan_search import Effort
-from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.studies.tolerances import BuildErrors
 
 _GROWTH = 4
+# A cap of more than this many times the rule's elements is too far off to count them exactly.
+_COUNTED_GROWTH = 16
 _MAX_SHARES = 3
 _VERIFICATIONS = 8
-# How the attenuator's steps fall on a short taper is chance, so several near-equal tapers compete:
-# (added nbar, decibels milder, factor on the range).
-_LINE_VARIANTS = [
-    (nbar, milder, wider) for nbar in (2, 0) for milder in (0, 0.4) for wider in (1, 1.02, 1.05)
-]
-_PLANE_VARIANTS = [(1, 0, 1), (1, 0, 1.03), (1, 0.3, 1), (0, 0.1, 1)]
 
 
 class Choice(NamedTuple):
@@ -38,22 +33,34 @@ class Chooser:
         self.family, self.request = family, family.request
         self.rule_size = family.rule_size(family.mildest_db)
         self.smallest = max(int(0.9 * self.rule_size), math.ceil(2 / family.rows(1)))
-        most = self.request.max_element_count or _GROWTH * family.count(self.rule_size)
-        self.largest = family.size_for(most)
+        self.tapering = Tapering(family)
+        most = self.request.max_element_count
+        self.largest = family.size_for(most or _GROWTH * family.count(self.rule_size))
+        if most and most < _COUNTED_GROWTH * family.count(self.rule_size):
+            self.largest = self.size_within(most)
         self.finest = (
             self.request.max_phase_bits * bool(family.scan_u),
             self.request.max_attenuator_bits,
         )
-        self.tapered = cache(self._tapered)
-        self._hardware = cache(self._best_attenuator)
         self._excess_db = cache(self._measured_excess_db)
         # What screening has been seen to miss, in dB.
         self._optimism_db = 0.0
         self._refuted: set[Choice] = set()
 
+    def size_within(self, count: int) -> int:
+        """The largest size with at most so many elements. Two sizes can have the same number."""
+        family = self.family
+        least = math.ceil(2 / family.rows(1))
+
+        def too_many(size: int) -> bool:
+            return self.tapering.bare(size, family.mildest_db, 0).layout.count > count
+
+        estimate = family.size_for(count)
+        return (least_passing(too_many, estimate + 1, least + 1, estimate + 3) or estimate + 4) - 1
+
     def fewest_size(self, effort: Effort, start: int | None = None) -> int | None:
         """With the finest hardware."""
-        if self._floor_is_too_high():
+        if self.floor_is_too_high:
             return None
         return least_passing(
             lambda size: self._passes(Choice(size, *self.finest), effort),
@@ -80,10 +87,10 @@ class Chooser:
                 self._optimism_db = max(self._optimism_db + 0.1, min(missed_db, 0.5))
         return None
 
-    def antenna(self, choice: Choice) -> Antenna | None:
+    def antenna(self, choice: Choice) -> BuiltAntenna | None:
         """None if no taper of this size keeps the beamwidth."""
-        found = self._hardware(choice.size, choice.attenuator_bits)
-        return found and with_bits(found[0], choice.phase_bits, choice.attenuator_bits, found[1])
+        found = self.tapering.best(choice.size, choice.attenuator_bits)
+        return found and equipped(found[0], choice.phase_bits, choice.attenuator_bits, found[1])
 
     def _screened(self, start: int | None, rule_bits: tuple[int, int]) -> Choice | None:
         fewest = self.fewest_size(Effort.SCREEN, start)
@@ -143,7 +150,8 @@ class Chooser:
             shorter and self._passes(choice._replace(size=choice.size - 1))
         )
 
-    def _floor_is_too_high(self) -> bool:
+    @property
+    def floor_is_too_high(self) -> bool:
         """Even an untapered array of the largest size would have its mean sidelobe at the limit."""
         errors = self.request.errors or BuildErrors()
         variances = ErrorVariances.from_rms(
@@ -158,44 +166,6 @@ class Chooser:
     def _measured_excess_db(self, choice: Choice, effort: Effort) -> float:
         checkpoint()
         antenna = self.antenna(choice)
-        if antenna is None:
+        if antenna is None or antenna.layout.count > (self.request.max_element_count or math.inf):
             return math.inf
-        evidence = Evidence(antenna, self.family, effort, hasty=True)
-        if evidence.built.layout.count > (self.request.max_element_count or math.inf):
-            return math.inf
-        return evidence.excess_db
-
-    def _tapered(self, size: int, extra_nbar: int) -> float:
-        """The deepest level that keeps the measured beamwidth."""
-        family = self.family
-        level_db = family.level_db(size)
-        wanted = math.sin(math.radians(self.request.beamwidth_deg / 2))
-        for _ in range(2):
-            built = build_antenna(family.antenna(size, level_db, extra_nbar))
-            measured = math.sin(math.radians(broadside_width_deg(built, family) / 2)) / wanted
-            level_db = family.level_db(size, 1.001 * measured / family.width_excess(size, level_db))
-        return level_db
-
-    def _best_attenuator(self, size: int, bits: int) -> tuple[Antenna, float] | None:
-        """The taper and range with the lowest sidelobe at broadside."""
-        family = self.family
-        if not bits:
-            return family.antenna(size, None), 0.0
-        variants = _LINE_VARIANTS if family.lattice == "linear" else _PLANE_VARIANTS
-        best, best_level = None, math.inf
-        # Coarse steps can widen the beam, which takes a milder taper to undo.
-        for fallback_db in (0, 0.5, 1.5):
-            for extra_nbar, milder_db, wider in variants[:1] if bits > 9 else variants:
-                level_db = self.tapered(size, extra_nbar) + milder_db + fallback_db
-                antenna = family.antenna(size, min(level_db, family.mildest_db), extra_nbar)
-                range_db = needed_range_db(antenna) * wider
-                built = build_antenna(with_bits(antenna, 0, bits, range_db))
-                if broadside_width_deg(built, family) > self.request.beamwidth_deg:
-                    continue
-                lobes = beam_lobes(built, beam_type="sum")
-                level = lobes.sidelobe.power / lobes.peak.power if lobes.sidelobe else 0.0
-                if level < best_level:
-                    best, best_level = (antenna, range_db), level
-            if best:
-                break
-        return best
+        return Evidence(antenna, self.family, effort, hasty=True).excess_db

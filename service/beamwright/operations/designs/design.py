@@ -9,6 +9,7 @@ from beamwright.core.work import declare_cost, limits, report_progress
 from beamwright.operations.analysis import analysis_of
 from beamwright.operations.antenna.build import build_antenna
 from beamwright.operations.antenna.frequency_notices import band_notices
+from beamwright.operations.designs.census import Census
 from beamwright.operations.designs.choice import Choice, Chooser
 from beamwright.operations.designs.evidence import Evidence
 from beamwright.operations.designs.families import (
@@ -28,6 +29,8 @@ from beamwright_schemas.studies.designs import DesignCandidate, DesignRequest, D
 # The rules' allowance for the attenuator's effect on the sidelobes (Brock, section 7.4).
 _RULE_EFFECT_DB = 0.5
 _ATTEMPT_MARGIN_DB = 6.0
+_NEAR_MISS_DB = 0.7
+_LIMITS = ("max_element_count", "max_phase_bits", "max_attenuator_bits")
 _REMEDIES = {
     "beamwidth_deg": "allow more elements or a wider beam",
     "squint_beamwidths": "narrow the band or the scan, or steer subarrays by time delay",
@@ -44,12 +47,9 @@ def design_array(request: DesignRequest) -> DesignResult:
     The design is verified on its quantized pattern over the scan volume and the band, and by
     Monte Carlo. If nothing meets the specification, `binding` names what stands in the way.
     """
-    families = families_of(request)
-    _check(request, families[0])
-    chooser, start = _leanest([Chooser(family) for family in families])
-    family = chooser.family
-    rules = _by_rules(chooser)
-    evidence = chooser.verified(start, bits_of(rules)) if start else None
+    _check(request, families_of(request)[0])
+    chooser, evidence = _search(request)
+    family, rules = chooser.family, _by_rules(chooser)
     evidence = evidence or _attempt(chooser)
     evidence, fewer = _without_spare_bits(evidence)
     design = evidence.report()
@@ -116,6 +116,32 @@ def _declare_cost(request: DesignRequest, family: Family) -> None:
     )
 
 
+def _search(request: DesignRequest) -> tuple[Chooser, Evidence | None]:
+    """Bisection in the leanest family; a census where that fails or no element is to spare."""
+    choosers = [Chooser(family) for family in families_of(request)]
+    chooser, start = _leanest(choosers)
+    evidence = chooser.verified(start, bits_of(_by_rules(chooser))) if start else None
+    if evidence and request.spare_element_fraction:
+        return chooser, evidence
+    census = Census(choosers)
+    found = census.leaner_than(evidence.built.layout.count if evidence else math.inf)
+    if found or evidence:
+        return found or (chooser, evidence)
+    # Searches and trials are not exact, so a near miss may yet hide the design that no limits give.
+    free = request.model_copy(
+        update={name: DesignRequest.model_fields[name].default for name in _LIMITS}
+    )
+    if census.nearest_db < _NEAR_MISS_DB and free != request:
+        freed, evidence = _search(free)
+        if evidence:
+            evidence = _without_spare_bits(evidence)[0]
+            used = evidence.built.layout.count, *bits_of(evidence.built.model)
+            allowed = (getattr(request, name) for name in _LIMITS)
+            if all(most is None or own <= most for own, most in zip(used, allowed, strict=True)):
+                return freed, evidence
+    return chooser, None
+
+
 def _leanest(choosers: list[Chooser]) -> tuple[Chooser, int | None]:
     """The family with the fewest elements before errors and bits, and its size if it has one."""
     best: tuple[float, Chooser, int | None] = math.inf, choosers[0], None
@@ -124,7 +150,7 @@ def _leanest(choosers: list[Chooser]) -> tuple[Chooser, int | None]:
             continue
         size = chooser.fewest_size(Effort.LANDMARKS)
         antenna = size and chooser.antenna(Choice(size, *chooser.finest))
-        if antenna and (count := build_antenna(antenna).layout.count) < best[0]:
+        if antenna and (count := antenna.layout.count) < best[0]:
             best = count, chooser, size
     return best[1], best[2]
 
@@ -133,16 +159,14 @@ def _by_rules(chooser: Chooser) -> Antenna:
     """A Taylor taper at the level itself, with Miller's and Brock's bits."""
     family, level_db = chooser.family, chooser.request.sidelobe_db
     size = max(min(chooser.rule_size, chooser.largest), math.ceil(2 / family.rows(1)))
-    antenna = family.antenna(size, family.mildest_db)
-    range_db = needed_range_db(antenna)
+    bare = chooser.tapering.bare(size, family.mildest_db, 0)
+    range_db = needed_range_db(bare)
     floor_db = level_db + attenuators.error_margin_db(_RULE_EFFECT_DB)
-    error_db = attenuators.tolerable_error_db(
-        floor_db, effective_count(build_antenna(antenna).weights)
-    )
+    error_db = attenuators.tolerable_error_db(floor_db, effective_count(bare.weights))
     # The peak quantization lobe is 4^-b (Mailloux, eq. 7.31).
     phase_bits = math.ceil(-level_db / (10 * math.log10(4))) * bool(family.scan_u)
     attenuator_bits = attenuators.attenuator_bits(range_db, error_db)
-    return with_bits(antenna, min(phase_bits, 24), min(attenuator_bits, 24), range_db)
+    return with_bits(bare.model, min(phase_bits, 24), min(attenuator_bits, 24), range_db)
 
 
 def _attempt(chooser: Chooser) -> Evidence:
@@ -152,20 +176,21 @@ def _attempt(chooser: Chooser) -> Evidence:
     size = min(family.rule_size(level_db) + 1, chooser.largest)
     most = chooser.request.max_element_count or math.inf
     while True:
-        level_db = min(chooser.tapered(size, 0) + 0.2, family.mildest_db - 1)
-        antenna = family.antenna(size, level_db if attenuator_bits else None)
-        if build_antenna(antenna).layout.count <= most:
+        level_db = min(chooser.tapering.deepest_db(size, 0) + 0.2, family.mildest_db - 1)
+        bare = chooser.tapering.bare(size, level_db if attenuator_bits else None, 0)
+        if bare.layout.count <= most:
             break
         size -= 1
-    antenna = with_bits(antenna, phase_bits, attenuator_bits, needed_range_db(antenna))
+    antenna = with_bits(bare.model, phase_bits, attenuator_bits, needed_range_db(bare))
     return _compared(antenna, family)
 
 
 def _compared(antenna: Antenna, family: Family) -> Evidence:
     """A screen can show that an array fails. Only a thorough search may say that it does not."""
-    evidence = Evidence(antenna, family, Effort.SCREEN, hasty=False)
+    built = build_antenna(antenna)
+    evidence = Evidence(built, family, Effort.SCREEN, hasty=False)
     if evidence.excess_db <= 0 or evidence.report().met:
-        return Evidence(antenna, family, Effort.THOROUGH, hasty=False)
+        return Evidence(built, family, Effort.THOROUGH, hasty=False)
     return evidence
 
 

@@ -11,12 +11,11 @@ from beamwright.core.metrics.widths import measure_widths
 from beamwright.core.studies.scans import nearest_replicas
 from beamwright.core.types import Floats
 from beamwright.core.units import FLOOR_DB
-from beamwright.operations.antenna.build import BORESIGHT, BuiltAntenna, build_antenna
+from beamwright.operations.antenna.build import BORESIGHT, BuiltAntenna
 from beamwright.operations.designs.families import Family, bits_of
 from beamwright.operations.designs.yields import WorstYield, worst_yield
 from beamwright.operations.directions import bearing_of
 from beamwright.operations.scan_search import Effort, ScanSearch
-from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.studies.designs import DesignCandidate, DesignRequirement, RequirementName
 
 
@@ -29,21 +28,21 @@ def broadside_width_deg(built: BuiltAntenna, family: Family) -> float:
     return max(width or 180.0 for width in widths[: 1 if family.lattice == "linear" else 2])
 
 
+def scan_search(built: BuiltAntenna, family: Family) -> ScanSearch:
+    seed = family.request.seed
+    return ScanSearch(
+        built, family.scan_u, family.half_band, seed=seed, beam_type="sum", pointing=True
+    )
+
+
 class Evidence:
     """With `hasty`, measuring stops at the first requirement that fails."""
 
-    def __init__(self, antenna: Antenna, family: Family, effort: Effort, *, hasty: bool) -> None:
+    def __init__(self, built: BuiltAntenna, family: Family, effort: Effort, *, hasty: bool) -> None:
         self.family, self.request, self.effort = family, family.request, effort
-        self.built = build_antenna(antenna)
+        self.built = built
         self.width_deg = broadside_width_deg(self.built, family)
-        self.search = ScanSearch(
-            self.built,
-            family.scan_u,
-            family.half_band,
-            seed=self.request.seed,
-            beam_type="sum",
-            pointing=True,
-        )
+        self.search = scan_search(built, family)
         self.worst_yield: WorstYield | None = None
         limit_db = self.request.sidelobe_db
         narrow = self.width_deg <= self.request.beamwidth_deg

@@ -10,7 +10,7 @@ from scipy.special import jn_zeros
 
 from beamwright.core.rules.lattices import rectangular_spacings, triangular_spacings
 from beamwright.core.tapers.taylor import default_nbar, taylor_a, taylor_sigma
-from beamwright.operations.antenna.build import build_antenna
+from beamwright.operations.antenna.build import BuiltAntenna
 from beamwright_schemas.antenna import arrays, tapers
 from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.antenna.hardware import Attenuator, Hardware, PhaseShifter
@@ -160,8 +160,8 @@ def families_of(request: DesignRequest) -> list[Family]:
     ]
 
 
-def needed_range_db(antenna: Antenna) -> float:
-    amplitude = build_antenna(antenna).feed.stages[-1].amplitude
+def needed_range_db(built: BuiltAntenna) -> float:
+    amplitude = built.feed.stages[-1].amplitude
     return min(max(float(-20 * np.log10(amplitude[amplitude > 0].min())), 0.1), 190.0)
 
 

@@ -1,0 +1,179 @@
+"""A look at every small enough array of every family, for those that bisection steps over.
+
+On a small array, passing is not monotonic: a size can fail between two that pass, and coarse
+attenuator steps can happen to lower the highest sidelobe. So each family is walked down size by
+size. At each, every taper is paired with every attenuator allowed, one batch measures all pairs at
+the taper's worst landmark, and the best few that keep the limit there are verified. Tighter limits
+on elements or bits only remove pairs, so they find nothing that looser ones miss.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from beamwright.core.rules.phase_shifters import worst_lobe_field
+from beamwright.core.studies.bisection import least_passing
+from beamwright.core.units import power_to_db
+from beamwright.core.work import checkpoint
+from beamwright.operations.antenna.build import BuiltAntenna
+from beamwright.operations.designs.choice import Chooser
+from beamwright.operations.designs.evidence import Evidence, broadside_width_deg, scan_search
+from beamwright.operations.designs.families import bits_of
+from beamwright.operations.designs.tapering import equipped
+from beamwright.operations.scan_search import Effort
+
+# Pairs verified at one size.
+_TRIES, _TRIES_WITH_ERRORS = 10, 4
+# The miss in dB beyond which a size's other pairs are hopeless, with errors and without.
+_NEAR_DB, _FAR_DB = 1.0, 4.0
+# A family is left after this many hopeless sizes in a row.
+_PATIENCE = 2
+# Beyond this many times the elements that the deepest taper needs, only errors gain from more.
+_USEFUL_GROWTH = 1.2
+# An untapered circle has -17.6 dB, and a coarse one a little less.
+_UNTAPERED_DB = -20.0
+# A line with few enough phase bits is proved, and so is spared the search's guard of 0.2 dB.
+_PROVABLE_DB = 0.25
+
+
+class _Pair(NamedTuple):
+    level_db: float
+    """At one scan."""
+    bare: BuiltAntenna
+    bits: int
+    range_db: float
+
+
+def _luck(count: int) -> float:
+    """What rounding can gain by chance, both in dB of sidelobe and in per cent of beamwidth."""
+    return 0.3 + min(30 / math.sqrt(count), 5)
+
+
+class Census:
+    def __init__(self, choosers: list[Chooser]) -> None:
+        self.choosers, self.request = choosers, choosers[0].request
+        self.nearest_db = math.inf
+        """The least by which a verified pair has missed."""
+        self._hopeless_db = _NEAR_DB if self.request.errors else _FAR_DB
+
+    def leaner_than(self, count: float) -> tuple[Chooser, Evidence] | None:
+        """The array with the fewest elements, if they are fewer than `count`."""
+        count = min(count, (self.request.max_element_count or math.inf) + 1)
+        best = None
+        for chooser in self.choosers:
+            if found := self._walk(chooser, count):
+                best, count = (chooser, *found), found[0].built.layout.count
+        return best and (best[0], self._with_fewer_bits(*best))
+
+    def _walk(self, chooser: Chooser, count: float) -> tuple[Evidence, list[_Pair]] | None:
+        family, request, phase_bits = chooser.family, self.request, chooser.finest[0]
+        limit = 10 ** (request.sidelobe_db / 20)
+        if chooser.floor_is_too_high or (phase_bits and worst_lobe_field(phase_bits) > 2 * limit):
+            return None
+        top = chooser.largest if math.isinf(count) else chooser.size_within(int(count) - 1)
+        if not request.errors:
+            useful = _USEFUL_GROWTH * family.count(family.rule_size(family.deepest_db))
+            top = min(top, family.size_for(useful) + 1)
+        best, misses = None, 0
+        for size in range(min(top, chooser.largest), chooser.smallest - 1, -1):
+            pairs = self._pairs(chooser, size)
+            hopeless = pairs is None
+            pairs = [pair for pair in pairs or [] if pair.bare.layout.count < count]
+            evidence, miss_db = self._first_passing(chooser, pairs)
+            if evidence:
+                best, count = (evidence, pairs), evidence.built.layout.count
+            if request.errors or pairs:
+                hopeless |= miss_db > self._hopeless_db
+            misses = misses + 1 if hopeless else 0
+            if misses == _PATIENCE:
+                break
+        return best
+
+    def _pairs(self, chooser: Chooser, size: int) -> list[_Pair] | None:
+        """The lowest level first. None if the beam is too wide, or no taper comes near."""
+        family, request, tapering = chooser.family, self.request, chooser.tapering
+        (phase_bits, most_bits), pairs = chooser.finest, []
+        mildest = tapering.bare(size, family.mildest_db, 0)
+        luck = _luck(mildest.layout.count)
+        untapered = request.sidelobe_db > _UNTAPERED_DB
+        if untapered:
+            pairs.append(_Pair(-math.inf, tapering.bare(size, None, 0), 0, 0.0))
+        if broadside_width_deg(mildest, family) > request.beamwidth_deg * (1 + luck / 100):
+            return pairs or None
+        if not most_bits:
+            return pairs
+        near = untapered
+        for bare, ranges_db in tapering.every(size, milder=not request.spare_element_fraction):
+            checkpoint()
+            search = scan_search(equipped(bare, phase_bits, 0, 0), family)
+            search.run(Effort.LANDMARKS, request.sidelobe_db + luck)
+            if search.worst > request.sidelobe_db + luck:
+                continue
+            near = True
+            options = [(bits, each) for bits in range(1, most_bits + 1) for each in ranges_db]
+            amplitudes = np.abs([equipped(bare, 0, *option).weights for option in options])
+            worst = search.antenna_at(search.worst_index)
+            weights = amplitudes * np.exp(1j * np.angle(worst.weights))
+            number = int(search.where[search.worst_index])
+            levels_db = power_to_db(search.lobes.least_levels(number, worst.commanded, weights))
+            pairs += [
+                _Pair(level_db, bare, *option)
+                for level_db, option in zip(levels_db.tolist(), options, strict=True)
+                if level_db <= request.sidelobe_db
+            ]
+        pairs.sort(key=lambda pair: (round(pair.level_db, 2), pair.bits))
+        return pairs if near else None
+
+    def _first_passing(self, chooser: Chooser, pairs: list[_Pair]) -> tuple[Evidence | None, float]:
+        """And the least miss in dB."""
+        family, finest, least_db = chooser.family, chooser.finest[0], math.inf
+        tries = _TRIES_WITH_ERRORS if self.request.errors else _TRIES
+        for pair in pairs:
+            width_deg = broadside_width_deg(equipped(pair.bare, 0, *pair[2:]), family)
+            if width_deg > self.request.beamwidth_deg:
+                continue
+            evidence = self._verified(chooser, pair, finest)
+            if family.lattice == "linear" and math.isinf(least_db):
+                while 0 < evidence.excess_db <= _PROVABLE_DB and not evidence.search.proved:
+                    if (coarser := bits_of(evidence.built.model)[0] - 1) < 1:
+                        break
+                    evidence = self._verified(chooser, pair, coarser)
+            least_db = min(least_db, evidence.excess_db)
+            self.nearest_db = min(self.nearest_db, least_db)
+            if evidence.excess_db <= 0 and evidence.report().met:
+                return evidence, least_db
+            tries -= 1
+            if not tries or least_db > self._hopeless_db:
+                break
+        return None, least_db
+
+    def _verified(self, chooser: Chooser, pair: _Pair, phase_bits: int) -> Evidence:
+        evidence = self._screened(chooser, pair, phase_bits)
+        if evidence.excess_db > 0:
+            return evidence
+        return Evidence(evidence.built, chooser.family, Effort.THOROUGH, hasty=True)
+
+    def _screened(self, chooser: Chooser, pair: _Pair, phase_bits: int) -> Evidence:
+        built = equipped(pair.bare, phase_bits, pair.bits, pair.range_db)
+        return Evidence(built, chooser.family, Effort.SCREEN, hasty=True)
+
+    def _with_fewer_bits(self, chooser: Chooser, best: Evidence, pairs: list[_Pair]) -> Evidence:
+        """The fewest phase bits, and then the coarsest attenuator among the same size's pairs."""
+        model, finest = best.built.model, bits_of(best.built.model)[0]
+        own = next(pair for pair in pairs if equipped(pair.bare, finest, *pair[2:]).model == model)
+        least = least_passing(
+            lambda bits: self._screened(chooser, own, bits).excess_db <= 0, 6, 1, finest - 1
+        )
+        for bits in range(least or finest, finest):
+            if (evidence := self._verified(chooser, own, bits)).excess_db <= 0:
+                best = evidence
+                break
+        count, phase_bits = best.built.layout.count, bits_of(best.built.model)[0]
+        for bits in range(own.bits):
+            rivals = [p for p in pairs if p.bits == bits and p.bare.layout.count <= count]
+            for pair in rivals[:_TRIES_WITH_ERRORS]:
+                evidence = self._verified(chooser, pair, phase_bits)
+                if evidence.excess_db <= 0 and evidence.report().met:
+                    return evidence
+        return best
