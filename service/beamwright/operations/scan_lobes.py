@@ -77,7 +77,8 @@ class ScanLobes:
         level, shift = np.zeros((2, len(self.band), len(directions)))
         batched = not self.mostly_sampled
         for number, (built, flat) in enumerate(zip(self.band, self._flats, strict=True)):
-            unsure, sampled = np.arange(len(directions)), np.full(len(directions), np.inf)
+            unsure: Ints = np.arange(len(directions))
+            sampled = np.full(len(directions), np.inf)
             if flat is not None:
                 weights = built.feed.drive(directions, built.frequency_ratio).weights
                 batch = FlatBatch(flat, weights.astype(np.complex64))
