@@ -135,7 +135,7 @@ class Cancellation(NullDepth):
     """The pattern towards an interferer, at its frequency."""
 
     quiescent_level_db: float
-    """In dB before adapting, relative to the peak then."""
+    """In dB for the antenna as it was sent, hardware included, relative to its peak."""
     cancellation_db: float | None
     """Change of the interferer's output in dB on the realized pattern; null if it had none."""
 
@@ -164,6 +164,6 @@ class AdaptiveResult(SynthesisResult):
     """Output signal to interference plus noise over one element's signal to noise, in dB, for a
     signal in the beam's direction and the realized weights."""
     quiescent_sinr_gain_db: float
-    """The same before adapting."""
+    """The same for the antenna as it was sent, hardware included."""
     gain_loss_db: float
     """Signal-to-noise ratio in dB that adapting costs in the beam's direction."""

@@ -60,8 +60,8 @@ class SubstitutionReport(Model):
     """A row for each donor and a column for each failed element: a donor's weight gains its row
     times the failed elements' former weights, steering included."""
     field_error_db: float
-    """The largest difference from the intact ideal field in the directions, in dB relative to the
-    intact peak, with the realized weights."""
+    """The largest difference from the intact field in the directions, in dB relative to the intact
+    peak. Both antennas are taken with their hardware."""
 
 
 class FailuresResult(SynthesisResult):

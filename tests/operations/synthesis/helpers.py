@@ -27,3 +27,17 @@ def db(field):
 def near_deg(angles_deg, expected_deg):
     """`angles_deg`, each moved by whole turns to lie nearest its expected value."""
     return expected_deg + (np.subtract(angles_deg, expected_deg) + 180) % 360 - 180
+
+
+def unit_field(post, antenna, direction):
+    """Eθ and Eφ in one direction, scaled to a power of 1."""
+    grid = {"type": "points", "directions": [direction]}
+    result = post("/v1/patterns", {"antenna": antenna, "grid": grid, "include_field": True})
+    parts = [(result[f"{name}_real"], result[f"{name}_imag"]) for name in ("e_theta", "e_phi")]
+    field = np.ravel([np.array(real) + 1j * np.array(imag) for real, imag in parts])
+    return field / np.linalg.norm(field)
+
+
+def mismatch_db(first, second):
+    """The share of one unit field's power that lies across the other."""
+    return db(first[0] * second[1] - first[1] * second[0])

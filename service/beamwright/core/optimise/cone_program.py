@@ -7,28 +7,33 @@ import numpy as np
 from scipy import sparse
 
 from beamwright.core.optimise.mask import Limits
+from beamwright.core.optimise.mask_polarization import HeldSamples
+from beamwright.core.optimise.mask_starts import matched_weights
 from beamwright.core.types import Complexes, Floats
 from beamwright.core.work import checkpoint
 
 
 def least_sidelobe(
-    responses: Complexes, limits: Limits, pairs: int, max_fed_power: float
+    responses: Complexes, limits: Limits, pairs: int, max_fed_power: float, held: HeldSamples
 ) -> Complexes | None:
     """`responses` (M, components, N) are in MaskProblem's order. None if there is no solution."""
     import clarabel
 
-    # The beam keeps the polarization in which the array is strongest.
-    vectors, gains, _ = np.linalg.svd(responses[0], full_matrices=False)
-    responses = responses / gains[0]
-    aimed = vectors[:, 0].conj() @ responses[: 1 + 2 * pairs]
+    # The beam takes the polarization of the matched weights.
+    cross = np.einsum("kcn,ck->kn", responses[held.numbers], held.across)
+    matched = matched_weights(responses[0].T, cross[0] if len(cross) else None)
+    gain = 1 / float(np.linalg.norm(matched))
+    aimed = (responses[0] @ matched).conj() @ responses[: 1 + 2 * pairs] / gain
+    responses = responses / gain
     # Each side of a pair has its own phase at the optimum, but the matched beam's is close to it.
     aimed = aimed * np.exp(-1j * np.angle(aimed @ aimed[0].conj()))[:, None]
     equalities = np.concatenate([_real(aimed[:1]), _real(aimed[1::2] - aimed[2::2])[::2]])
 
-    responses, (sidelobe, _, upper) = (
-        responses[1 + 2 * pairs :],
-        (a[1 + 2 * pairs :] for a in limits),
-    )
+    rest = slice(1 + 2 * pairs, None)
+    responses, sidelobe, upper = responses[rest], limits.sidelobe[rest], limits.upper[rest]
+    if len(cross):
+        responses = np.concatenate([responses, np.eye(3, 1) * cross[:, None] / gain])
+        sidelobe, upper = np.pad(sidelobe, (0, len(cross))), np.append(upper, held.drift)
     capped = np.isfinite(upper)
     fields = np.concatenate([responses[sidelobe], responses[capped]])
     cone_count, width, count = len(fields), 1 + 2 * fields.shape[1], 2 * fields.shape[2]
@@ -46,7 +51,7 @@ def least_sidelobe(
         ],
         format="csc",
     )
-    norm = np.sqrt(max_fed_power) * gains[0]
+    norm = np.sqrt(max_fed_power) * gain
     right = np.r_[1, np.zeros(len(equalities) - 1), limit.ravel(), norm, np.zeros(count)]
     kinds = [
         clarabel.ZeroConeT(len(equalities)),
@@ -76,7 +81,7 @@ def least_sidelobe(
         raise stops[0]
     if str(solution.status) not in ("Solved", "AlmostSolved"):
         return None
-    return np.asarray(np.array(solution.x[:-1]).view(complex) / gains[0])
+    return np.asarray(np.array(solution.x[:-1]).view(complex) / gain)
 
 
 def _real(rows: Complexes) -> Floats:

@@ -35,11 +35,13 @@ class FreeControls(Controls):
 class PolarControls(Controls):
     """A common scale, the phases and, unless `floor` is None, amplitudes from `floor` to 1.
 
-    An amplitude is the sine of its variable, so it needs no constraint.
+    An amplitude is the sine of its variable, so it needs no constraint. `gain` multiplies it.
     """
 
-    def __init__(self, weights: Complexes, unit: float, floor: float | None) -> None:
-        amplitude = np.abs(weights)
+    def __init__(
+        self, weights: Complexes, unit: float, floor: float | None, gain: Floats | float
+    ) -> None:
+        self._gain, amplitude = gain, np.abs(weights) / gain
         self._count, self._top = len(weights), float(amplitude.max())
         self._middle: Floats | float = amplitude / self._top
         self._swing = 0.0
@@ -62,7 +64,9 @@ class PolarControls(Controls):
     def weights(self, x: Floats) -> Complexes:
         scale, phase, angle = np.split(x * self._units, [1, self._count + 1])
         amplitude = self._middle + self._swing * np.sin(angle) if self._swing else self._middle
-        return np.asarray(self._top * amplitude * np.exp(scale.clip(-20, 20) + 1j * phase))
+        return np.asarray(
+            self._top * self._gain * amplitude * np.exp(scale.clip(-20, 20) + 1j * phase)
+        )
 
     def pull_back(self, x: Floats, weights: Complexes, gradient: Complexes) -> Floats:
         product = gradient * weights.conj()

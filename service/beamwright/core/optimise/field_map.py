@@ -51,7 +51,10 @@ class FieldMap(ABC):
 
 
 class MatrixMap(FieldMap):
-    def __init__(self, radiator: Radiator, directions: Floats) -> None:
+    def __init__(
+        self, radiator: Radiator, directions: Floats, extra: Complexes | None = None
+    ) -> None:
+        """`extra` (N, components, K) are further fields, which follow those in `directions`."""
         count = radiator.layout.count
         parts = []
         for part in blocks(len(directions), (1 << 18) // count):
@@ -62,6 +65,7 @@ class MatrixMap(FieldMap):
                 parts.append((np.exp(1j * phase_rad) * gain)[:, None, :])
             else:
                 parts.append(radiator.responses(directions[part]).transpose(1, 2, 0))
+        parts += [] if extra is None else [extra]
         self.matrix: Complexes = np.ascontiguousarray(np.concatenate(parts, axis=2))
         """Shape (N, components, M)."""
         self._flat = self.matrix.reshape(count, -1)

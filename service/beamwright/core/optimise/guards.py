@@ -1,6 +1,6 @@
 """What the code search must keep of a beam: gain, width, pointing and nulls."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -38,6 +38,14 @@ class Guards:
     """Σ|w|² after rounding."""
     gain_room: float
     """The greatest loss of field, in nepers."""
+
+    def with_ceiling(self, now: float, ceiling: float) -> "Guards":
+        """With a limit on one more field, which follows those in `directions`. Both levels are
+        relative to the beam's."""
+        rows = np.pad(self.rows, [(0, 1), (0, 1)])
+        rows[-1, -1] = 1 / ceiling
+        start, room = np.append(self.start, now / ceiling), np.append(self.room, 1 - now / ceiling)
+        return replace(self, rows=rows, start=start, room=room)
 
     def breach(self, power: Floats, fed_power: Floats, share: float) -> Floats:
         """From the power (..., directions), if `share` of the room may be used."""

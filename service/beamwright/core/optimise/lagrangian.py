@@ -27,7 +27,7 @@ _TILT_WEIGHT = 3.0
 @dataclass(eq=False)
 class Multipliers:
     samples: Floats
-    """Shape (3, M): of the objective, the upper bounds and the lower bounds."""
+    """Shape (4, M): of the objective, the upper bounds, the lower bounds and the polarization."""
     scalars: Floats
     """Of the fed power, the efficiency, and each pair about the beam."""
 
@@ -53,7 +53,8 @@ def descend(
     unit = float(np.linalg.norm(weights)) * merit.unit * softness
     controls: Controls = FreeControls(weights, unit)
     if rules.phase_only or rules.amplitude_floor is not None:
-        controls = PolarControls(weights, unit, None if rules.phase_only else rules.amplitude_floor)
+        floor = None if rules.phase_only else rules.amplitude_floor
+        controls = PolarControls(weights, unit, floor, rules.gain)
 
     def value_and_gradient(x: Floats) -> tuple[float, Floats]:
         checkpoint()
@@ -107,6 +108,10 @@ class _Merit:
         # About as many constraints are active as there are weights; they share a sum of 1.
         self.stiffness = 1 / (softness * min(len(weights), max(len(self.soft), 8)))
         self.upper_stiffness = self.stiffness * np.clip(self.unit / self.upper, 1, 300)
+        # The few held samples stand against the whole objective.
+        self.cross_stiffness = max(
+            3 / (softness * max(len(problem.held.numbers), 1)), self.stiffness
+        )
         self.scalar_stiffness = np.clip(3 / self.unit, 10, 3000) / softness
         self._threshold = -np.inf
 
@@ -119,7 +124,7 @@ class _Merit:
         level = magnitude / peak
         new, by_level = np.zeros(old.samples.shape), np.zeros(len(level))
 
-        value = 0.0
+        value = by_peak = 0.0
         if len(self.soft):
             ratio, slope = self._ratios(level)
             shifted = ratio / self.level + old.samples[0, self.soft] / self.stiffness
@@ -139,6 +144,18 @@ class _Merit:
             value += float(force @ (force / stiffness)) / 2
             by_level[where] += sign * force
 
+        if len(held := problem.held.numbers):
+            cross = (problem.held.across * field[:, held]).sum(axis=0)
+            size = np.abs(cross) + 1e-300
+            excess = (size / peak - problem.held.drift * level[held]) / self.unit
+            new[3, held] = force = np.maximum(
+                old.samples[3, held] + self.cross_stiffness * excess, 0
+            )
+            value += float(force @ force) / (2 * self.cross_stiffness)
+            by_level[held] -= force * problem.held.drift / self.unit
+            by_cross = force / (self.unit * peak)
+            by_peak = float(by_cross @ size)
+
         amplitude = np.abs(weights) + 1e-300
         fed, total, rules = float(amplitude @ amplitude), float(amplitude.sum()), self.rules
         pairs = level[1 : 1 + 2 * (problem.pairs or 0)].reshape(-1, 2)
@@ -153,8 +170,11 @@ class _Merit:
         value += float(forces @ forces) / (2 * self.scalar_stiffness)
         by_level[1 : 1 + pairs.size] += np.outer(_TILT_WEIGHT * forces[2:], [1, -1]).ravel()
         if problem.pairs is not None:
-            by_level[0] -= by_level @ level + forces[0]
-        gradient = problem.adjoint(field * (by_level / (peak * magnitude)))
+            by_level[0] -= by_level @ level + forces[0] + by_peak
+        pull = field * (by_level / (peak * magnitude))
+        if len(held):
+            pull[:, held] += problem.held.across.conj() * (cross * by_cross / size)
+        gradient = problem.adjoint(pull)
         gradient += weights * (forces[:2].sum() / fed - forces[1] / (total * amplitude))
         return value, gradient, Multipliers(new, forces * self.level)
 

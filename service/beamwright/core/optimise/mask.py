@@ -13,6 +13,7 @@ from beamwright.core.geometry.directions import from_uv, normalized, tangents, t
 from beamwright.core.metrics.lobes import search_for
 from beamwright.core.metrics.regions import BeamRegion
 from beamwright.core.optimise.chart import Chart, Grid
+from beamwright.core.optimise.held_polarization import HeldPolarization
 from beamwright.core.types import Bools, Floats
 
 # Samples a lobe for the solver's first directions and for the check, by the chart's rank.
@@ -69,6 +70,8 @@ class Mask:
     sidelobe_limit: float
     holds_pointing: bool
     """A pencil beam must peak at the chart's centre."""
+    polarization: HeldPolarization | None = None
+    """What the beam keeps, if the weights can change it."""
 
     @property
     def shaped(self) -> bool:

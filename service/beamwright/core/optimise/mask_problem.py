@@ -6,6 +6,7 @@ import numpy as np
 
 from beamwright.core.optimise.field_map import Radiator, field_map
 from beamwright.core.optimise.mask import Limits
+from beamwright.core.optimise.mask_polarization import HeldSamples
 from beamwright.core.types import Complexes, Floats, Ints
 
 
@@ -17,7 +18,9 @@ class WeightRules:
     """Of Σ|w|², for a peak field of 1. It keeps the weights from growing superdirective."""
     phase_only: bool = False
     amplitude_floor: float | None = None
-    """Least amplitude over the largest."""
+    """Least amplitude over the largest, both before `gain`."""
+    gain: Floats | float = 1.0
+    """What each active channel adds after its amplitude is set."""
 
 
 class MaskProblem:
@@ -31,8 +34,9 @@ class MaskProblem:
         directions: Floats,
         limits: Limits,
         pairs: int | None,
+        held: HeldSamples,
     ) -> None:
-        self.limits, self.pairs = limits, pairs
+        self.limits, self.pairs, self.held = limits, pairs, held
         self.size, self.active = len(directions), active
         self.map = field_map(radiator, directions)
         self._count = radiator.layout.count

@@ -8,8 +8,10 @@ from beamwright.core.geometry.directions import great_circle
 from beamwright.core.metrics.directivity import taper_efficiency
 from beamwright.core.optimise.cone_program import least_sidelobe
 from beamwright.core.optimise.field_map import MatrixMap, Radiator, power_of
+from beamwright.core.optimise.held_polarization import HELD_DRIFT
 from beamwright.core.optimise.lagrangian import Multipliers, descend
 from beamwright.core.optimise.mask import Limits, Mask, Reading
+from beamwright.core.optimise.mask_polarization import NONE_HELD, HeldSamples, flanks, held_samples
 from beamwright.core.optimise.mask_problem import MaskProblem, WeightRules
 from beamwright.core.optimise.mask_starts import within_rules
 from beamwright.core.types import Bools, Complexes, Floats
@@ -30,9 +32,12 @@ class Found:
     weights: Complexes
     """Of the active elements, for a peak field of 1."""
     reading: Reading
+    drift: float
+    """From the polarization to keep, at the peak, and at the centre or on the floors."""
 
-    def rank(self, allowed: float = 1.0) -> tuple[float, float]:
-        return max(self.reading.violation, allowed * TOLERANCE), self.reading.sidelobe
+    def rank(self, allowed: float = 1.0) -> tuple[float, float, float]:
+        violation = max(self.reading.violation, allowed * TOLERANCE)
+        return max(self.drift, HELD_DRIFT), violation, self.reading.sidelobe
 
 
 class Rounds:
@@ -55,6 +60,14 @@ class Rounds:
                 about.append(pair)
         self.pairs = None if mask.shaped else len(about)
         self.directions = np.concatenate([chart.centre[None], *about, mask.first_directions()])
+        # The numbers of the directions where the polarization is held tightly, and loosely.
+        self._tight, self._loose = np.zeros(1, dtype=int), np.empty(0, dtype=int)
+        if mask.polarization is not None and mask.shaped:
+            self._tight = np.flatnonzero(mask.limits(self.directions).lower)
+        elif mask.polarization is not None:
+            beside = flanks(chart)
+            self._loose = len(self.directions) + np.arange(len(beside))
+            self.directions = np.concatenate([self.directions, beside])
 
     def spread(self, weights: Complexes) -> Complexes:
         every = np.zeros(self.radiator.layout.count, dtype=complex)
@@ -63,8 +76,11 @@ class Rounds:
 
     def measured(self, weights: Complexes, rules: WeightRules) -> Found:
         weights = within_rules(weights, rules)
-        reading = self.mask.read(self.radiator.pattern(self.spread(weights)))
-        return Found(weights / reading.peak_field, reading)
+        pattern, held = self.radiator.pattern(self.spread(weights)), self.mask.polarization
+        reading = self.mask.read(pattern)
+        beam = np.concatenate([reading.peak[None], self.directions[self._tight]])
+        drift = 0.0 if held is None else held.drift(pattern.field(beam), beam)
+        return Found(weights / reading.peak_field, reading, drift)
 
     def by_cones(self, rules: WeightRules) -> Found | None:
         """The exact optimum of a small convex problem; None if it is large or has no solution."""
@@ -79,7 +95,10 @@ class Rounds:
             if not limits.sidelobe.any():
                 return None
             responses = MatrixMap(self.radiator, directions).matrix[self.active].T
-            weights = least_sidelobe(responses, limits, self.pairs, rules.max_fed_power / 1.000001)
+            fed_power = rules.max_fed_power / 1.000001
+            weights = least_sidelobe(
+                responses, limits, self.pairs, fed_power, self._held(directions)
+            )
             if weights is None or taper_efficiency(weights) < rules.min_efficiency:
                 return None
             found = self.measured(weights, rules)
@@ -88,7 +107,8 @@ class Rounds:
             if found.reading.violation <= TOLERANCE and found.reading.sidelobe <= solved * 1.0005:
                 break
             directions = np.concatenate([directions, found.reading.critical])
-        return found
+        # The program holds the polarization at the centre, which a free peak can leave.
+        return found if found.drift <= HELD_DRIFT else None
 
     def iterate(
         self,
@@ -102,7 +122,7 @@ class Rounds:
         """The best of `start` and each round's result. Bounds may be passed by `allowed`."""
         best = found = start
         weights, directions = start.weights, self.directions
-        multipliers = Multipliers(np.zeros((3, len(directions))), np.zeros(2 + (self.pairs or 0)))
+        multipliers = Multipliers(np.zeros((4, len(directions))), np.zeros(2 + (self.pairs or 0)))
         peak_level = 1.0
         for softness in softnesses:
             self._advance()
@@ -116,7 +136,14 @@ class Rounds:
             if self.mask.shaped and (least_violation or peak_level < 0.995):
                 # Levels count from the peak, which must therefore reach 1.
                 limits.lower[-1], peak_level = 1.0, 0.0
-            problem = MaskProblem(self.radiator, self.active, directions, limits, self.pairs)
+            problem = MaskProblem(
+                self.radiator,
+                self.active,
+                directions,
+                limits,
+                self.pairs,
+                self._held(directions, peak=True),
+            )
             weights, multipliers = descend(
                 problem,
                 replace(rules, min_efficiency=0) if self.efficiency_implied else rules,
@@ -145,6 +172,13 @@ class Rounds:
         if self.mask.shaped or self.mask.holds_pointing:
             upper = np.where(sidelobe | self._at_tip(directions), upper, np.minimum(upper, 1))
         return Limits(sidelobe, lower * margin, np.where(upper < 1, upper / margin, upper))
+
+    def _held(self, directions: Floats, *, peak: bool = False) -> HeldSamples:
+        """With `peak`, also in the last direction, which is the latest peak."""
+        if self.mask.polarization is None:
+            return NONE_HELD
+        tight = np.append(self._tight, len(directions) - 1) if peak else self._tight
+        return held_samples(self.mask.polarization, directions, tight, self._loose)
 
     def _at_tip(self, directions: Floats) -> Bools:
         """The pairs leave a pencil beam's peak a hair off the centre. Capping it there as well

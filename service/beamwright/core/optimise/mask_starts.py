@@ -4,15 +4,24 @@ import numpy as np
 
 from beamwright.core.metrics.directivity import taper_efficiency
 from beamwright.core.optimise.mask import Mask
+from beamwright.core.optimise.mask_polarization import AIMED_DRIFT
 from beamwright.core.optimise.mask_problem import WeightRules
 from beamwright.core.types import Complexes, Floats
 from beamwright.core.units import phasor
 
 
-def matched_weights(responses: Complexes) -> Complexes:
-    """For one direction's `responses` (N, components): the most field for the power fed, at 1."""
+def matched_weights(responses: Complexes, cross: Complexes | None) -> Complexes:
+    """For one direction's `responses` (N, components): the most field for the power fed, at 1.
+
+    `cross` (N,) are the fields across a polarization to keep. Elements that hardly differ would pay
+    dearly to cancel them, so they are cancelled only where they matter.
+    """
     _, gains, vectors = np.linalg.svd(responses.T, full_matrices=False)
-    return np.asarray(vectors[0].conj() / gains[0])
+    weights = np.asarray(vectors[0].conj() / gains[0])
+    if cross is None or abs(cross @ weights) <= AIMED_DRIFT:
+        return weights
+    rest = responses - np.outer(cross, cross.conj() @ responses) / np.vdot(cross, cross)
+    return matched_weights(rest, None) if np.linalg.norm(rest) > 1e-6 * gains[0] else weights
 
 
 def spoiling_phases(
@@ -46,7 +55,8 @@ def within_rules(weights: Complexes, rules: WeightRules) -> Complexes:
         return weights
     amplitude, phase = np.abs(weights), np.exp(1j * np.angle(weights))
     # An amplitude of exactly 0 would switch the element off for good.
-    amplitude = np.maximum(amplitude, amplitude.max() * (rules.amplitude_floor or 1e-9))
+    top = (amplitude / rules.gain).max() * rules.gain
+    amplitude = np.maximum(amplitude, top * (rules.amplitude_floor or 1e-9))
     if taper_efficiency(amplitude * phase) < rules.min_efficiency:
         # The efficiency is 1 / (1 + variance / mean²).
         spread = np.sqrt(1 / rules.min_efficiency - 1) * (1 - 1e-9)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from beamwright.core.optimise.field_map import Radiator, map_cost
+from beamwright.core.optimise.held_polarization import HELD_DRIFT
 from beamwright.core.optimise.mask import Mask
 from beamwright.core.optimise.mask_problem import WeightRules
 from beamwright.core.optimise.mask_rounds import AIM_INSIDE, TOLERANCE, Found, Rounds
@@ -59,7 +60,9 @@ def synthesize(
     For a pencil beam, `rules.max_fed_power` is relative to that of the best-phased weights.
     """
     run = Rounds(radiator, mask, amplitude, plan.iterations, plan.rounds)
-    matched = matched_weights(radiator.responses(mask.chart.centre[None])[0, run.active])
+    centre, held = mask.chart.centre, mask.polarization
+    cross = None if held is None else held.cross_row(centre)[run.active]
+    matched = matched_weights(radiator.responses(centre[None])[0, run.active], cross)
     gain = np.abs(matched) / _fed_power(matched)
     if rules.phase_only:
         kept = amplitude[run.active]
@@ -90,7 +93,7 @@ def _pencil(run: Rounds, start: Complexes, noise: Complexes, rules: WeightRules)
     """Convex without the amplitude range, so that comes in only if the optimum passes it."""
     free = replace(rules, amplitude_floor=None)
     best = run.by_cones(free) or run.iterate(run.measured(start, free), free, _SOFTNESS)
-    amplitude = np.abs(best.weights)
+    amplitude = np.abs(best.weights) / rules.gain
     if amplitude.min() >= amplitude.max() * (rules.amplitude_floor or 0):
         return best
     legal = run.measured(best.weights, rules)
@@ -103,7 +106,12 @@ def _from_several_starts(run: Rounds, starts: list[Found], rules: WeightRules) -
     if len(starts) == 1:
         return run.iterate(starts[0], rules, _SOFTNESS)
     tried = [run.iterate(start, rules, _SOFTNESS[:_TRIAL_ROUNDS]) for start in starts]
-    best = min(tried, key=lambda s: s.reading.sidelobe * max(s.reading.violation, 1) ** 6)
+    best = min(
+        tried,
+        key=lambda s: (
+            s.reading.sidelobe * max(s.reading.violation, 1) ** 6 * max(s.drift / HELD_DRIFT, 1)
+        ),
+    )
     return run.iterate(best, rules, _SOFTNESS[2:])
 
 

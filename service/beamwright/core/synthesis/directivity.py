@@ -31,18 +31,35 @@ class Optimum:
     """The bound on the sensitivity, not the geometry, limits the directivity."""
 
 
-def greatest_directivity(
-    power_matrix: Complexes | Floats, beam: Complexes, nulls: Complexes, max_sensitivity: float
-) -> Optimum:
-    """Maximize |beam @ w|² / (wᴴ B w) with nulls @ w = 0, loading B until the bound holds."""
+@dataclass(frozen=True, eq=False)
+class PowerModes:
+    """The eigenvalues and eigenvectors of B, relative to a lone element."""
+
+    values: Floats
+    vectors: Complexes | Floats
+
+
+def power_modes(power_matrix: Complexes | Floats) -> PowerModes:
     lone_power = float(np.trace(power_matrix).real) / len(power_matrix)
     # SciPy's eigh would hold the interpreter lock throughout, and with it every other request.
-    values, vectors = np.linalg.eigh(power_matrix / lone_power)
+    return PowerModes(*np.linalg.eigh(power_matrix / lone_power))
+
+
+def greatest_directivity(
+    power: PowerModes, beam: Complexes, nulls: Complexes, cross: Complexes, max_sensitivity: float
+) -> Optimum:
+    """Maximize |beam @ w|² / (wᴴ B w) with nulls @ w = 0, loading B until the bound holds.
+
+    The orthonormal rows `cross` are nulled too. They hold a polarization, so the sensitivity counts
+    from the least that weights of this polarization have.
+    """
+    values, vectors = power.values, power.vectors
     floor = values[-1] / MAX_CONDITION
     condition_number = float(values[-1] / max(values[0], floor))
     values = np.maximum(values, floor)
-    beam = beam @ vectors / np.linalg.norm(beam, 2)
-    nulls = row_space(nulls) @ vectors
+    beam = without(cross, beam.conj().T).conj().T
+    beam = beam @ vectors / max(float(np.linalg.norm(beam, 2)), 1e-9)
+    nulls = row_space(np.concatenate([nulls, cross])) @ vectors
     if np.linalg.norm(without(nulls, beam.conj().T)) < 1e-9:
         raise InputError(
             "a null lies on the beam, its mirror image or a grating lobe; move that null",
@@ -68,6 +85,6 @@ def greatest_directivity(
         best = modes(0)
     else:
         best = modes(np.exp(most if excess(most) >= 0 else brentq(excess, least, most)))
-    power = np.abs(best) ** 2
-    q_factor = float(power.sum() / (values @ power))
+    shares = np.abs(best) ** 2
+    q_factor = float(shares.sum() / (values @ shares))
     return Optimum(vectors @ best, sensitivity(best), q_factor, condition_number, bounded)

@@ -59,6 +59,8 @@ class Repair:
     """Directions to keep free of field."""
     main_beam: Region | None
     max_gain_loss_db: float
+    cross: Complexes
+    """Rows (K, weights) that must have no field either, which hold the polarization."""
 
     def restore(self, goal_db: float) -> Complexes:
         """Weights that meet the goal, or else the lowest sidelobes found within the gain loss."""
@@ -83,7 +85,10 @@ class Repair:
 
     @cached_property
     def _null_basis(self) -> Complexes:
-        return row_space(self.response(self.nulls).reshape(-1, self.damaged.size))
+        rows = self.response(self.nulls).reshape(-1, self.damaged.size)
+        return row_space(
+            np.concatenate([rows, self.cross * np.linalg.norm(self.response(self.beams[:1]))])
+        )
 
     def _project(self, goal_db: float) -> Complexes | None:
         """None if the goal costs too much gain, or is not reached."""

@@ -3,9 +3,11 @@
 import numpy as np
 
 from beamwright.core.errors import InputError
+from beamwright.core.hardware.feed import Stage
 from beamwright.core.types import Bools, Complexes, Floats
-from beamwright.core.units import phasor
+from beamwright.core.units import db_to_field, phasor
 from beamwright.operations.antenna.build import BuiltAntenna
+from beamwright.operations.antenna.illumination import Illumination
 from beamwright.operations.antenna.orientation import rotation_feed_turns
 from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.antenna.tapers import UniformTaper
@@ -41,25 +43,60 @@ def with_weights(built: BuiltAntenna, weights: Complexes) -> Antenna:
             "truncation": None,
             "weights": Weights(
                 amplitude=(amplitude / amplitude.max()).tolist(),
-                phase_deg=(360 * (turns - np.rint(turns)) * (amplitude > 0) + 0.0).tolist(),
+                phase_deg=_phase_deg(turns, amplitude > 0),
             ),
             "hardware": hardware and hardware.model_copy(update={"codes": None}),
         }
     )
 
 
+def realizing(built: BuiltAntenna, weights: Complexes) -> Antenna:
+    """The antenna that realizes `weights`, up to scale and rounding.
+
+    Beyond `with_weights`, it makes up for insertion gain that nothing corrects, and keeps
+    `steer_polarization`.
+    """
+    antenna = with_weights(built, weights / kept_gain(built.feed.stages[-1]))
+    if built.model.steer_polarization is None:
+        return antenna
+    assert antenna.weights is not None and antenna.weights.phase_deg is not None
+    aligned = antenna.model_copy(
+        update={"steer_polarization": built.model.steer_polarization, "weights": None}
+    )
+    designed = built.radiation if built.frequency_ratio == 1 else None
+    _, aligning_turns, _ = Illumination(
+        aligned, built.location, built.wavelength, built.layout, built.sites, designed
+    ).weights(built.steering_vector)
+    # The aligning phases stand in place of a sequential rotation's.
+    turns = np.divide(antenna.weights.phase_deg, 360) - aligning_turns
+    turns += rotation_feed_turns(built.model.orientation, built.sites)
+    phased = antenna.weights.model_copy(update={"phase_deg": _phase_deg(turns, weights != 0)})
+    return aligned.model_copy(update={"weights": phased})
+
+
+def kept_gain(stage: Stage) -> Floats | float:
+    """The channels' insertion gain as a field ratio, where nothing takes it out."""
+    return db_to_field(stage.channels.insertion_gain_db) if stage.channels.keeps_gain else 1.0
+
+
 def unrounded_weights(built: BuiltAntenna) -> Complexes:
-    """The inverse of `with_weights`: the ideal weights, with the growth of switched lines' phase
-    off the design frequency."""
+    """The inverse of `realizing`: the ideal weights, with insertion gain that nothing corrects and
+    the growth of switched lines' phase off the design frequency."""
+    weights: Complexes = built.ideal_weights * kept_gain(built.feed.stages[-1])
     channels, ratio = built.feed.stages[-1].channels, built.frequency_ratio
     shifter, drive = channels.phase_shifter, built.drive.stages[-1]
     if shifter is None or not shifter.switched_line or ratio == 1:
-        return built.ideal_weights
+        return weights
     built_in = channels.insertion_turns + shifter.offset_turns
     # The shortest line must not become the longest through floating-point error.
     line = (drive.wanted_turns - built_in + 1e-9) % 1 - 1e-9
     rounding = drive.setting.phase_turns - built_in - line * ratio
-    return np.abs(built.ideal_weights) * phasor(np.angle(built.weights) / (2 * np.pi) - rounding)
+    return np.abs(weights) * phasor(np.angle(built.weights) / (2 * np.pi) - rounding)
+
+
+def _phase_deg(turns: Floats, on: Bools) -> list[float]:
+    phase_deg: list[float] = (360 * (turns - np.rint(turns)) * on + 0.0).tolist()
+    return phase_deg
 
 
 def _phase_turns(built: BuiltAntenna, weights: Complexes) -> Floats:

@@ -8,17 +8,18 @@ from beamwright.core.conformal.azimuth import azimuth_sidelobe
 from beamwright.core.conformal.phase_modes import alias_ratios, mode_gains, ring_weights
 from beamwright.core.conformal.rules import highest_mode
 from beamwright.core.coupling.compensation import compensated
-from beamwright.core.elements.polarization import spherical
+from beamwright.core.elements.polarization import component, spherical
 from beamwright.core.errors import InputError, located
-from beamwright.core.geometry.directions import from_theta_phi, to_theta_phi
+from beamwright.core.geometry.directions import from_theta_phi, tangents, to_theta_phi
 from beamwright.core.types import Complexes, Floats, Ints
 from beamwright.core.units import field_to_db, power_to_db
 from beamwright.core.work import checkpoint, declare_cost
 from beamwright.operations.analysis import analysis_of
 from beamwright.operations.antenna.build import BuiltAntenna, build_antenna
 from beamwright.operations.antenna.layouts import grid_sites
-from beamwright.operations.antenna.reweight import require_element_control, with_weights
+from beamwright.operations.antenna.reweight import realizing, require_element_control
 from beamwright.operations.antenna.tapers import taper_weights
+from beamwright.operations.synthesis.kept import change_notices
 from beamwright_schemas.antenna.curved_arrays import RingArray
 from beamwright_schemas.base import Notice
 from beamwright_schemas.conformal import PhaseMode, PhaseModeRequest, PhaseModeResult
@@ -54,7 +55,7 @@ def synthesize_phase_modes(request: PhaseModeRequest) -> PhaseModeResult:
     if built.radiation.network is not None:
         with located("antenna.coupling"):
             excitation = compensated(built.radiation.network.transfer, excitation)[0]
-    antenna = with_weights(built, excitation)
+    antenna = realizing(built, excitation)
     result = build_antenna(antenna)
     analysis, sidelobe = analysis_of(result), azimuth_sidelobe(result.pattern, theta_deg)
     alias_db = float(field_to_db(np.average(aliases[orders], weights=np.abs(shares))))
@@ -79,7 +80,7 @@ def synthesize_phase_modes(request: PhaseModeRequest) -> PhaseModeResult:
         azimuth_sidelobe_db=None if sidelobe is None else float(power_to_db(sidelobe)),
         alias_db=alias_db,
         weakest_mode_db=float(levels_db.min() - levels_db.max()),
-        warnings=[*analysis.warnings, *warnings],
+        warnings=[*analysis.warnings, *warnings, *change_notices(built, result, analysis)],
     )
 
 
@@ -101,7 +102,8 @@ def _whole_ring(request: PhaseModeRequest) -> BuiltAntenna:
 
 
 def _element_cut(built: BuiltAntenna, theta_deg: float, radius: float) -> Complexes:
-    """The stronger of Eθ and Eφ of the element on +x, evenly round the cone."""
+    """The element on +x, evenly round the cone: the component that `steer_polarization` names, or
+    else the stronger of Eθ and Eφ."""
     radiation, count = built.radiation, built.layout.count
     # An edge at the element's horizon makes its harmonics fade slowly.
     samples = 1 << max(16, int(np.log2(8 * count + 400 * radius)))
@@ -129,6 +131,10 @@ def _element_cut(built: BuiltAntenna, theta_deg: float, radius: float) -> Comple
             )
     if not largest > 1e-30:
         raise InputError("the elements radiate nothing at this theta; change it", "antenna.steer")
+    if wanted := built.model.steer_polarization:
+        angles_deg = to_theta_phi(built.commanded)
+        shares = component(np.stack(tangents(*angles_deg)) + 0j, *angles_deg, wanted)
+        return np.asarray(first @ shares)
     return np.asarray(first[:, np.linalg.norm(first, axis=0).argmax()])
 
 

@@ -28,7 +28,8 @@ from beamwright_schemas.optimise.codes import CodeSearchRequest, CodeSearchResul
 def synthesize_codes(request: CodeSearchRequest) -> CodeSearchResult:
     """Search the phase shifter and attenuator codes for a lower peak sidelobe than rounding gives.
 
-    The beam keeps its gain, width, pointing and nulls. The result is never worse than rounding.
+    The beam keeps its gain, width, pointing, nulls and polarization. The result is never worse
+    than rounding.
     """
     model, notices = _without_codes(request.antenna)
     rounded = build_antenna(model)
@@ -91,10 +92,8 @@ def _search(request: CodeSearchRequest, rounded: BuiltAntenna, held: HeldBeam) -
 
     # If the nulls cannot be brought to the depth asked for, a second search only holds them.
     for null_power in held.null_goals:
-        guards = held.guards(null_power)
-        fields = radiation.responses(guards.directions).transpose(1, 2, 0) / guards.beam_field
         rng = np.random.default_rng(request.seed)
-        landscape = Landscape(states, sidelobes, guards, np.ascontiguousarray(fields))
+        landscape = Landscape(states, sidelobes, *held.guards(null_power))
         starts = varied_starts(landscape, rounded.ideal_weights, held.tilts, plan.walks, rng)
         search_codes(landscape, starts, accept, plan, rng)
         if best is not rounded:

@@ -10,11 +10,14 @@ from beamwright.core.metrics.lobes import Peak, climb
 from beamwright.core.metrics.widths import measure_widths, principal_tangents
 from beamwright.core.optimise.chart import Chart
 from beamwright.core.optimise.guards import Guards, beam_guards
-from beamwright.core.types import Floats
+from beamwright.core.optimise.held_polarization import HELD_DRIFT
+from beamwright.core.types import Complexes, Floats
 from beamwright.core.units import db_to_power, power_to_db, squared_magnitude
 from beamwright.operations.antenna.build import BuiltAntenna
 from beamwright.operations.beam_lobes import BeamLobes, beam_lobes
 from beamwright.operations.directions import unit_vectors
+from beamwright.operations.optimise.variants import ideal_twin
+from beamwright.operations.synthesis.kept import held_polarization
 from beamwright_schemas.base import Notice
 from beamwright_schemas.optimise.codes import CodeSearchRequest
 
@@ -37,6 +40,8 @@ class Figures:
     widths_deg: Floats
     pointing_deg: float
     nulls: Floats
+    drift: float
+    """From the polarization of the ideal weights, at `lobe`."""
 
 
 class HeldBeam:
@@ -49,7 +54,9 @@ class HeldBeam:
         if ideal.difference:
             self._nulls = np.concatenate([self._nulls, ideal.difference.null.direction[None]])
             deepest_db.append(_DEEPEST_DIFFERENCE_NULL_DB)
+        self._polarization = held_polarization(ideal_twin(rounded), self.aim)
         self.start = start = self.measure(rounded)
+        self._max_drift = max(HELD_DRIFT, start.drift)
         self._one_beam = ideal.sidelobe is None or ideal.sidelobe.power < ideal.peak.power / 2
         # Coarse phase can leave nothing of the beam that the ideal weights have.
         kept = rounded.pattern.power(self.aim[None])[0] > 1e-3 * start.lobe.power
@@ -71,6 +78,7 @@ class HeldBeam:
         pattern, lobes = built.pattern, beam_lobes(built)
         lobe, peak_power = climb(pattern, self.aim[None]), lobes.peak.power
         widths = measure_widths(pattern, lobe, built.commanded, built.commanded_phi_deg)
+        held, top = self._polarization, lobe.direction[None]
         return Figures(
             lobe,
             lobes.sidelobe.power / peak_power if lobes.sidelobe else 0.0,
@@ -79,6 +87,7 @@ class HeldBeam:
             np.array(widths.half_power_deg, dtype=float),
             float(angle_between_deg(lobe.direction, self.aim)),
             pattern.power(self._nulls) / peak_power if len(self._nulls) else np.empty(0),
+            0.0 if held is None else held.drift(pattern.field(top), top),
         )
 
     def gain_loss_db(self, figures: Figures) -> float:
@@ -95,6 +104,7 @@ class HeldBeam:
             and not (figures.widths_deg > widest_deg).any()
             and figures.pointing_deg <= self._max_pointing_deg * _SLACK
             and (figures.nulls <= self._null_limits * _SLACK).all()
+            and figures.drift <= self._max_drift * _SLACK
         )
 
     @property
@@ -111,9 +121,10 @@ class HeldBeam:
             return Chart(built.pattern, self.aim).headings(lobe.direction)
         return principal_tangents(built.pattern, lobe, built.commanded, built.commanded_phi_deg)
 
-    def guards(self, null_power: Floats) -> Guards:
+    def guards(self, null_power: Floats) -> tuple[Guards, Complexes]:
+        """With the elements' fields that they watch; see `Landscape.guard_fields`."""
         built, lobe = self._rounded, self.start.lobe
-        return beam_guards(
+        guards = beam_guards(
             built.pattern,
             lobe,
             self.aim,
@@ -125,6 +136,13 @@ class HeldBeam:
             nulls=self._nulls,
             null_power=null_power,
         )
+        fields = built.radiation.responses(guards.directions).transpose(1, 2, 0) / guards.beam_field
+        if self._polarization is not None:
+            cross = self._polarization.cross_row(self.aim) / guards.beam_field
+            now = float(abs(cross @ built.weights))
+            guards = guards.with_ceiling(now, max(HELD_DRIFT, now))
+            fields = np.concatenate([fields, cross[:, None, None] * np.eye(3, 1)], axis=2)
+        return guards, np.ascontiguousarray(fields)
 
     def notices(self, found: Figures) -> list[Notice]:
         notices = []

@@ -14,9 +14,14 @@ from beamwright.core.units import db_to_field, field_to_db
 from beamwright.core.work import declare_cost
 from beamwright.operations.analysis import analysis_of
 from beamwright.operations.antenna.build import BuiltAntenna, build_antenna
-from beamwright.operations.antenna.reweight import require_element_control, with_weights
+from beamwright.operations.antenna.reweight import (
+    kept_gain,
+    realizing,
+    require_element_control,
+)
 from beamwright.operations.optimise.mask_regions import mask_of
 from beamwright.operations.optimise.sizes import size_remedy
+from beamwright.operations.synthesis.kept import change_notices
 from beamwright_schemas.base import Notice
 from beamwright_schemas.optimise.mask import MaskRequest, MaskResult
 
@@ -32,7 +37,7 @@ def synthesize_mask(request: MaskRequest) -> MaskResult:
     """
     built = build_antenna(request.antenna)
     require_element_control(built)
-    amplitude = np.abs(built.ideal_weights)
+    amplitude = np.abs(built.ideal_weights) * kept_gain(built.feed.stages[-1])
     if built.ideal_pattern.span.rank == 0:
         raise InputError("a mask needs two or more driven elements, set apart", "antenna.array")
     mask, rules = mask_of(request, built), _rules(request, built)
@@ -53,24 +58,28 @@ def synthesize_mask(request: MaskRequest) -> MaskResult:
     with located("antenna"):
         rng = np.random.default_rng(request.seed)
         weights = synthesize(built.radiation, mask, amplitude, rules, plan, rng)
-    antenna = with_weights(built, weights)
-    return _result(request, mask, build_antenna(antenna), weights)
+    antenna = realizing(built, weights)
+    return _result(request, mask, built, build_antenna(antenna), weights)
 
 
 def _rules(request: MaskRequest, built: BuiltAntenna) -> WeightRules:
-    range_db, attenuator = request.max_amplitude_range_db, built.feed.stages[-1].channels.attenuator
-    if range_db is None and attenuator is not None:
-        range_db = attenuator.range_db
+    stage = built.feed.stages[-1]
+    range_db, gain = request.max_amplitude_range_db, kept_gain(stage)
+    if range_db is None and stage.channels.attenuator is not None:
+        # Corrected or not, the insertion gain comes on top of what the attenuator sets.
+        range_db = stage.channels.attenuator.range_db
+        gain = db_to_field(stage.channels.insertion_gain_db)
     return WeightRules(
         min_efficiency=0.0 if request.phase_only else request.min_taper_efficiency,
         max_fed_power=1 / max(request.min_taper_efficiency, _LEAST_EFFICIENCY),
         phase_only=request.phase_only,
         amplitude_floor=None if range_db is None else float(db_to_field(-range_db)),
+        gain=np.broadcast_to(gain, built.layout.count)[built.ideal_weights != 0],
     )
 
 
 def _result(
-    request: MaskRequest, mask: Mask, built: BuiltAntenna, designed: Complexes
+    request: MaskRequest, mask: Mask, sent: BuiltAntenna, built: BuiltAntenna, designed: Complexes
 ) -> MaskResult:
     analysis = analysis_of(built, request.main_beam)
     reading = mask.read(built.pattern)
@@ -87,8 +96,8 @@ def _result(
     met = violation_db <= float(field_to_db(TOLERANCE))
 
     notices = []
-    ideal = reading if built.feed.ideal else mask.read(built.radiation.pattern(designed))
-    spoiled = not met and ideal.violation <= TOLERANCE and not built.feed.ideal
+    ideal = mask.read(built.radiation.pattern(designed)) if built.feed.quantized else reading
+    spoiled = not met and ideal.violation <= TOLERANCE and built.feed.quantized
     if not met:
         remedy = "widen main_beam, relax the bounds or min_taper_efficiency, or add elements"
         message = f"the mask is passed by {violation_db:.2f} dB; "
@@ -115,7 +124,7 @@ def _result(
         violation_db=violation_db,
         margins_db=margins_db,
         amplitude_range_db=abs(float(field_to_db(amplitude[amplitude > 0].min()))),
-        warnings=[*notices, *analysis.warnings],
+        warnings=[*notices, *change_notices(sent, built, analysis), *analysis.warnings],
     )
 
 

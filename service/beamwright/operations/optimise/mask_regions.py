@@ -14,6 +14,7 @@ from beamwright.core.types import Floats
 from beamwright.core.units import db_to_field, phasor
 from beamwright.operations.antenna.build import BuiltAntenna
 from beamwright.operations.main_beam import region_of
+from beamwright.operations.synthesis.kept import held_polarization
 from beamwright_schemas.optimise.mask import MaskBound, MaskRequest
 
 
@@ -58,7 +59,13 @@ def mask_of(request: MaskRequest, built: BuiltAntenna) -> Mask:
         replicas = replicas[np.argsort(-strength)]
     limit = np.inf if request.sidelobe_db is None else float(db_to_field(request.sidelobe_db))
     mask = Mask(
-        Chart(focused, aim), main_beam, replicas, bounds, limit, commanded and request.hold_pointing
+        Chart(focused, aim),
+        main_beam,
+        replicas,
+        bounds,
+        limit,
+        commanded and request.hold_pointing,
+        held_polarization(built, aim),
     )
     if not lit and mask.limits(aim[None]).upper[0] < 1:
         raise InputError(

@@ -8,10 +8,11 @@ from beamwright.core.optimise.thinning import Switches
 from beamwright.core.types import Bools, Floats
 from beamwright.operations.analysis import analysis_of
 from beamwright.operations.antenna.build import BuiltAntenna, build_antenna
-from beamwright.operations.antenna.reweight import require_element_control, with_weights
+from beamwright.operations.antenna.reweight import realizing, require_element_control
 from beamwright.operations.optimise.thinning_draw import draw_notices, draw_sites
 from beamwright.operations.optimise.thinning_search import declare_search, search_sites
 from beamwright.operations.optimise.variants import ideal_twin
+from beamwright.operations.synthesis.kept import change_notices
 from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.antenna.weights import Weights
 from beamwright_schemas.optimise.thinning import ThinningRequest, ThinningResult
@@ -20,8 +21,12 @@ from beamwright_schemas.optimise.thinning import ThinningRequest, ThinningResult
 def synthesize_thinning(request: ThinningRequest) -> ThinningResult:
     """Choose which elements stay on: for the least peak sidelobe, or by a statistical density taper
     with its predicted statistics."""
-    built = build_antenna(request.antenna)
+    built = sent = build_antenna(request.antenna)
     require_element_control(built)
+    if (hardware := sent.model.hardware) and hardware.codes:
+        # The result is rounded afresh, and so must the candidates be.
+        hardware = hardware.model_copy(update={"codes": None})
+        built = build_antenna(sent.model.model_copy(update={"hardware": hardware}))
     usable = built.ideal_weights != 0
     if built.layout.active_span(usable).rank == 0:
         raise InputError("thinning needs two or more driven elements, set apart", "antenna.array")
@@ -43,14 +48,19 @@ def synthesize_thinning(request: ThinningRequest) -> ThinningResult:
             "this draw left no element on; raise it, or give active_count", "thinning_constant"
         )
     antenna = _with_amplitudes(built, amplitude)
-    analysis = analysis_of(build_antenna(antenna))
+    thinned = build_antenna(antenna)
+    analysis = analysis_of(thinned)
     return ThinningResult(
         antenna=antenna,
         analysis=analysis,
         active_count=int(np.count_nonzero(amplitude)),
         fill=float(np.count_nonzero(amplitude) / usable.sum()),
         statistics=statistics,
-        warnings=[*(draw_notices(statistics) if statistics else []), *analysis.warnings],
+        warnings=[
+            *(draw_notices(statistics) if statistics else []),
+            *change_notices(sent, thinned, analysis),
+            *analysis.warnings,
+        ],
     )
 
 
@@ -83,8 +93,8 @@ def _switches(request: ThinningRequest, built: BuiltAntenna, usable: Bools) -> S
 def _with_amplitudes(built: BuiltAntenna, amplitude: Floats) -> Antenna:
     """The amplitudes stay exact, and phases are given only if the antenna had some."""
     weights = amplitude * np.exp(1j * np.angle(built.ideal_weights))
-    # Without its hardware, or switched lines would get other phases than those that were searched.
-    antenna = with_weights(ideal_twin(built), weights)
+    # Without its hardware, or switched lines and insertion gain would change what was searched.
+    antenna = realizing(ideal_twin(built), weights)
     assert antenna.weights is not None and antenna.weights.phase_deg is not None
     phased = np.abs(antenna.weights.phase_deg).max() > 1e-6
     kept = Weights(

@@ -4,7 +4,7 @@ import numpy as np
 
 from beamwright.core.optimise import density
 from beamwright.core.optimise.chart import Chart
-from beamwright.core.optimise.field_map import field_map, map_cost
+from beamwright.core.optimise.field_map import MatrixMap, field_map, map_cost
 from beamwright.core.optimise.thinning import Switches, Thinning, distinct_directions, plan_thinning
 from beamwright.core.types import Bools
 from beamwright.core.work import declare_cost, report_progress
@@ -12,7 +12,12 @@ from beamwright.operations.antenna.build import BuiltAntenna
 from beamwright.operations.beam_lobes import beam_lobes
 from beamwright.operations.optimise.sizes import size_remedy
 from beamwright.operations.optimise.variants import ideal_twin, with_elements
+from beamwright.operations.synthesis.kept import held_polarization
 from beamwright_schemas.optimise.thinning import ThinningRequest
+
+# The beam's cross-polar field counts as a sidelobe this many times as strong: beside sidelobes of
+# -13 dB, it then stays 25 dB down.
+_CROSS_WEIGHT = 4.0
 
 
 def declare_search(request: ThinningRequest, built: BuiltAntenna) -> None:
@@ -57,16 +62,25 @@ def search_sites(request: ThinningRequest, built: BuiltAntenna, switches: Switch
     map_s = map_cost(radiation, len(directions))[0]
     plan = plan_thinning(len(chance), len(directions), map_s, request.effort)
     beam = radiation.responses(lobes.peak.direction[None])[0] * unit[:, None]
-    search = Thinning(switches, unit, field_map(radiation, directions), beam)
+    held, top = held_polarization(built, lobes.peak.direction), lobes.peak.direction[None]
+    if held is None:
+        sidelobes = field_map(radiation, directions)
+    else:
+        cross = _CROSS_WEIGHT * held.cross_row(top[0])
+        sidelobes = MatrixMap(radiation, directions, cross[:, None, None] * np.eye(3, 1))
+    search = Thinning(switches, unit, sidelobes, beam)
     finalists = search.finalists(chance, count, plan, rng)
 
     levels = []
     for done, lit in enumerate(finalists):
         report_progress("measuring the best", done, len(finalists))
-        found = beam_lobes(with_elements(built, amplitude=lit.astype(float)))
+        thinned = with_elements(built, amplitude=lit.astype(float))
+        found = beam_lobes(thinned)
         # A choice that leaves gaps in step makes grating lobes, which are no gain.
         rivals = [*filter(None, [found.sidelobe]), *found.grating_lobes[len(lobes.grating_lobes) :]]
-        levels.append(max((lobe.power / found.peak.power for lobe in rivals), default=0))
+        level = max((lobe.power / found.peak.power for lobe in rivals), default=0)
+        drift = 0.0 if held is None else held.drift(thinned.pattern.field(top), top)
+        levels.append(max(level, (_CROSS_WEIGHT * drift) ** 2))
     return finalists[int(np.argmin(levels))]
 
 

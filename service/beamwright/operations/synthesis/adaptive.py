@@ -6,10 +6,11 @@ from beamwright.core.errors import InputError
 from beamwright.core.types import Complexes
 from beamwright.core.units import power_to_db, squared_magnitude
 from beamwright.operations.analysis import analysis_of
-from beamwright.operations.antenna.build import build_antenna
+from beamwright.operations.antenna.build import BuiltAntenna, build_antenna
 from beamwright.operations.synthesis import depths
 from beamwright.operations.synthesis.channels import adaptive_channels
 from beamwright.operations.synthesis.interference import Measured, Sources
+from beamwright.operations.synthesis.kept import change_notices, held_polarization
 from beamwright.operations.synthesis.nulls import gain_loss_db
 from beamwright_schemas.synthesis.adaptive import AdaptiveChannel, AdaptiveRequest, AdaptiveResult
 
@@ -26,8 +27,19 @@ def synthesize_adaptive(request: AdaptiveRequest) -> AdaptiveResult:
         scene = Measured(ports, request.covariance, request.trough)
     else:
         scene = Sources(ports, request.interferers or [], request.trough)
-    added = scene.channel_weights(channels)
-    weights = ports.quiescent + (added if channels is None else channels @ added)
+    before = depths.realized_levels(ports.built)
+
+    def weights_of(added: Complexes) -> Complexes:
+        return ports.quiescent + (added if channels is None else channels @ added)
+
+    added = ports.holding(
+        held_polarization(ports.built, before.beam_direction),
+        before.beam_direction,
+        lambda cross: scene.channel_weights(channels, cross),
+        weights_of,
+        scene.output_power,
+    )
+    weights = weights_of(added)
     if np.linalg.norm(weights) < 1e-13 * np.linalg.norm(ports.quiescent):
         raise InputError(
             "the interference cancels the whole beam; lower its power or move it off the beam",
@@ -37,18 +49,18 @@ def synthesize_adaptive(request: AdaptiveRequest) -> AdaptiveResult:
     built = build_antenna(ports.antenna(weights))
     analysis = analysis_of(built)
     realized = ports.realized(built, weights)
-    before = depths.ideal_levels(ports)
     signal = ports.unit_rows(before.beam_direction[None], "antenna")[0]
 
-    def sinr_gain_db(w: Complexes) -> float:
-        return float(power_to_db(squared_magnitude(signal @ w).sum() / scene.output_power(w)))
+    def sinr_gain_db(antenna: BuiltAntenna, designed: Complexes) -> float:
+        power = squared_magnitude(signal @ ports.realized(antenna, designed)).sum()
+        return float(power_to_db(power / scene.output_power(designed, antenna)))
 
     loss_db = gain_loss_db(ports, realized, before.beam_direction)
     interferers, troughs, notices = [], [], depths.gain_loss_notices(loss_db)
     if isinstance(scene, Sources):
         ideal = depths.ideal_levels(ports, weights)
         nulls = depths.null_depths(built, analysis, ideal, scene.centers, scene.scales)
-        interferers = scene.cancellations(realized, before, nulls)
+        interferers = scene.cancellations(built, weights, before, nulls)
         notices += depths.shallow_null_notices(interferers, exact=False)
         if scene.troughs is not None:
             after = depths.realized_levels(built, analysis)
@@ -64,8 +76,8 @@ def synthesize_adaptive(request: AdaptiveRequest) -> AdaptiveResult:
             AdaptiveChannel(amplitude=float(abs(c)), phase_deg=float(np.angle(c, deg=True)), beam=b)
             for c, b in zip(relative[: len(beams)], beams, strict=True)
         ],
-        sinr_gain_db=sinr_gain_db(realized),
-        quiescent_sinr_gain_db=sinr_gain_db(ports.quiescent),
+        sinr_gain_db=sinr_gain_db(built, weights),
+        quiescent_sinr_gain_db=sinr_gain_db(ports.built, ports.quiescent),
         gain_loss_db=loss_db,
-        warnings=[*notices, *analysis.warnings],
+        warnings=[*notices, *change_notices(ports.built, built, analysis), *analysis.warnings],
     )

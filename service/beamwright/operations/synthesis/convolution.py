@@ -10,13 +10,10 @@ from beamwright.core.units import phasor
 from beamwright.core.work import declare_cost
 from beamwright.operations.analysis import analysis_of
 from beamwright.operations.antenna.build import BuiltAntenna, build_antenna
-from beamwright.operations.antenna.reweight import with_weights
+from beamwright.operations.antenna.reweight import realizing
 from beamwright.operations.synthesis import depths
-from beamwright.operations.synthesis.line import (
-    incident_for,
-    require_one_pattern,
-    switched_on_notices,
-)
+from beamwright.operations.synthesis.kept import change_notices
+from beamwright.operations.synthesis.line import incident_for, require_one_pattern
 from beamwright_schemas.antenna.arrays import CustomArray, RectangularArray
 from beamwright_schemas.antenna.tapers import UniformTaper
 from beamwright_schemas.synthesis.nulls import (
@@ -42,7 +39,7 @@ def synthesize_convolution(request: ConvolutionRequest) -> ConvolutionResult:
         directions = depths.vectors_of([n for factor in request.factors for n in factor.nulls])
         sized, weights = _from_factors(given, request.factors)
     incident = incident_for(sized, weights)
-    built = build_antenna(with_weights(sized, incident))
+    built = build_antenna(realizing(sized, incident))
     analysis = analysis_of(built)
     nulls = depths.null_depths(built, analysis, depths.designed_levels(built, incident), directions)
     if any(null.ideal_level_db > _LOST_NULL_DB for null in nulls):
@@ -56,7 +53,7 @@ def synthesize_convolution(request: ConvolutionRequest) -> ConvolutionResult:
         analysis=analysis,
         nulls=nulls,
         warnings=[
-            *switched_on_notices(sized),
+            *change_notices(sized, built, analysis),
             *depths.shallow_null_notices(nulls, exact=False),
             *analysis.warnings,
         ],

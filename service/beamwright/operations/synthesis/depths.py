@@ -66,16 +66,25 @@ class Levels:
         return power_to_db(power / self.peak.power)
 
 
-def realized_levels(built: BuiltAntenna, analysis: Analysis) -> Levels:
+def realized_levels(built: BuiltAntenna, analysis: Analysis | None = None) -> Levels:
+    """The `analysis` saves a search for the peak."""
+
+    def pattern_at(scale: float) -> Pattern:
+        if scale == 1:
+            return built.pattern
+        # Behind overlapped ports the largest amplitude changes with frequency.
+        other = retuned(built, scale)
+        return other.radiation.pattern(other.drive.weights / np.abs(built.drive.weights).max())
+
+    if analysis is None:
+        return Levels(pattern_at, built.commanded)
     peak = from_theta_phi(analysis.peak.theta_deg, analysis.peak.phi_deg)
-    return Levels(lambda scale: retuned(built, scale).pattern, built.commanded, peak)
+    return Levels(pattern_at, built.commanded, peak)
 
 
-def ideal_levels(ports: Ports, weights: Complexes | None = None) -> Levels:
-    """With the ports' weights exact, by default the quiescent ones. Elements behind subarray ports
-    keep their rounding."""
-    ports = ports if weights is None else replace(ports, quiescent=weights)
-    return Levels(ports.quiescent_pattern, ports.built.commanded)
+def ideal_levels(ports: Ports, weights: Complexes) -> Levels:
+    """With the ports' weights exact. Elements behind subarray ports keep their rounding."""
+    return Levels(replace(ports, quiescent=weights).quiescent_pattern, ports.built.commanded)
 
 
 def designed_levels(built: BuiltAntenna, weights: Complexes) -> Levels:
@@ -91,7 +100,7 @@ def null_depths(
     scales: Floats | None = None,
 ) -> list[NullDepth]:
     levels_db = ideal_db = realized_levels(built, analysis).db(directions, scales)
-    if len(directions) and not built.feed.ideal:
+    if len(directions) and built.feed.quantized:
         ideal_db = ideal.db(directions, scales)
     declare_cost(
         work_s=8e-5 * len(directions),

@@ -4,7 +4,12 @@ import numpy as np
 
 from beamwright.core.errors import InputError, located
 from beamwright.core.metrics.directivity import directivity_dbi, resolved_mean_power
-from beamwright.core.synthesis.directivity import MAX_CONDITION, Optimum, greatest_directivity
+from beamwright.core.synthesis.directivity import (
+    MAX_CONDITION,
+    Optimum,
+    greatest_directivity,
+    power_modes,
+)
 from beamwright.core.synthesis.power_matrix import integrated_matrix, shared_element_matrix
 from beamwright.core.types import Complexes, Floats
 from beamwright.core.units import db_to_power, power_to_db
@@ -12,6 +17,7 @@ from beamwright.core.work import declare_cost
 from beamwright.operations.analysis import analysis_of
 from beamwright.operations.antenna.build import BuiltAntenna, build_antenna
 from beamwright.operations.synthesis import depths
+from beamwright.operations.synthesis.kept import change_notices, held_polarization
 from beamwright.operations.synthesis.nulls import check_null_count
 from beamwright.operations.synthesis.ports import Ports, ports_of
 from beamwright_schemas.base import Notice
@@ -32,11 +38,18 @@ def synthesize_max_directivity(request: MaxDirectivityRequest) -> MaxDirectivity
             f"the {ports.noun} radiate nothing in this direction; steer where they do",
             "antenna.steer",
         )
-    optimum = greatest_directivity(
-        _power_matrix(ports, len(directions)),
-        beam,
-        ports.unit_rows(directions, "nulls").reshape(-1, ports.numbers.size),
+    power = power_modes(_power_matrix(ports, len(directions)))
+    rows = ports.unit_rows(directions, "nulls").reshape(-1, ports.numbers.size)
+    max_sensitivity, commanded = (
         float(db_to_power(request.max_sensitivity_db)),
+        ports.built.commanded,
+    )
+    optimum = ports.holding(
+        held_polarization(ports.built, commanded),
+        commanded,
+        lambda cross: greatest_directivity(power, beam, rows, cross, max_sensitivity),
+        weights_of=lambda optimum: optimum.weights,
+        noise=lambda weights: float(power.values @ np.abs(weights.conj() @ power.vectors) ** 2),
     )
     built = build_antenna(ports.antenna(optimum.weights))
     analysis = analysis_of(built)
@@ -58,6 +71,7 @@ def synthesize_max_directivity(request: MaxDirectivityRequest) -> MaxDirectivity
         warnings=[
             *_notices(request, optimum, quiescent_dbi - realized_dbi, built),
             *depths.shallow_null_notices(nulls),
+            *change_notices(ports.built, built, analysis),
             *analysis.warnings,
         ],
     )
@@ -106,7 +120,7 @@ def _notices(
             "than can be computed"
         )
         notices.append(Notice(code="ill_conditioned", message=message))
-    if loss_db > 0.01 and not request.nulls and not built.feed.ideal:
+    if loss_db > 0.01 and not request.nulls and built.feed.quantized:
         message = (
             f"behind this hardware the optimum has {loss_db:.2f} dB less directivity than the "
             "antenna as sent; lower max_sensitivity_db or use more bits"

@@ -1,5 +1,7 @@
 """Recovery from failed elements, by re-synthesis or by substitution."""
 
+from functools import partial
+
 import numpy as np
 
 from beamwright.core.errors import InputError, located
@@ -15,7 +17,8 @@ from beamwright.operations.antenna.reweight import require_element_control
 from beamwright.operations.beam_lobes import BeamLobes, beam_lobes
 from beamwright.operations.directions import lobe_of, unit_vectors
 from beamwright.operations.main_beam import region_of
-from beamwright.operations.synthesis.depths import gain_loss_notices, ideal_levels
+from beamwright.operations.synthesis.depths import gain_loss_notices, realized_levels
+from beamwright.operations.synthesis.kept import change_notices, held_polarization
 from beamwright.operations.synthesis.nulls import gain_loss_db
 from beamwright.operations.synthesis.ports import checked_numbers, port_count, ports_of
 from beamwright_schemas.analysis import Analysis, BeamType
@@ -62,7 +65,7 @@ def correct_failures(request: FailuresRequest) -> FailuresResult:
                 "the intact antenna has no sidelobe to return to; give a level, such as -40",
                 "method.sidelobe_db",
             )
-        built = _resynthesized(damaged, lobes, region, method, goal_db)
+        built = _resynthesized(intact, damaged, lobes, region, method, goal_db)
         analysis = analysis_of(built, request.main_beam, beam_type)
         notices = _goal_notices(analysis, goal_db, built)
     intact_dbi = analysis_of(intact, request.main_beam, beam_type).directivity_dbi
@@ -73,7 +76,7 @@ def correct_failures(request: FailuresRequest) -> FailuresResult:
         damaged_sidelobe_db=damaged_db,
         directivity_loss_db=intact_dbi - analysis.directivity_dbi,
         substitution=report,
-        warnings=[*notices, *analysis.warnings],
+        warnings=[*notices, *change_notices(intact, built, analysis), *analysis.warnings],
     )
 
 
@@ -92,6 +95,7 @@ def _damaged(intact: BuiltAntenna, failed: Ints) -> BuiltAntenna:
 
 
 def _resynthesized(
+    intact: BuiltAntenna,
     damaged: BuiltAntenna,
     lobes: BeamLobes,
     region: Region | None,
@@ -99,7 +103,8 @@ def _resynthesized(
     goal_db: float,
 ) -> BuiltAntenna:
     ports = ports_of(damaged)
-    repair = Repair(
+    repair = partial(
+        Repair,
         damaged=ports.quiescent,
         pattern=lambda weights: damaged.radiation.pattern(ports.spread @ weights),
         response=lambda directions: ports.response(directions)[0],
@@ -108,6 +113,12 @@ def _resynthesized(
         main_beam=region,
         max_gain_loss_db=method.max_gain_loss_db,
     )
+    beam = lobes.peak.direction
+    held = held_polarization(intact, beam)
+
+    def restored(aim_db: float) -> BuiltAntenna:
+        weights = ports.holding(held, beam, lambda cross: repair(cross=cross).restore(aim_db))
+        return build_antenna(ports.antenna(weights))
 
     def realized_db(built: BuiltAntenna) -> float:
         with located("antenna"):
@@ -116,15 +127,15 @@ def _resynthesized(
         return FLOOR_DB if level_db is None else level_db
 
     best, best_db = damaged, realized_db(damaged)
-    if damaged.feed.ideal:
-        built = build_antenna(ports.antenna(repair.restore(goal_db)))
+    if not damaged.feed.quantized:
+        built = restored(goal_db)
         # The repair's quick search can miss a lobe on the horizon of a turned element.
         worse = not lobes.difference and realized_db(built) > max(goal_db, best_db)
         return damaged if worse else built
     for margin_db in _ROUNDING_MARGINS_DB:
         if best_db <= goal_db:
             break
-        built = build_antenna(ports.antenna(repair.restore(goal_db - margin_db)))
+        built = restored(goal_db - margin_db)
         if (level_db := realized_db(built)) < best_db:
             best, best_db = built, level_db
     return best
@@ -137,7 +148,7 @@ def _goal_notices(analysis: Analysis, goal_db: float, built: BuiltAntenna) -> li
         f"the peak sidelobe is {analysis.peak_sidelobe.level_db:.2f} dB, not {goal_db:.2f} dB; "
         "if the failures allow it at all, it needs a higher max_gain_loss_db"
     )
-    if not built.feed.ideal:
+    if built.feed.quantized:
         message += " or a search of the hardware's states with /v1/synthesis/codes"
     return [Notice(code="target_not_reached", message=message)]
 
@@ -176,11 +187,14 @@ def _substituted(
     weights[givers] += transfer @ weights[takers]
     weights[takers] = 0
     built = build_antenna(ports.antenna(weights))
-    realized, before = ports.realized(built, weights), ideal_levels(ports)
-    error = squared_magnitude(ports.response(directions)[0] @ (realized - ports.quiescent))
+    realized, before = ports.realized(built, weights), realized_levels(intact)
+    error = squared_magnitude(ports.response(directions)[0] @ (realized - ports.sent))
+    peak_power = squared_magnitude(
+        ports.response(before.peak.direction[None])[0] @ ports.sent
+    ).sum()
     report = SubstitutionReport(
         donors=donors.tolist(),
         coefficients=ComplexMatrix(real=transfer.real.tolist(), imag=transfer.imag.tolist()),
-        field_error_db=float(power_to_db(error.sum(axis=1).max() / before.peak.power)),
+        field_error_db=float(power_to_db(error.sum(axis=1).max() / peak_power)),
     )
     return built, report, gain_loss_notices(gain_loss_db(ports, realized, before.beam_direction))

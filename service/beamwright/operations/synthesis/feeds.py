@@ -13,6 +13,7 @@ from beamwright.operations.antenna.distributions import continuous_source
 from beamwright.operations.antenna.reweight import require_element_control
 from beamwright_schemas.antenna.arrays import LinearArray
 from beamwright_schemas.antenna.tapers import ContinuousLineTaper
+from beamwright_schemas.base import Notice
 from beamwright_schemas.synthesis.feeds import (
     LeakyWaveRequest,
     LeakyWaveResult,
@@ -38,7 +39,7 @@ def synthesize_series_feed(request: SeriesFeedRequest) -> SeriesFeedResult:
         coupled_fraction=feed.coupling[order].tolist(),
         coupling_db=power_to_db(feed.coupling[order]).tolist(),
         feed_efficiency=float(feed.radiated.sum()),
-        warnings=analysis.warnings,
+        warnings=[*_left_out_notices(built), *analysis.warnings],
     )
 
 
@@ -75,8 +76,24 @@ def synthesize_leaky_wave(request: LeakyWaveRequest) -> LeakyWaveResult:
         min_attenuation_db_per_length=float(attenuation_np.min() / NEPERS_PER_DB),
         max_attenuation_db_per_length=float(attenuation_np.max() / NEPERS_PER_DB),
         feed_efficiency=efficiency,
-        warnings=analysis.warnings,
+        warnings=[*_left_out_notices(built), *analysis.warnings],
     )
+
+
+def _left_out_notices(built: BuiltAntenna) -> list[Notice]:
+    channels = built.feed.stages[-1].channels
+    parts = {
+        "hardware.attenuator": channels.attenuator is not None,
+        "hardware.insertion": channels.keeps_gain,
+        "coupling": built.model.coupling is not None,
+    }
+    if not (names := [name for name, given in parts.items() if given]):
+        return []
+    message = (
+        f"the feed gives the ideal amplitudes to matched elements, without {' or '.join(names)}, "
+        "which only the analysis includes; leave that out to analyse what this feed radiates"
+    )
+    return [Notice(code="part_left_out", message=message)]
 
 
 def _amplitude(built: BuiltAntenna, x: Floats) -> Floats:

@@ -6,7 +6,7 @@ from beamwright.core.errors import InputError
 from beamwright.core.synthesis import nulling
 from beamwright.core.types import Complexes, Floats, Ints
 from beamwright.core.units import db_to_field, db_to_power, power_to_db, squared_magnitude
-from beamwright.core.work import declare_cost
+from beamwright.core.work import checkpoint, declare_cost
 from beamwright.operations.antenna.build import BuiltAntenna
 from beamwright.operations.directions import unit_vectors
 from beamwright.operations.synthesis.depths import NO_FIELD_DB, Levels
@@ -25,6 +25,8 @@ from beamwright_schemas.synthesis.nulls import NullDepth
 _MAX_FREQUENCY_SCALE = 10.0
 # Beyond this ratio to the noise, rounding in the matrix rivals the noise.
 _MAX_DYNAMIC_RANGE = 1e13
+# The unwanted polarization of the beam is cancelled as a source of this voltage over the noise.
+_CROSS_VOLTAGE = 1e5
 
 
 def _source_counts(beamwidths: Floats) -> Ints:
@@ -50,25 +52,27 @@ class Sources:
             self.troughs = Troughs(ports.built, self.centers, self.scales, trough)
             self.counts = self.troughs.counts(_source_counts(self.troughs.beamwidths()))
 
-    def channel_weights(self, channels: Complexes | None) -> Complexes:
+    def channel_weights(self, channels: Complexes | None, cross: Complexes) -> Complexes:
         rows = self.rows
         if self.troughs is not None:
             spread = self.troughs.spread(self.counts)
             voltages = self.voltages / np.sqrt(self.counts.prod(axis=1) if self.share_power else 1)
             rows = self.ports.unit_rows(spread.directions, "trough", spread.scales)
             rows *= voltages[spread.owner, None, None]
-        rows = rows.reshape(-1, rows.shape[2])
+        rows = np.concatenate([rows.reshape(-1, rows.shape[2]), _CROSS_VOLTAGE * cross])
         return nulling.cancel_sources(
             rows @ self.ports.quiescent, rows if channels is None else rows @ channels
         )
 
-    def output_power(self, weights: Complexes) -> float:
-        return float(squared_magnitude(weights).sum() + self._outputs(weights).sum())
+    def output_power(self, weights: Complexes, built: BuiltAntenna | None = None) -> float:
+        """Of `weights`, or of what the hardware of `built` makes of them."""
+        return float(squared_magnitude(weights).sum() + self._outputs(weights, built).sum())
 
     def cancellations(
-        self, weights: Complexes, before: Levels, depths: list[NullDepth]
+        self, built: BuiltAntenna, weights: Complexes, before: Levels, depths: list[NullDepth]
     ) -> list[Cancellation]:
-        was, now = self._outputs(self.ports.quiescent), self._outputs(weights)
+        was = self._outputs(self.ports.quiescent, self.ports.built)
+        now = self._outputs(weights, built)
         before_db = before.db(self.centers, self.scales).tolist()
         return [
             Cancellation(
@@ -90,8 +94,14 @@ class Sources:
         )
         return [Notice(code="too_few_channels", message=message)]
 
-    def _outputs(self, weights: Complexes) -> Floats:
-        return np.asarray(squared_magnitude(self.rows @ weights).sum(axis=1))
+    def _outputs(self, weights: Complexes, built: BuiltAntenna | None) -> Floats:
+        outputs = np.empty(len(self.rows))
+        for scale in np.unique(self.scales).tolist():
+            checkpoint()
+            own = weights if built is None else self.ports.realized(built, weights, scale)
+            chosen = self.scales == scale
+            outputs[chosen] = squared_magnitude(self.rows[chosen] @ own).sum(axis=1)
+        return outputs
 
 
 def _scale(built: BuiltAntenna, source: Interferer, index: int) -> float:
@@ -147,16 +157,18 @@ class Measured:
         loading_db = model.diagonal_loading_db
         self.loading = 0.0 if loading_db is None else float(db_to_power(loading_db))
 
-    def channel_weights(self, channels: Complexes | None) -> Complexes:
+    def channel_weights(self, channels: Complexes | None, cross: Complexes) -> Complexes:
         interference = self.matrix - np.eye(len(self.matrix))
         if self.trough is not None:
             interference *= self._kernel(self.trough)
-        return nulling.cancel_covariance(
-            self.ports.quiescent, channels, interference / (1 + self.loading)
-        )
+        interference /= 1 + self.loading
+        if len(cross):
+            interference += _CROSS_VOLTAGE**2 * cross.conj().T @ cross
+        return nulling.cancel_covariance(self.ports.quiescent, channels, interference)
 
-    def output_power(self, weights: Complexes) -> float:
+    def output_power(self, weights: Complexes, built: BuiltAntenna | None = None) -> float:
         """An estimate from few snapshots can promise less than the noise, which is still there."""
+        weights = weights if built is None else self.ports.realized(built, weights)
         noise = squared_magnitude(weights).sum()
         return float(max(np.vdot(weights, self.matrix @ weights).real, noise))
 

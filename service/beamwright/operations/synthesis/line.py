@@ -13,9 +13,8 @@ from beamwright.core.synthesis.line_element import LineElement
 from beamwright.core.synthesis.root_designs import Row
 from beamwright.core.types import Complexes, Floats, Ints
 from beamwright.operations.antenna.build import BuiltAntenna, build_antenna
-from beamwright.operations.antenna.reweight import require_element_control, with_weights
+from beamwright.operations.antenna.reweight import realizing, require_element_control
 from beamwright_schemas.antenna.antenna import Antenna
-from beamwright_schemas.base import Notice
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,11 +76,7 @@ class Line:
 
     def driven(self, weights: Complexes) -> BuiltAntenna:
         """The antenna whose elements radiate `weights` along the axis."""
-        return build_antenna(with_weights(self.built, self.incident(weights)))
-
-    @property
-    def notices(self) -> list[Notice]:
-        return switched_on_notices(self.built)
+        return build_antenna(realizing(self.built, self.incident(weights)))
 
 
 def line_of(antenna: Antenna, axis_name: Literal["x", "y"]) -> Line:
@@ -129,18 +124,6 @@ def incident_for(built: BuiltAntenna, radiated: Complexes) -> Complexes:
         return radiated
     with located("antenna.coupling"):
         return compensated(network.transfer, radiated)[0]
-
-
-def switched_on_notices(built: BuiltAntenna) -> list[Notice]:
-    weights = built.model.weights
-    off = weights is not None and 0 in (weights.amplitude or ())
-    if not off and built.model.truncation is None:
-        return []
-    message = (
-        "this method sets every element, also those that were switched off; to keep them off use "
-        "/v1/synthesis/mask or /v1/synthesis/nulls"
-    )
-    return [Notice(code="elements_switched_on", message=message)]
 
 
 def theta_deg_of(u: float) -> float:

@@ -10,6 +10,7 @@ from beamwright.operations.analysis import analysis_of
 from beamwright.operations.antenna.build import build_antenna
 from beamwright.operations.directions import unit_vectors
 from beamwright.operations.synthesis import depths
+from beamwright.operations.synthesis.kept import change_notices, held_polarization
 from beamwright.operations.synthesis.ports import Ports, ports_of
 from beamwright.operations.synthesis.troughs import Troughs
 from beamwright_schemas.base import Notice
@@ -33,12 +34,16 @@ def synthesize_nulls(request: NullsRequest) -> NullsResult:
         spread = troughs.spread(counts)
         directions, scales = spread.directions, spread.scales
     rows = ports.unit_rows(directions, "nulls", scales).reshape(-1, ports.numbers.size)
-    weights = nulling.place_nulls(ports.quiescent, rows)
+    before = depths.realized_levels(ports.built)
+    weights = ports.holding(
+        held_polarization(ports.built, before.beam_direction),
+        before.beam_direction,
+        lambda cross: nulling.place_nulls(ports.quiescent, np.concatenate([rows, cross])),
+    )
 
     built = build_antenna(ports.antenna(weights))
     analysis = analysis_of(built)
     nulls = depths.null_depths(built, analysis, depths.ideal_levels(ports, weights), centers)
-    before = depths.ideal_levels(ports)
     loss_db = gain_loss_db(ports, ports.realized(built, weights), before.beam_direction)
     notices = [*depths.shallow_null_notices(nulls), *depths.gain_loss_notices(loss_db)]
     measured: list[TroughDepth] = []
@@ -55,7 +60,7 @@ def synthesize_nulls(request: NullsRequest) -> NullsResult:
         troughs=measured,
         weight_change_db=float(power_to_db(change**2)),
         gain_loss_db=loss_db,
-        warnings=[*notices, *analysis.warnings],
+        warnings=[*notices, *change_notices(ports.built, built, analysis), *analysis.warnings],
     )
 
 
@@ -70,11 +75,11 @@ def check_null_count(count: int, ports: Ports, location: str = "nulls") -> None:
 
 
 def gain_loss_db(ports: Ports, weights: Complexes, direction: Floats) -> float:
-    """The loss of signal-to-noise ratio against the quiescent weights."""
+    """The loss of signal-to-noise ratio against the antenna as it was sent."""
     beam = ports.response(direction[None])[0][0]
     before, after = (
         squared_magnitude(beam @ w).sum() / squared_magnitude(w).sum()
-        for w in (ports.quiescent, weights)
+        for w in (ports.sent, weights)
     )
     return -float(power_to_db(after / before))
 

@@ -1,7 +1,9 @@
 """The weights that a synthesis may set: the elements', or with subarrays the ports'."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 from scipy import sparse
@@ -11,18 +13,24 @@ from beamwright.core.errors import InputError
 from beamwright.core.geometry.directions import normalized
 from beamwright.core.hardware.feed import Feed
 from beamwright.core.hardware.networks import Groups, Overlap
+from beamwright.core.optimise.held_polarization import HELD_DRIFT, HeldPolarization
 from beamwright.core.types import Complexes, Floats, Ints
 from beamwright.core.units import phasor, squared_magnitude
 from beamwright.core.work import blocks, declare_cost
 from beamwright.operations.antenna.build import BuiltAntenna
-from beamwright.operations.antenna.reweight import unrounded_weights, with_weights
+from beamwright.operations.antenna.reweight import kept_gain, realizing, unrounded_weights
 from beamwright_schemas.antenna.antenna import Antenna
+from beamwright_schemas.antenna.hardware import Codes
 from beamwright_schemas.antenna.tapers import UniformTaper
 from beamwright_schemas.antenna.weights import Weights
 
 _BLOCK_ENTRIES = 500_000
 # Where only ratios of frequencies matter, any design frequency will do.
 _STAND_IN_HZ = 1e9
+# A polarization that costs more than half of the merit leaves too little of what was asked for.
+_WORTH_HOLDING = 0.5
+
+_Answer = TypeVar("_Answer")
 
 
 def retuned(built: BuiltAntenna, scale: float) -> BuiltAntenna:
@@ -122,31 +130,80 @@ class Ports:
         return built, _network(built)[:, self.numbers] @ sparse.diags_array(change / self.norms)
 
     def antenna(self, weights: Complexes) -> Antenna:
-        """The model whose ideal port weights are `weights`."""
+        """The model whose port weights, before rounding, are `weights`."""
         model = self.built.model
         if model.subarrays is None:
-            return with_weights(self.built, self.spread @ weights)
+            return realizing(self.built, self.spread @ weights)
         setting = np.zeros(self.total, dtype=complex)
         setting[self.numbers] = weights / self.norms / _steering(self.built)[self.numbers]
         hardware = model.subarrays.hardware
+        # The weights count on the delays as they are, so their codes stay.
+        delay = hardware and hardware.codes and hardware.codes.delay
+        codes = Codes(delay=delay) if delay else None
         update = {
             "taper": UniformTaper(type="uniform"),
             "weights": Weights(
                 amplitude=(np.abs(setting) / np.abs(setting).max()).tolist(),
                 phase_deg=np.angle(setting, deg=True).tolist(),
             ),
-            "hardware": hardware and hardware.model_copy(update={"codes": None}),
+            "hardware": hardware and hardware.model_copy(update={"codes": codes}),
         }
         return model.model_copy(update={"subarrays": model.subarrays.model_copy(update=update)})
 
-    def realized(self, built: BuiltAntenna, designed: Complexes) -> Complexes:
-        """What the hardware of `built` makes of the `designed` port weights, on their scale."""
-        signal = built.weights
+    def realized(self, built: BuiltAntenna, designed: Complexes, scale: float = 1.0) -> Complexes:
+        """What the hardware of `built` makes of the `designed` port weights, with their power.
+
+        At `scale` times the operating frequency they go with the `response` there.
+        """
+        weights = self._signal(built)
+        factor = np.linalg.norm(designed) / np.linalg.norm(weights)
+        factor *= np.exp(1j * np.angle(np.vdot(weights, designed)))
+        if scale != 1:
+            # Only the feeds matter here, and they are much quicker to retune than the radiation.
+            ratio = built.frequency_ratio * scale
+            change = _steering(replace(self.built, frequency_ratio=ratio)) / _steering(self.built)
+            weights = self._signal(replace(built, frequency_ratio=ratio)) / change[self.numbers]
+        return np.asarray(weights * factor)
+
+    @cached_property
+    def sent(self) -> Complexes:
+        """The quiescent weights behind the hardware: the "before" of every comparison."""
+        return self.realized(self.built, self.quiescent)
+
+    def _signal(self, built: BuiltAntenna) -> Complexes:
+        signal = built.drive.weights
         if built.model.subarrays is not None:
             above = Feed(built.feed.stages[:-1])
             signal = above.combine([stage.weights for stage in built.drive.stages[:-1]])
-        weights = signal[self.numbers] * self.norms
-        return np.asarray(weights * (np.vdot(weights, designed) / np.vdot(weights, weights)))
+        return np.asarray(signal[self.numbers] * self.norms)
+
+    def holding(
+        self,
+        held: HeldPolarization | None,
+        direction: Floats,
+        solve: Callable[[Complexes], _Answer],
+        weights_of: Callable[[_Answer], Complexes] = np.asarray,
+        noise: Callable[[Complexes], float] = lambda weights: float(np.vdot(weights, weights).real),
+    ) -> _Answer:
+        """The answer of `solve`, which takes further rows (K, ports) that must have no field.
+
+        If its weights would change the polarization in `direction`, it is asked again to hold that.
+        The merit of weights is their power in the wanted polarization over their `noise`.
+        """
+        free = solve(np.empty((0, self.numbers.size), dtype=complex))
+        if held is None:
+            return free
+        beam = self.response(direction[None])[0][0]
+        if held.drift((beam @ weights_of(free))[None], direction[None]) <= HELD_DRIFT:
+            return free
+        cross = held.cross_row(direction) @ self.spread
+        try:
+            kept = solve(cross[None] / np.linalg.norm(cross))
+        except InputError:
+            return free  # No freedom is left for it.
+        wanted = held.wanted(direction[None])[0].conj() @ beam
+        before, after = (abs(wanted @ w) ** 2 / noise(w) for w in map(weights_of, (free, kept)))
+        return kept if after >= _WORTH_HOLDING * before else free
 
 
 def port_count(built: BuiltAntenna) -> int:
@@ -198,7 +255,8 @@ def _network(built: BuiltAntenna) -> sparse.csr_array:
 
 
 def _steering(built: BuiltAntenna) -> Complexes:
-    """What steering multiplies each port's weight by, with delays as they are realized."""
+    """What multiplies each port's wanted weight before rounding: the steering, with delays as they
+    are realized, and insertion gain that nothing corrects."""
     stages = list(built.feed.stages)
     level = len(stages) - (1 if built.model.subarrays is None else 2)
     on = stages[level].amplitude > 0
@@ -208,4 +266,5 @@ def _steering(built: BuiltAntenna) -> Complexes:
     port = drives[level]
     delay = np.divide(port.weights, port.setting.weights, out=np.ones(on.size, complex), where=on)
     above = [drive.weights for drive in drives[:level]]
-    return Feed(tuple(stages[: level + 1])).combine([*above, delay * phasor(port.wanted_turns)])
+    own = delay * phasor(port.wanted_turns) * kept_gain(stages[level])
+    return Feed(tuple(stages[: level + 1])).combine([*above, own])

@@ -15,8 +15,9 @@ from beamwright.core.tapers.roots import weights_from_roots
 from beamwright.core.types import Complexes, Floats
 from beamwright.operations.analysis import analysis_of
 from beamwright.operations.antenna.build import BuiltAntenna, build_antenna
-from beamwright.operations.antenna.reweight import with_weights
+from beamwright.operations.antenna.reweight import realizing
 from beamwright.operations.synthesis import depths, root_report
+from beamwright.operations.synthesis.kept import change_notices
 from beamwright.operations.synthesis.line import Line, line_of
 from beamwright.operations.synthesis.shape_fit import shape_on, shaped_outcome
 from beamwright_schemas.analysis import Analysis, BeamType
@@ -48,7 +49,7 @@ def synthesize_schelkunoff(request: models.SchelkunoffRequest) -> models.Schelku
     log_radius = np.zeros(psi.size)
     log_radius[len(directions) : given] = [root.log_radius for root in request.roots]
     incident = line.incident(_weights(psi, log_radius))
-    built = build_antenna(with_weights(line.built, incident))
+    built = build_antenna(realizing(line.built, incident))
     analysis = analysis_of(built)
     nulls = depths.null_depths(built, analysis, depths.designed_levels(built, incident), directions)
     return models.SchelkunoffResult(
@@ -56,7 +57,11 @@ def synthesize_schelkunoff(request: models.SchelkunoffRequest) -> models.Schelku
         analysis=analysis,
         roots=root_report.root_models(psi, log_radius),
         nulls=nulls,
-        warnings=[*line.notices, *depths.shallow_null_notices(nulls), *analysis.warnings],
+        warnings=[
+            *change_notices(line.built, built, analysis),
+            *depths.shallow_null_notices(nulls),
+            *analysis.warnings,
+        ],
     )
 
 
@@ -92,7 +97,7 @@ def synthesize_elliott(request: models.ElliottRequest) -> models.ElliottResult:
             lobes_db=source.levels_db.tolist(),
         ),
         warnings=[
-            *line.notices,
+            *change_notices(line.built, built, analysis),
             *root_report.level_notices(line, design, lobes, analysis),
             *analysis.warnings,
         ],
@@ -127,7 +132,7 @@ def synthesize_orchard(request: models.OrchardRequest) -> models.OrchardResult:
     built = line.driven(weights)
     if request.shape is None:
         analysis = _pencil_analysis(line, built, request.beam_type)
-        main_beam, fit, notices = None, None, line.notices
+        main_beam, fit, notices = None, None, change_notices(line.built, built, analysis)
     else:
         outcome = shaped_outcome(line, built, request.shape, (shaped.low_u, shaped.high_u))
         analysis, main_beam, fit = outcome.analysis, outcome.main_beam, outcome.fit

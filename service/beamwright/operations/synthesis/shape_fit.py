@@ -16,6 +16,7 @@ from beamwright.core.units import power_to_db
 from beamwright.core.work import declare_cost
 from beamwright.operations.analysis import analysis_of
 from beamwright.operations.antenna.build import BuiltAntenna
+from beamwright.operations.synthesis.kept import change_notices
 from beamwright.operations.synthesis.line import Line, theta_deg_of
 from beamwright_schemas.analysis import Analysis
 from beamwright_schemas.base import Notice
@@ -103,7 +104,8 @@ def shaped_outcome(
     )
     low_u, high_u = min(low_u - margin, shape.peak_u), max(high_u + margin, shape.peak_u)
     region = _region(line, model, max(low_u, -1.0), min(high_u, 1.0))
-    notices = line.notices
+    analysis = analysis_of(built, region, "sum")
+    notices = change_notices(line.built, built, analysis)
     element = line.element_power(cells)
     if element.min() < element[element.size // 2] * 10 ** (-MAX_LIFT_DB / 10):
         message = (
@@ -111,7 +113,7 @@ def shaped_outcome(
             "much is made up for; narrow the sector"
         )
         notices.append(Notice(code="element_too_weak", message=message))
-    return ShapedOutcome(analysis_of(built, region, "sum"), region, fit, notices)
+    return ShapedOutcome(analysis, region, fit, notices)
 
 
 def _region(line: Line, model: BeamShape, low_u: float, high_u: float) -> ShapedBeamRegion:
