@@ -16,7 +16,7 @@ help:
 	@sed -n 's/^\([a-z-]*\):.*## /\1|/p' Makefile | awk -F'|' '{printf "make %-14s %s\n", $$1, $$2}'
 
 run: $(VENV)/.base ## serve on 127.0.0.1:8000; HOST=, PORT= and WORKERS= change that
-	"$(BIN)/beamwright" serve $(call option,HOST,host) $(call option,PORT,port) $(call option,WORKERS,workers)
+	"$(BIN)/beamwright" serve --print-address $(call option,HOST,host) $(call option,PORT,port) $(call option,WORKERS,workers)
 
 test: $(VENV)/.extra-test ## run the tests that need only Python
 	"$(BIN)/pytest" -q -n auto --maxprocesses 4 --dist loadfile $(ARGS)

@@ -6,6 +6,8 @@ x-beamwright: &beamwright
   read_only: true
   tmpfs: [/tmp]
   cap_drop: [ALL]
+  # A replica sizes its pool and its memory budget to fit.
+  mem_limit: ${MEMORY_LIMIT:-5g}
 
 services:
   api:

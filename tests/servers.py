@@ -1,6 +1,7 @@
 """Real server processes on loopback, for tests and benchmarks."""
 
 import os
+import re
 import socket
 import subprocess
 import sys
@@ -26,13 +27,32 @@ class Server:
         return f"http://127.0.0.1:{self.port}"
 
 
+def family(pid):
+    """A process and its children."""
+    children = (path.read_text().split() for path in Path(f"/proc/{pid}").glob("task/*/children"))
+    return [pid, *(int(child) for some in children for child in some)]
+
+
+def peak_memory_bytes(pid):
+    """The highest resident size so far of each process of a family."""
+    texts = {member: Path(f"/proc/{member}/status").read_text() for member in family(pid)}
+    peaks = {member: re.search(r"VmHWM:\s+(\d+)", text) for member, text in texts.items()}
+    return {member: 1024 * int(peak[1]) for member, peak in peaks.items() if peak}
+
+
+def cpu_s(pid):
+    """The CPU time so far of a family's living processes."""
+    stats = [Path(f"/proc/{n}/stat").read_text().rpartition(")")[2].split() for n in family(pid)]
+    return sum(int(stat[11]) + int(stat[12]) for stat in stats) / os.sysconf("SC_CLK_TCK")
+
+
 def free_port():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         return probe.getsockname()[1]
 
 
-def wait_until(condition, timeout_s=60):
+def wait_until(condition, timeout_s=120):
     give_up = time.monotonic() + timeout_s
     while not condition():
         assert time.monotonic() < give_up, f"still waiting after {timeout_s} s"

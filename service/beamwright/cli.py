@@ -25,7 +25,12 @@ def _parser() -> argparse.ArgumentParser:
     server = commands.add_parser("serve", help="start the service")
     server.add_argument("--host", help="address to listen on (default 127.0.0.1)")
     server.add_argument("--port", type=_port, help="port to listen on (default 8000)")
-    server.add_argument("--workers", type=int, help="number of processes (default 1)")
+    server.add_argument("--workers", type=int, help="cores to compute on (default: all)")
+    server.add_argument(
+        "--print-address",
+        action="store_true",
+        help="print the address as a plain line, also when the output is no terminal",
+    )
 
     run = commands.add_parser("run", help="answer one request without a server")
     run.add_argument("route", metavar="ROUTE", help="such as /v1/analysis, or just analysis")

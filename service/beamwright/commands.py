@@ -10,14 +10,13 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from beamwright.api.app import create_app
 from beamwright.api.calls import Call, discover
 from beamwright.api.problems import Refusal, as_refusal
-from beamwright.api.server import serve, use_one_blas_thread
 from beamwright.api.settings import Settings, unknown_variables
 from beamwright.core.errors import InputError
 from beamwright.core.work import Supervisor, supervised
 from beamwright.formats.packing import is_gzip, unpack
+from beamwright.machine import use_one_blas_thread
 
 _BAR_WIDTH = 30
 _CLEAR_LINE = "\r\x1b[K"
@@ -63,13 +62,17 @@ def _settings(arguments: argparse.Namespace) -> Settings:
 
 
 def _serve(arguments: argparse.Namespace) -> None:
+    from beamwright.api.server import serve  # the other commands start sooner without it
+
     settings = _settings(arguments)
     if settings.dask_scheduler and not find_spec("distributed"):
         raise UsageError("BEAMWRIGHT_DASK_SCHEDULER needs Beamwright's `cluster` extra")
-    serve(settings)
+    serve(settings, print_address=arguments.print_address or sys.stdout.isatty())
 
 
 def _openapi(_: argparse.Namespace) -> None:
+    from beamwright.api.app import create_app
+
     print(json.dumps(create_app().openapi(), indent=2))
 
 

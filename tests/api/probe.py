@@ -41,6 +41,7 @@ class ProbeRequest(Model):
     text: str = Field(default="", max_length=10**7)
     work_s: float = 0
     memory_bytes: float = 0
+    later_bytes: float = 0
     steps: int = 0
     gate: str | None = None
     then: Literal["answer", "refuse", "crash", "nan"] = "answer"
@@ -68,6 +69,7 @@ def probe(request: ProbeRequest) -> ProbeResult:
                 checkpoint()
         finally:
             inside[request.gate].pop()
+    declare_cost(work_s=0, memory_bytes=request.later_bytes, remedy="ask for less")
     if request.then == "refuse":
         raise InputError("as you wish", "then")
     if request.then == "crash":

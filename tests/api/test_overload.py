@@ -7,7 +7,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from beamwright.api.running import capacity, job
+from beamwright.api.problems import Refusal
+from beamwright.api.running import capacity, task
 from beamwright.api.running.capacity import Capacity, Ticket
 from beamwright.api.settings import Settings
 from tests.api.probe import gates, inside, live_probe, metric, probe_client
@@ -57,8 +58,8 @@ def test_short_requests_take_turns_but_a_slow_one_holds_nobody_up(pool, monkeypa
     now = [0.0]
     monkeypatch.setattr(capacity, "time", SimpleNamespace(monotonic=lambda: now[0]))
     lanes = Capacity(Settings(queue_wait_s=100))
-    lanes.enter(Ticket(), 0, 0, lambda: None)
-    second = pool.submit(lanes.enter, Ticket(), 0, 0, lambda: None)
+    lanes.enter(Ticket(), lambda: None)
+    second = pool.submit(lanes.enter, Ticket(), lambda: None)
     wait_until(lambda: lanes.load()[:2] == (1, 1))
     now[0] = 31
     second.result(timeout=20)
@@ -83,7 +84,7 @@ def test_undeclared_long_work_leaves_the_short_lane(pool, monkeypatch):
     with live_probe() as client:
         send(pool, client, 4, gate="quiet")
         wait_until(lambda: len(inside["quiet"]) == 4)
-        monkeypatch.setattr(job, "_OVERRUN", 1e-6)
+        monkeypatch.setattr(task, "_OVERRUN", 1e-6)
         assert client.post("/v1/probe", json={}).status_code == 200
 
 
@@ -100,13 +101,47 @@ def test_memory_is_shared_out_within_the_budget(pool):
         assert statuses(large) == [200] * 5
 
 
-def test_two_requests_that_wait_for_each_others_memory_do_not_both_fail(pool):
-    capacity = Capacity(Settings(memory_budget_bytes=10**9))
-    tickets = [Ticket(), Ticket()]
-    for ticket in tickets:
-        capacity.enter(ticket, 0, 4e8, lambda: None)
-    growing = [pool.submit(capacity.enter, ticket, 0, 7e8, lambda: None) for ticket in tickets]
-    assert sorted(future.exception(5) is None for future in growing) == [False, True]
+def test_a_small_study_does_not_wait_for_one_request_that_fills_the_budget(pool):
+    for budget_bytes in (10**9, 3 * 10**9):
+        gate = str(budget_bytes)
+        with live_probe(memory_budget_bytes=budget_bytes, queue_wait_s=1) as client:
+            send(pool, client, 1, work_s=20, memory_bytes=budget_bytes / 2, gate=gate)
+            wait_until(lambda gate=gate: inside[gate])
+            assert client.post("/v1/probe", json={"memory_bytes": 1.2e8}).status_code == 200
+
+
+def test_two_requests_that_outgrow_the_budget_together_take_turns(pool):
+    with live_probe(memory_budget_bytes=10**9) as client:
+        body = {"memory_bytes": 2e8, "steps": 3, "gate": "both", "later_bytes": 4e8}
+        both = [pool.submit(client.post, "/v1/probe/stream", json=body) for _ in range(2)]
+        wait_until(lambda: len(inside["both"]) == 2)
+        gates["both"].set()
+        for future in both:
+            *progress, last = map(json.loads, future.result().text.splitlines())
+            # One of them started again, and its client does not see that.
+            assert [line["done"] for line in progress] in ([1, 3], [1, 2, 3])
+            assert last["type"] == "result"
+
+
+def test_long_work_leaves_the_last_warm_worker_to_short_work():
+    lanes = Capacity(Settings(queue_wait_s=0.01), cores=2)
+    lanes.warm_workers = 3
+    for work_s in (1, 10):
+        lanes.enter(Ticket(work_s), lambda: None)
+    assert lanes.workers_wanted() == 4
+    with pytest.raises(Refusal, match="no room for more long"):
+        lanes.enter(Ticket(10), lambda: None)
+    lanes.enter(Ticket(), lambda: None)
+    assert lanes.load()[:2] == (3, 0)
+
+
+@pytest.mark.parametrize(("named", "slots"), [({}, 1), ({"workers": 3}, 3)])
+def test_stated_slots_count_for_each_worker_if_their_number_is_stated(named, slots):
+    lanes = Capacity(Settings(heavy_slots=1, queue_wait_s=0.01, **named), cores=3)
+    for _ in range(slots):
+        lanes.enter(Ticket(10), lambda: None)
+    with pytest.raises(Refusal, match="no room"):
+        lanes.enter(Ticket(10), lambda: None)
 
 
 def test_the_deadline_stops_work():

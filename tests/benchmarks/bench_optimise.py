@@ -1,10 +1,10 @@
 """The searches at their default effort: the levels that they reach, and how long they take."""
 
-import os
 import time
-from pathlib import Path
 
 import numpy as np
+
+from tests.servers import cpu_s
 
 HARDWARE = {"phase_shifter": {"bits": 4}, "attenuator": {"bits": 5, "range_db": 31}}
 
@@ -17,15 +17,10 @@ def square(count):
     return {"type": "rectangular", "count_x": count, "count_y": count}
 
 
-def server_cpu_s(bench):
-    fields = Path(f"/proc/{bench.pid}/stat").read_text().rpartition(")")[2].split()
-    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
-
-
 def timed(bench, name, route, body, limit_s=None):
-    start, cpu_s = time.perf_counter(), server_cpu_s(bench)
+    start, before_s = time.perf_counter(), cpu_s(bench.pid)
     result = bench.post(f"/v1/synthesis/{route}", body).json()
-    took_s, detail = time.perf_counter() - start, f"{server_cpu_s(bench) - cpu_s:.1f} s of CPU"
+    took_s, detail = time.perf_counter() - start, f"{cpu_s(bench.pid) - before_s:.1f} s of CPU"
     bench.report(f"{name}: time", took_s, "s", at_most=limit_s, detail=detail)
     return result
 

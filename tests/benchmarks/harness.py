@@ -6,6 +6,8 @@ from pathlib import Path
 import httpx
 import orjson
 
+from tests.servers import peak_memory_bytes
+
 
 def best_s(work, repeats=5):
     """The shortest of several runs: noise only ever adds time."""
@@ -48,9 +50,8 @@ class Bench:
         return best_s(lambda: self._send(path, content), repeats)
 
     def peak_memory_mb(self):
-        """The server's highest resident size so far. Each module gets a fresh server."""
-        status = Path(f"/proc/{self.pid}/status").read_text()
-        return int(status.split("VmHWM:")[1].split()[0]) / 1000
+        """The highest resident size of any one process. Each module gets a fresh server."""
+        return max(peak_memory_bytes(self.pid).values()) / 1024e3
 
     def ratio(self, name, ours_s, reference_s, at_most):
         detail = f"{ours_s * 1e3:,.1f} ms / {reference_s * 1e3:,.1f} ms"

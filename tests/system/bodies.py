@@ -17,5 +17,11 @@ def monte_carlo(trials):
 
 
 def padded(body):
-    """The same request as a body so large that it runs in a process of its own."""
+    """The same request as a large body."""
     return json.dumps(body).ljust(5_000_000)
+
+
+def coupled(count):
+    """At 56, its analysis declares most of a budget of 3 GB."""
+    dipoles = {"type": "dipole", "length": 0.47, "height": 0.25}
+    return {"antenna": antenna(count) | {"element": dipoles, "coupling": {"type": "induced_emf"}}}

@@ -17,14 +17,12 @@ from beamwright.api.dependencies import runner_of
 from beamwright.api.openapi import documented_app
 from beamwright.api.problems import Refusal
 from beamwright.api.routing import build_router
-from beamwright.api.running.isolation import start_isolation
 from beamwright.api.running.runner import Runner
 from beamwright.api.settings import Settings
 from beamwright.api.telemetry import Metrics, Telemetry
 from beamwright.version import VERSION
 from beamwright_schemas import HealthResult, LimitsResult
 
-_LOAD_INTERVAL_S = 1.0
 _PAGES = ("/docs", "/docs/openapi.json", "/healthz", "/metrics", "/openapi.json", "/v1/limits")
 
 # These routes run on the event loop, so no computation delays them, and they need no key.
@@ -40,26 +38,20 @@ def create_app(
 ) -> FastAPI:
     """The service, by default with the environment's settings and every declared route.
 
-    With `may_fork`, a request with a large body runs in a child process, which imports the
-    program's main module.
+    With `may_fork`, requests are computed in worker processes, as under `beamwright serve`.
+    Without, the application starts no process and computes in threads.
     """
     settings = settings or Settings()
+    runner = Runner(settings, processes=may_fork)  # first, so that its workers import as we do
     routers = subject_routers() if calls is None else [build_router(*(c.route for c in calls))]
     calls = discover() if calls is None else calls
-    runner = Runner(settings, start_isolation(settings, calls) if may_fork else None)
     metrics = Metrics()
-
-    async def publish_load() -> None:
-        # Only one worker process answers a scrape; the others must have written theirs already.
-        while True:
-            metrics.set_load(*runner.capacity.load())
-            await asyncio.sleep(_LOAD_INTERVAL_S)
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
-        publisher = asyncio.create_task(publish_load())
+        if runner.pool:
+            await asyncio.to_thread(runner.pool.wait_until_warm)
         yield
-        publisher.cancel()
         await asyncio.to_thread(runner.close)
 
     # Few clients repeat a POST after a redirect; the 404 names the right path.
@@ -102,9 +94,10 @@ async def get_limits(request: Request) -> LimitsResult:
 
 @_service.get("/metrics", include_in_schema=False)
 async def get_metrics(request: Request) -> Response:
-    metrics = request.app.state.metrics
-    metrics.set_load(*runner_of(request).capacity.load())
-    return Response(metrics.exposition(), media_type=CONTENT_TYPE_LATEST)
+    runner = runner_of(request)
+    workers = runner.capacity.warm_workers if runner.pool else 0
+    text = request.app.state.metrics.exposition(*runner.capacity.load(), workers)
+    return Response(text, media_type=CONTENT_TYPE_LATEST)
 
 
 async def _problem(request: Request, error: HTTPException) -> Response:

@@ -3,10 +3,8 @@
 import asyncio
 import logging
 import re
-from collections.abc import Callable
 from functools import partial
 
-from isal import igzip
 from starlette.datastructures import Headers, QueryParams
 from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
@@ -16,16 +14,23 @@ from beamwright.api.calls import Call
 from beamwright.api.problems import Refusal, as_refusal
 from beamwright.api.running.job import Abandoned, Job
 from beamwright.api.running.runner import Runner
+from beamwright.api.running.task import Task
 from beamwright.api.telemetry import CLIENT_GONE
 from beamwright.core.errors import InputError
+from beamwright_schemas import ProgressLine
 
 STREAM_MEDIA_TYPE = "application/x-ndjson"
-_SEND_BYTES = 2**20
+_STREAM_HEADERS = (
+    (b"content-type", STREAM_MEDIA_TYPE.encode()),
+    (b"cache-control", b"no-store"),
+    (b"x-accel-buffering", b"no"),
+)
 _GZIP = re.compile(r"(?:^|,)\s*gzip\s*(?:$|,|;\s*q=(?:1|0\.0*[1-9]))", re.IGNORECASE)
 
 logger = logging.getLogger("beamwright")
 
 RawHeaders = list[tuple[bytes, bytes]]
+Part = ProgressLine | bytes | None
 
 
 class Reply(Response):
@@ -36,95 +41,68 @@ class Reply(Response):
         self._call = call
         self._runner = runner
         self._receive = receive
-        self._settings = runner.settings
         self._stream = stream
+        self._parts: asyncio.Queue[Part] = asyncio.Queue()
 
     async def __call__(self, scope: Scope, _: Receive, send: Send) -> None:
-        job = self._runner.new_job()
-        headers = Headers(scope=scope)
-        query = QueryParams(scope["query_string"])
-        hold = partial(self._runner.capacity.hold, job.ticket)
-        body = Body(self._settings, hold, is_json=not self._call.is_upload)
+        settings, capacity = self._runner.settings, self._runner.capacity
+        loop, put = asyncio.get_running_loop(), self._parts.put_nowait
+        job = Job(settings, capacity, lambda part: loop.call_soon_threadsafe(put, part))
+        body = Body(settings, partial(capacity.hold, job.ticket), is_json=not self._call.is_upload)
+        headers, query = Headers(scope=scope), dict(QueryParams(scope["query_string"]))
+        takes_gzip = bool(_GZIP.search(headers.get("accept-encoding", "")))
+        may_compress = takes_gzip and self._call.is_text and not self._stream
         watcher = None
         try:
             await body.receive(headers, self._receive)
             watcher = asyncio.create_task(_watch(self._receive, job))
-            if self._stream:
-                await self._send_stream(job, body, query, send)
-            else:
-                await self._send_reply(job, body, query, headers, send)
+            task = Task(self._call, query, may_compress, self._stream)
+            last = self._runner.start(job, task, body)
+            last.add_done_callback(lambda _: put(None))
+            if (first := await self._parts.get()) is None:
+                last.result()  # Before anything is sent, a refusal can still have its own status.
+            # One deadline for the work, and one more for a slow reader.
+            async with asyncio.timeout(2 * settings.deadline_s + 1):
+                await (self._send_stream if self._stream else self._send)(job, first, last, send)
         except (InputError, Refusal) as error:
             await as_refusal(error).response()(scope, self._receive, send)
-        except Abandoned:
+        except (Abandoned, TimeoutError):
             scope[CLIENT_GONE] = True
         finally:
             job.abandoned = True
             body.data = bytearray()  # a refusal's traceback would keep it until a collection
             if watcher:
                 watcher.cancel()
-            self._runner.capacity.leave(job.ticket)
+            capacity.leave(job.ticket)
         if self.background:
             await self.background()
 
-    def _start(
-        self, job: Job, body: Body, query: QueryParams, finish: Callable[[bytes], bytes]
-    ) -> asyncio.Future[bytes]:
-        def work() -> bytes:
-            if self._runner.isolation and body.is_large:
-                return finish(self._runner.isolation.run(self._call, body.data, query, job))
-            return finish(self._call.run(bytes(body.data), query))
+    async def _send(self, job: Job, part: Part, last: asyncio.Future[bytes], send: Send) -> None:
+        headers = [*_reply_headers(self._call), (b"content-length", str(job.reply_bytes).encode())]
+        headers += [(b"content-encoding", b"gzip")] * job.compressed
+        await send({"type": "http.response.start", "status": 200, "headers": headers})
+        while part is not None:
+            await send({"type": "http.response.body", "body": part, "more_body": True})
+            part = await self._parts.get()
+        if last.exception():
+            raise Abandoned  # the worker died within its reply, which can only break off
+        await send({"type": "http.response.body", "body": last.result()})
 
-        return self._runner.start(partial(job.run, work, body.work_s, body.memory_bytes))
-
-    async def _send_reply(
-        self, job: Job, body: Body, query: QueryParams, request: Headers, send: Send
+    async def _send_stream(
+        self, _: Job, part: Part, last: asyncio.Future[bytes], send: Send
     ) -> None:
-        headers = _reply_headers(self._call)
-        may_compress = self._call.is_text and _GZIP.search(request.get("accept-encoding", ""))
-
-        def compress(reply: bytes) -> bytes:
-            if not may_compress or len(reply) < self._settings.gzip_min_bytes:
-                return reply
-            headers.append((b"content-encoding", b"gzip"))
-            return igzip.compress(reply, 2, mtime=0)
-
-        reply = await self._start(job, body, query, compress)
-        headers.append((b"content-length", b"%d" % len(reply)))
-        await send({"type": "http.response.start", "status": 200, "headers": headers})
-        await self._send_rest(reply, send)
-
-    async def _send_stream(self, job: Job, body: Body, query: QueryParams, send: Send) -> None:
-        loop = asyncio.get_running_loop()
-        lines: asyncio.Queue[bytes | None] = asyncio.Queue()
-        job.listener = lambda line: loop.call_soon_threadsafe(
-            lines.put_nowait, line.model_dump_json().encode() + b"\n"
-        )
-        result = self._start(job, body, query, b'{"type":"result","result":%b}\n'.__mod__)
-        result.add_done_callback(lambda _: lines.put_nowait(None))
-        line = await lines.get()
-        if line is None:
-            result.result()  # Before the first line, a refusal can still have its own status.
-        headers = [
-            (b"content-type", STREAM_MEDIA_TYPE.encode()),
-            (b"cache-control", b"no-store"),
-            (b"x-accel-buffering", b"no"),
-        ]
-        await send({"type": "http.response.start", "status": 200, "headers": headers})
-        while line is not None:
-            await send({"type": "http.response.body", "body": line, "more_body": True})
-            line = await lines.get()
-        await self._send_rest(_last_line(result), send)
-
-    async def _send_rest(self, reply: bytes, send: Send) -> None:
-        """In pieces, so that a slow reader's reply stays counted in the budget, and not copied."""
-        try:
-            async with asyncio.timeout(self._settings.deadline_s):
-                for start in range(0, max(len(reply), 1), _SEND_BYTES):
-                    end = start + _SEND_BYTES
-                    piece = {"body": reply[start:end], "more_body": end < len(reply)}
-                    await send({"type": "http.response.body", **piece})
-        except TimeoutError:
-            raise Abandoned from None
+        await send({"type": "http.response.start", "status": 200, "headers": [*_STREAM_HEADERS]})
+        opening = b'{"type":"result","result":'
+        while part is not None:
+            if isinstance(part, ProgressLine):
+                text = part.model_dump_json().encode() + b"\n"
+            else:
+                text, opening = opening + part, b""
+            await send({"type": "http.response.body", "body": text, "more_body": True})
+            part = await self._parts.get()
+        if last.exception() and not opening:
+            raise Abandoned
+        await send({"type": "http.response.body", "body": _ending(opening, last)})
 
 
 async def _watch(receive: Receive, job: Job) -> None:
@@ -146,13 +124,13 @@ def _reply_headers(call: Call) -> RawHeaders:
     return headers
 
 
-def _last_line(result: asyncio.Future[bytes]) -> bytes:
+def _ending(opening: bytes, last: asyncio.Future[bytes]) -> bytes:
     try:
-        return result.result()
+        return opening + last.result() + b"}\n"
     except Abandoned:
         raise
     except Exception as error:
         problem = as_refusal(error).problem
-        if problem.status == 500:
+        if not isinstance(error, InputError | Refusal):
             logger.exception("a streamed operation failed")
         return b'{"type":"problem","problem":%b}\n' % problem.model_dump_json().encode()

@@ -1,6 +1,7 @@
 """Failures as RFC 9457 problem documents."""
 
 import math
+import traceback
 from collections.abc import Mapping, Sequence
 from http import HTTPStatus
 
@@ -71,6 +72,15 @@ def unavailable(reason: str, wait_s: float = 0.0) -> Refusal:
     return Refusal(
         503, f"{reason}; try again in {seconds} s", headers={"Retry-After": str(seconds)}
     )
+
+
+def failure_fields(error: BaseException) -> dict[str, object]:
+    """For the log: where it happened, and none of the text, which may quote a request."""
+    frames = traceback.extract_tb(error.__traceback__)
+    return {
+        "exception": type(error).__name__,
+        "traceback": [f"{frame.filename}:{frame.lineno} in {frame.name}" for frame in frames],
+    }
 
 
 def as_refusal(error: Exception) -> Refusal:

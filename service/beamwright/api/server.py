@@ -1,80 +1,64 @@
-"""The service as a process."""
+"""The service as a process: one event loop that moves bytes, and a pool of workers behind it."""
 
-import ctypes
-import os
-import platform
+import logging
 import signal
+import socket
 import sys
-from contextlib import ExitStack
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import uvicorn
-from fastapi import FastAPI
-from threadpoolctl import threadpool_limits
 
 from beamwright.api.app import create_app
-from beamwright.api.settings import Settings
-from beamwright.api.telemetry import SHARED_METRICS_VARIABLE, JsonFormatter
+from beamwright.api.settings import Settings, unknown_variables
+from beamwright.api.telemetry import JsonFormatter
+from beamwright.machine import reuse_heap, use_one_blas_thread
 
-_M_ARENA_MAX = -8  # from malloc.h
-_M_MMAP_THRESHOLD = -3
-_M_TRIM_THRESHOLD = -1
+logger = logging.getLogger("beamwright")
 
 
-def serve(settings: Settings) -> None:
+def serve(settings: Settings, *, print_address: bool = False) -> None:
     """Serve until SIGTERM or Ctrl-C, then let running requests finish."""
     # Uvicorn raises the signal again once it has stopped, which would skip all cleaning up.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-    with ExitStack() as stack:
-        if settings.workers > 1 and SHARED_METRICS_VARIABLE not in os.environ:
-            directory = stack.enter_context(TemporaryDirectory(prefix="beamwright-"))
-            os.environ[SHARED_METRICS_VARIABLE] = directory
-            os.environ["TMPDIR"] = directory  # for the same reason, workers clean up nothing
-        uvicorn.run(
-            f"{__name__}:create_worker",
-            factory=True,
-            host=settings.host,
-            port=settings.port,
-            workers=settings.workers,
-            # httptools drops the body of a request that offers `Upgrade: h2c`, as Java's does.
-            http="h11",
-            ws="none",
-            access_log=False,
-            server_header=False,
-            log_config=_log_config(settings.log_level),
-            # Longer than a proxy keeps an idle connection, so that the proxy closes first.
-            timeout_keep_alive=75,
-            timeout_graceful_shutdown=int(settings.deadline_s) + 5,
-            timeout_worker_healthcheck=60,
-        )
-
-
-def create_worker() -> FastAPI:
-    """The application, in a process set up to compute for many requests at once."""
-    _share_one_heap()
-    app = create_app(may_fork=True)
     use_one_blas_thread()
-    # A short request takes the GIL back after every NumPy call. Beside a long request, each
-    # of those would wait for the default 5 ms.
-    sys.setswitchinterval(0.0002)
-    return app
+    reuse_heap()
+    config = uvicorn.Config(
+        lambda: create_app(settings, may_fork=True),
+        factory=True,
+        host=settings.host,
+        port=settings.port,
+        # httptools drops the body of a request that offers `Upgrade: h2c`, as Java's does.
+        http="h11",
+        ws="none",
+        access_log=False,
+        server_header=False,
+        log_config=_log_config(settings.log_level),
+        # Longer than a proxy keeps an idle connection, so that the proxy closes first.
+        timeout_keep_alive=75,
+        timeout_graceful_shutdown=int(settings.deadline_s) + 5,
+    )
+    # Uvicorn warns twice of each such offer.
+    noise = ("Unsupported upgrade", "No supported WebSocket")
+    logging.getLogger("uvicorn.error").addFilter(lambda line: not str(line.msg).startswith(noise))
+    for warning in unknown_variables():
+        logger.warning(warning)
+    keys = "API keys are on" if settings.api_keys else "API keys are off, so anyone may compute"
+    is_exposed = not settings.api_keys and settings.host not in ("127.0.0.1", "::1", "localhost")
+    sizes = {"workers": settings.workers, "memory_budget_bytes": settings.memory_budget_bytes}
+    logger.log(logging.WARNING if is_exposed else logging.INFO, keys, extra={"fields": sizes})
 
+    class Server(uvicorn.Server):
+        async def startup(self, sockets: list[socket.socket] | None = None) -> None:
+            await super().startup(sockets)
+            if self.started and print_address:
+                host = f"[{settings.host}]" if ":" in settings.host else settings.host
+                port = self.servers[0].sockets[0].getsockname()[1]
+                print(f"Beamwright is at http://{host}:{port}\n{keys}", flush=True)
 
-def use_one_blas_thread() -> None:
-    """Requests run side by side, and sums in one order give one answer on every machine."""
-    os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    threadpool_limits(1)  # for the libraries that are loaded already
-
-
-def _share_one_heap() -> None:
-    """glibc gives each thread a heap that keeps what it frees, and these add up past the budget."""
-    if platform.libc_ver()[0] == "glibc":
-        mallopt = ctypes.CDLL(None).mallopt
-        mallopt(_M_ARENA_MAX, 1)
-        # Arrays of a few megabytes are reused instead of faulted in afresh for every request.
-        mallopt(_M_MMAP_THRESHOLD, 8 << 20)
-        mallopt(_M_TRIM_THRESHOLD, 64 << 20)
+    server = Server(config)
+    server.run()
+    if not server.started:
+        sys.exit(3)  # as uvicorn's own command does
 
 
 def _log_config(level: str) -> dict[str, Any]:

@@ -5,9 +5,10 @@ import re
 from difflib import get_close_matches
 from typing import Annotated, Literal
 
-from pydantic import PositiveFloat, PositiveInt, SecretStr, ValidationInfo, field_validator
+from pydantic import Field, PositiveFloat, PositiveInt, SecretStr, ValidationInfo, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
+from beamwright import machine
 from beamwright.core.work import Limits
 
 _PREFIX = "BEAMWRIGHT_"
@@ -16,7 +17,7 @@ _SERVICE_LINK = re.compile(r"_(SERVICE_(HOST|PORT\w*)=|PORT_\d+_(TCP|UDP|SCTP)\w
 
 
 class Settings(BaseSettings):
-    """The settings of one service process; docs/deployment.md explains each."""
+    """The settings of the service; docs/deployment.md explains each."""
 
     model_config = SettingsConfigDict(
         env_prefix=_PREFIX, env_ignore_empty=True, frozen=True, allow_inf_nan=False
@@ -24,7 +25,7 @@ class Settings(BaseSettings):
 
     host: str = "127.0.0.1"
     port: int = 8000
-    workers: PositiveInt = 1
+    workers: PositiveInt = Field(default_factory=machine.usable_cores)
     log_level: Literal["debug", "info", "warning", "error"] = "info"
 
     max_body_bytes: PositiveInt = 64_000_000
@@ -34,7 +35,7 @@ class Settings(BaseSettings):
     max_work_s: PositiveFloat = Limits.max_work_s
     max_memory_bytes: PositiveInt = Limits.max_memory_bytes
 
-    memory_budget_bytes: PositiveInt = 3_000_000_000
+    memory_budget_bytes: PositiveInt = Field(default_factory=machine.memory_budget_bytes)
     heavy_slots: PositiveInt = 2
     heavy_queue_length: PositiveInt = 24
     queue_length: PositiveInt = 256

@@ -6,25 +6,20 @@ which may quote a request.
 
 import json
 import logging
-import os
 import re
 import secrets
 import time
-import traceback
 from contextvars import ContextVar
 from datetime import UTC, datetime
-from pathlib import Path
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
 from prometheus_client.exposition import generate_latest
-from prometheus_client.multiprocess import MultiProcessCollector
 from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from beamwright.api.problems import as_refusal
+from beamwright.api.problems import as_refusal, failure_fields
 
 CLIENT_GONE = "beamwright.client_gone"
-SHARED_METRICS_VARIABLE = "PROMETHEUS_MULTIPROC_DIR"
 
 _SAFE_ID = re.compile(r"[A-Za-z0-9._-]{1,64}")
 _BUCKETS_S = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 120, 300)
@@ -47,14 +42,6 @@ class JsonFormatter(logging.Formatter):
         return json.dumps(line)
 
 
-def failure_fields(error: BaseException) -> dict[str, object]:
-    frames = traceback.extract_tb(error.__traceback__)
-    return {
-        "exception": type(error).__name__,
-        "traceback": [f"{frame.filename}:{frame.lineno} in {frame.name}" for frame in frames],
-    }
-
-
 class Metrics:
     def __init__(self) -> None:
         self._registry = registry = CollectorRegistry()
@@ -69,37 +56,20 @@ class Metrics:
             registry=registry,
         )
         self._load = [
-            Gauge(f"beamwright_{name}", text, registry=registry, multiprocess_mode="livesum")
+            Gauge(f"beamwright_{name}", text, registry=registry)
             for name, text in (
                 ("running_requests", "Requests that are computing."),
                 ("waiting_requests", "Requests that wait for a slot or for memory."),
                 ("reserved_memory_bytes", "The part of the memory budget in use."),
+                ("warm_workers", "Worker processes that are ready or computing."),
             )
         ]
         ProcessCollector(registry=registry)
 
-    def set_load(self, running: int, waiting: int, reserved_bytes: float) -> None:
-        for gauge, value in zip(self._load, (running, waiting, reserved_bytes), strict=True):
+    def exposition(self, *load: float) -> bytes:
+        for gauge, value in zip(self._load, load, strict=True):
             gauge.set(value)
-
-    def exposition(self) -> bytes:
-        if SHARED_METRICS_VARIABLE not in os.environ:
-            return generate_latest(self._registry)
-        _forget_dead_workers()
-        all_workers = CollectorRegistry()
-        MultiProcessCollector(all_workers)  # type: ignore[no-untyped-call]
-        return generate_latest(all_workers)
-
-
-def _forget_dead_workers() -> None:
-    """Or the load of a worker that was killed would count for ever."""
-    if os.name != "posix":
-        return
-    for path in Path(os.environ[SHARED_METRICS_VARIABLE]).glob("gauge_livesum_*.db"):
-        try:
-            os.kill(int(path.stem.rpartition("_")[2]), 0)  # signal 0 only asks
-        except OSError:
-            path.unlink(missing_ok=True)
+        return generate_latest(self._registry)
 
 
 class Telemetry:

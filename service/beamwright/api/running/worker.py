@@ -1,0 +1,120 @@
+"""A worker process, which computes one request at a time.
+
+The service sends a `Task` and its body. The worker answers with any number of `admit` and
+`progress` messages, and then one of `reply`, `refusal` and `stopped`. The service grants an
+`admit` with True, and can send None at any time to stop the work at its next checkpoint.
+"""
+
+import gc
+import json
+import os
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from multiprocessing.connection import Connection
+from typing import Any
+
+from beamwright import machine
+from beamwright.api.calls import discover
+from beamwright.api.problems import Refusal, as_refusal, failure_fields
+from beamwright.api.running.task import PIECE_BYTES, Task, cluster_at
+from beamwright.api.settings import Settings
+from beamwright.core.errors import InputError
+from beamwright.core.work import Supervisor
+
+_LISTEN_INTERVAL_S = 0.02
+# Their examples load what is otherwise imported or built at first use.
+_WARM_UP = ("/v1/analysis", "/v1/plots/layout/png")
+# Beyond the budget: address space that libraries and threads reserve and hardly touch.
+_SLACK_BYTES = 500_000_000
+# Work this long may have left a large heap, and does not notice the time taken to return it.
+_TIDY_AFTER_S = 1.0
+
+
+def send(pipe: Connection, message: tuple[Any, ...], data: bytes | bytearray = b"") -> None:
+    """A message, to which the length of the data is added, and then the data."""
+    pipe.send((*message, len(data)))
+    for start in range(0, len(data), PIECE_BYTES):
+        pipe.send_bytes(memoryview(data)[start : start + PIECE_BYTES])
+
+
+def pieces(pipe: Connection, size: int) -> Iterator[bytes]:
+    return (pipe.recv_bytes() for _ in range(0, size, PIECE_BYTES))
+
+
+def work(pipe: Connection, lifeline: Connection, settings: Settings) -> None:
+    # A signal to the whole process group must let the running request finish.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.SIG_IGN)
+    threading.Thread(target=_die_with_the_service, args=[lifeline], daemon=True).start()
+    _warm_up(settings)
+    with suppress(EOFError, OSError):  # the service has gone
+        pipe.send("warm")
+        while True:
+            if message := pipe.recv():  # or else it is a stop that came too late
+                started = time.process_time()
+                _answer(pipe, *message, settings=settings)
+                if time.process_time() - started > _TIDY_AFTER_S:
+                    gc.collect()
+                    machine.release_heap()
+
+
+def _die_with_the_service(lifeline: Connection) -> None:
+    with suppress(EOFError, OSError):
+        lifeline.recv()
+    os._exit(0)
+
+
+def _warm_up(settings: Settings) -> None:
+    machine.use_one_blas_thread()
+    machine.reuse_heap()
+    for call in discover():
+        if call.route.path in _WARM_UP:
+            call.run(json.dumps(call.route.example).encode(), {})
+    if settings.dask_scheduler:
+        cluster_at(settings.dask_scheduler, settings.dask_timeout_s)
+    gc.freeze()  # so that collections pass over what was imported
+    machine.limit_growth(settings.memory_budget_bytes + _SLACK_BYTES)
+
+
+def _answer(pipe: Connection, task: Task, size: int, *, settings: Settings) -> None:
+    body = b"".join(pieces(pipe, size))
+    try:
+        reply, compressed = task.compute(body, settings, _Relay(pipe))
+    except _Stop:
+        send(pipe, ("stopped",))
+    except Exception as error:
+        refusal = as_refusal(error)
+        failure = None if isinstance(error, InputError | Refusal) else failure_fields(error)
+        send(pipe, ("refusal", refusal.problem, refusal.headers, failure))
+    else:
+        send(pipe, ("reply", compressed), reply)
+
+
+class _Stop(BaseException):
+    pass
+
+
+class _Relay(Supervisor):
+    """Stands in for the `Job` at the other end of the pipe."""
+
+    def __init__(self, pipe: Connection) -> None:
+        super().__init__()
+        self._pipe = pipe
+        self._listened = time.monotonic()
+
+    def admit(self, work_s: float, memory_bytes: float) -> None:
+        send(self._pipe, ("admit", float(work_s), float(memory_bytes)))
+        if not self._pipe.recv():
+            raise _Stop
+
+    def checkpoint(self) -> None:
+        if time.monotonic() - self._listened > _LISTEN_INTERVAL_S:
+            self._listened = time.monotonic()
+            if self._pipe.poll():
+                raise _Stop
+
+    def progress(self, stage: str, done: int, total: int) -> None:
+        send(self._pipe, ("progress", stage, done, total))
