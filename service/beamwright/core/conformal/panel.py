@@ -29,7 +29,7 @@ class PanelPattern(SharedElementPattern):
         self, layout: Layout, weights: Complexes, element: TurnedElement, upright: Pattern
     ) -> None:
         super().__init__(layout, weights, element)
-        self._upright = upright
+        self._upright, self.facing = upright, element.frame[:, 2]
         if upright.front_only and not self.front_only:
             self.horizons = element.frame[None, :, 2]
             self.tilted_half_space = True

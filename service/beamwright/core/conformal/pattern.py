@@ -78,6 +78,9 @@ class ConformalPattern(Pattern):
         self.span = layout.active_span(active)
         self.periods = layout.active_periods(active) if parallel else np.empty((0, 3))
         self.front_only = element.front_only and self._faces_up
+        if parallel:
+            self.facing = normals[0]
+            self.tilted_half_space = element.front_only and not self._faces_up
         self.element_extent = element.extent
         edge = _grazing_power(element) if element.front_only and not self._faces_up else 0.0
         self._jumps, self._shares_horizons = edge >= _CONTINUOUS, not parallel

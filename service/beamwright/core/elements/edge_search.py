@@ -7,7 +7,7 @@ import numpy as np
 
 from beamwright.core.elements.coverage import Coverage
 from beamwright.core.metrics.search import RIPPLE, Search, Seeds, Summits, lobe_cell
-from beamwright.core.types import Floats, Ints
+from beamwright.core.types import Bools, Floats, Ints
 from beamwright.core.work import checkpoint
 
 # The centre comes first, so that it wins among equals.
@@ -53,16 +53,19 @@ class EdgeSearch(Search):
         return Seeds(*map(np.concatenate, zip(*found, strict=True)))
 
     def climb(self, directions: Floats) -> Summits:
-        found, power, _ = self._search.climb(directions)
+        found, power, converged = self._search.climb(directions)
         # A search may leave its start for a place where the table has no field.
         lost = self.pattern.power(directions) > power * (1 + 1e-6)
         found[lost] = directions[lost]
         angles = self._coverage.angles(found)
         near = lost | self._coverage.near_edge(angles, self._cell_deg / 2)
         if near.any():
-            found[near], power[near] = self._zoomed(self._coverage.clipped(angles[near]))
-        # Those that count as unconverged have their path to the beam examined.
-        return Summits(found, power, np.zeros(len(power), dtype=bool))
+            zoomed = self._zoomed(self._coverage.clipped(angles[near]))
+            found[near], power[near], converged[near] = zoomed
+        return Summits(found, power, converged)
+
+    def is_rippled(self, directions: Floats) -> Bools:
+        return np.ones(len(directions), dtype=bool)
 
     def place(self, directions: Floats) -> Floats:
         return self._search.place(directions)
@@ -72,7 +75,7 @@ class EdgeSearch(Search):
         profile[:, 1:-1] *= RIPPLE
         return profile
 
-    def _zoomed(self, angles: Floats) -> tuple[Floats, Floats]:
+    def _zoomed(self, angles: Floats) -> Summits:
         """A search by samples in the table's own angles, along which its edges run."""
         coverage, power = self._coverage, np.zeros(len(angles))
         # A longer first step would leave a sliver for the lobe beyond its null.
@@ -92,7 +95,7 @@ class EdgeSearch(Search):
             moving = moving[reach_deg[moving] > _FINEST * self._cell_deg]
             if not moving.size:
                 break
-        return coverage.directions(angles), power
+        return Summits(coverage.directions(angles), power, reach_deg <= _FINEST * self._cell_deg)
 
 
 def along_edges(search: Search) -> Search:

@@ -24,8 +24,10 @@ class Pattern(ABC):
     """Shape (0 to 2, 3): lattice translations, which give rise to grating lobes."""
     front_only: bool
     """No field behind the plane z = 0."""
+    facing: Floats | None = None
+    """The boresight that turned elements share, if they do."""
     tilted_half_space: bool = False
-    """No field behind the array's own plane, which is not z = 0."""
+    """No field behind the plane across `facing`, which is not z = 0."""
     element_extent: float
     """See `Element.extent`."""
     horizons: Floats = np.empty((0, 3))

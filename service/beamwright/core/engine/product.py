@@ -22,6 +22,10 @@ class ProductPattern(Pattern):
         self.span = _summed_span(first.span, second.span)
         self.periods = _shared_periods(first, second, self.span.rank)
         self.front_only = first.front_only or second.front_only
+        self.horizons = np.concatenate([first.horizons, second.horizons])
+        leader = first if first.tilted_half_space or second.facing is None else second
+        self.facing = leader.facing
+        self.tilted_half_space = leader.tilted_half_space and not self.front_only
         self.element_extent = first.element_extent + second.element_extent
         self.coverage = first.coverage or second.coverage
         self.power_bound = first.power_bound * second.power_bound

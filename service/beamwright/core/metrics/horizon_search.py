@@ -16,6 +16,8 @@ _SIDES = np.array([1e-10, -1e-10])
 _ZOOM = np.linspace(-1, 1, 9)
 _NEAREST = 3
 _ROUNDS = 4
+# In cells: within the reach of the differences that Newton steps take.
+_ON_HORIZON = 0.01
 # One element's edge moves the field of more elements than this too little to hide a lobe.
 _FEW_HORIZONS = 48
 
@@ -54,6 +56,8 @@ class HorizonSearch(SphereSearch):
                 break
             places, levels = self._along_horizons(found[moving])
             higher = levels > power[moving] * (1 + 1e-6)
+            # Newton steps that stalled on a horizon have converged if nothing along it is higher.
+            converged[moving] |= self._beside_horizon(found[moving], _ON_HORIZON) & ~higher
             moving, places, levels = moving[higher], places[higher], levels[higher]
             if not moving.size:
                 break
@@ -61,8 +65,11 @@ class HorizonSearch(SphereSearch):
             left = onward.power > levels * (1 + 1e-6)
             found[moving] = np.where(left[:, None], onward.directions, places)
             power[moving] = np.where(left, onward.power, levels)
-        # Those that count as unconverged have their path to the beam examined.
-        return Summits(found, power, converged & ~self._beside_horizon(found, 1.0))
+            converged[moving] = left & onward.converged
+        return Summits(found, power, converged)
+
+    def is_rippled(self, directions: Floats) -> Bools:
+        return self._beside_horizon(directions, 1.0)
 
     def profile(self, start: Floats, ends: Floats, fractions: Floats) -> Floats:
         profile = super().profile(start, ends, fractions)

@@ -55,7 +55,8 @@ def search_for(pattern: Pattern) -> Search:
 
 def climb(pattern: Pattern, starts: Floats) -> Peak:
     """The highest of the local maxima above `starts` (K, 3), with no search elsewhere."""
-    summits = along_edges(search_for(pattern)).climb(starts)
+    search = along_edges(search_for(pattern))
+    summits = search.settled(search.climb(starts))
     best = summits.power.argmax()
     return Peak(summits.directions[best], float(summits.power[best]))
 
@@ -104,7 +105,7 @@ class LobeFinder:
         centres = normalized(centres)
         work_s = 2e-5 * len(centres) + 4 * self.pattern.work_s(7 * len(centres))
         declare_cost(work_s=work_s, memory_bytes=1500 * len(centres), remedy=_REMEDY)
-        summits = self.search.climb(centres)
+        summits = self.search.settled(self.search.climb(centres))
         # Where no element pulls the lobe aside, its centre is known better than a climb finds it.
         exact = self.pattern.power(centres) >= summits.power * (1 - 1e-11)
         summits.directions[exact] = centres[exact]
@@ -133,10 +134,11 @@ class LobeFinder:
                 # One element's ring or pair of equal maxima is all one beam, also with the
                 # ripple of a measured table.
                 other &= summits.power < peak_power * _TABLE_RIPPLE
+            unsure = ~summits.converged | self.search.is_rippled(summits.directions)
             for beam in known[:8]:
                 # A climb can stop anywhere on a flat ridge, or run out of steps on a long one.
                 level = np.abs(summits.power / beam.power - 1) < 1e-3
-                doubtful = np.flatnonzero(other & (level | ~summits.converged))
+                doubtful = np.flatnonzero(other & (level | unsure))
                 if doubtful.size:
                     other[doubtful] = self._dips(beam.direction, summits.directions[doubtful])
             return other
@@ -161,6 +163,7 @@ class LobeFinder:
     def _highest(self, accept: Callable[[Summits], Bools], expected: float = 0.0) -> Peak | None:
         """`expected` is a power that some accepted maximum is known to reach."""
         accepted = accept(self._summits)
+        self._settle_best(accepted, accept)
         self._add(self.search.more_seeds(expected or np.inf))
         # What each round finds spares the next one most of its samples.
         for source in (None, self.search.more_seeds, self.search.edge_seeds):
@@ -180,12 +183,29 @@ class LobeFinder:
                     map(np.concatenate, zip(self._summits, summits, strict=True))
                 )
                 accepted = np.concatenate([accepted, fresh])
+                self._settle_best(accepted, accept)
                 size, rivals = min(4 * size, 8192), rivals + int(fresh.sum())
         if not accepted.any():
             return None
         power = np.where(accepted, self._summits.power, 0)
         best = power.argmax()
         return Peak(self._summits.directions[best], float(power[best]))
+
+    def _settle_best(self, accepted: Bools, accept: Callable[[Summits], Bools]) -> None:
+        """Climb on until the highest accepted summit has converged, and update `accepted`.
+
+        The others can wait: a lobe above one of them has a seed of its own.
+        """
+        summits = self._summits
+        while accepted.any():
+            best = np.where(accepted, summits.power, 0).argmax(keepdims=True)
+            if summits.converged[best]:
+                break
+            settled = self.search.settled(Summits._make(part[best] for part in summits))
+            summits.directions[best], summits.power[best], _ = settled
+            # One that still crawls is on a level ridge, and its level is known well enough.
+            summits.converged[best] = True
+            accepted[best] = accept(settled._replace(converged=np.zeros(1, dtype=bool)))
 
     def _take(self, count: int, floor: float) -> Floats:
         """Remove and return the most promising seeds above `floor`."""

@@ -153,7 +153,8 @@ def _sphere_rays(pattern: Pattern, peak: Peak, azimuth: Floats) -> Floats:
         return pattern.power(directions.reshape(-1, 3)).reshape(angle.shape)
 
     ends = horizon_angles_rad(pattern, peak, headings, peak.direction)
-    mirrored = not pattern.front_only and bool((ends < np.pi).any())
+    one_sided = pattern.front_only or pattern.tilted_half_space
+    mirrored = not one_sided and bool((ends < np.pi).any())
     rate = span.extent_along(headings) + pattern.element_extent + 1
     walks = march(
         lambda angle, which: _level(power_at(angle, which), peak, angle),
@@ -165,4 +166,6 @@ def _sphere_rays(pattern: Pattern, peak: Peak, azimuth: Floats) -> Floats:
     nodes, weights = unit_rule(_NODES)
     edge = walks.minimum_distance()[:, None]
     rule = 2 * np.pi * (1 + mirrored) * edge * weights * np.sin(edge * nodes)
-    return np.stack([(power_at(edge * nodes, slice(None)) * rule).sum(axis=1), rule.sum(axis=1)])
+    # As on a plane, the solid angle of a tilted beam includes its dark mirror.
+    solid_angle = rule.sum(axis=1) * (1 + pattern.tilted_half_space)
+    return np.stack([(power_at(edge * nodes, slice(None)) * rule).sum(axis=1), solid_angle])

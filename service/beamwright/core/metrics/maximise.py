@@ -28,13 +28,13 @@ def maximise(
     """Climb from the origin of `count` charts, by trust-region Newton steps on the logarithm.
 
     A chart's unit should be about a quarter of a sidelobe. Returns the points, their power, and
-    whether each converged.
+    whether each converged. A climb that stalls on a kink, or runs out of steps, has not.
     """
     stencil = _STENCILS[dimensions]
     points, steps = np.zeros((2, count, dimensions))
     samples = np.full((count, len(stencil)), -np.inf)
     radius = np.full(count, 0.25)
-    which = np.arange(count)
+    which, converged = np.arange(count), np.zeros(count, dtype=bool)
     for _ in range(iterations):
         if not which.size:
             break
@@ -46,14 +46,13 @@ def maximise(
         shrunk = np.abs(steps[which]).max(axis=1) / 4
         radius[which] = np.where(better, np.minimum(2 * radius[which], 1.0), shrunk)
         steps[which], gain = _newton_step(samples[which], radius[which])
-        done = (gain < _GAIN_TOLERANCE) | (radius[which] < 1e-5)
+        converged[which] = level = gain < _GAIN_TOLERANCE
+        done = level | (radius[which] < 1e-5)
         # On a smooth top a short last step needs no check, and doubles the position's digits.
         smooth = np.ptp(samples[which], axis=1) < 0.1
         polish = which[done & smooth & (np.abs(steps[which]).max(axis=1) < _H)]
         points[polish] += steps[polish]
         which = which[~done]
-    converged = np.ones(count, dtype=bool)
-    converged[which] = False
     return points, np.exp(samples[:, 0]), converged
 
 

@@ -16,6 +16,10 @@ NOISE_FLOOR = 1e-16
 # Elements' horizons and a table's noise put slight maxima on the beam. They are part of it unless
 # a dip of this much (1 dB) parts them from it.
 RIPPLE = 10**0.1
+# A fresh climb that gains less than this share (4e-5 dB) started on a summit.
+_SETTLED = 1e-5
+# Each fresh climb can cross several lobes, so only a crawl along a level ridge takes this many.
+_MAX_RESTARTS = 30
 
 
 class Seeds(NamedTuple):
@@ -63,7 +67,25 @@ class Search(ABC):
 
     @abstractmethod
     def climb(self, directions: Floats) -> Summits:
-        """The local maximum above each direction."""
+        """The local maximum above each direction, or as near to it as one climb comes."""
+
+    def settled(self, summits: Summits) -> Summits:
+        """The same, after fresh climbs from the end of each one that had not converged."""
+        directions, power, converged = (part.copy() for part in summits)
+        for _ in range(_MAX_RESTARTS):
+            which = np.flatnonzero(~converged)
+            if not which.size:
+                break
+            onward = self.climb(directions[which])
+            higher = onward.power > power[which]
+            converged[which] = onward.converged | (onward.power < power[which] * (1 + _SETTLED))
+            directions[which[higher]] = onward.directions[higher]
+            power[which[higher]] = onward.power[higher]
+        return Summits(directions, power, converged)
+
+    def is_rippled(self, directions: Floats) -> Bools:
+        """Where a maximum may be mere ripple on a beam, which `profile` sees through."""
+        return np.zeros(len(directions), dtype=bool)
 
     @abstractmethod
     def place(self, directions: Floats) -> Floats:

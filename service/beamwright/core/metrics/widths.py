@@ -1,5 +1,11 @@
-"""Beamwidths on great circles through the peak (Brock, Appendix III, eqs 2.45-2.53)."""
+"""Beamwidths on great circles through the peak (Brock, Appendix III, eqs 2.45-2.53).
 
+A walk along each circle brackets the half-power point and the first minimum, and each bracket is
+then sampled ever more finely. Two close nulls look like one to the walk, so a minimum's bracket
+reaches well back towards the peak, and each round takes the first minimum in it, not the deepest.
+"""
+
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,13 +14,19 @@ from beamwright.core.engine.pattern import Pattern
 from beamwright.core.geometry.directions import great_circle, tangents, to_theta_phi
 from beamwright.core.metrics.lobes import Peak
 from beamwright.core.metrics.rays import RAY_FLOOR, march
-from beamwright.core.types import Floats
+from beamwright.core.types import Bools, Floats
 
-_ZOOM = np.linspace(0, 1, 17)
+# Falling samples can hide a null up to three steps before a simple one, and more before a
+# multiple one. A minimum's bracket runs from this many steps before the least sample to one after.
+_LOOK_BACK = 5
+# Each round's steps are an eighth of the last.
+_ZOOM = np.linspace(0, 1, 8 * (_LOOK_BACK + 1) + 1)
+_ROUNDS = 4
 # A cut that ends this far down (-100 dB) ends in a null.
 _NULL_AT_END = 1e-10
 # Nearer to the pole than this, in degrees, the peak's own phi means nothing.
 _AT_POLE_DEG = 1e-4
+_UP = np.array([0.0, 0.0, 1.0])
 
 
 @dataclass(frozen=True)
@@ -32,15 +44,45 @@ def beam_angles_deg(
     theta_deg, phi_deg = map(float, to_theta_phi(peak.direction))
     off_pole_deg = min(theta_deg, 180 - theta_deg)
     # Errors move a broadside beam a little, in a direction that must not turn the planes.
-    broadside = abs(commanded[2]) > 1 - 1e-12 and off_pole_deg < 5 / (pattern.span.diameter + 5)
+    broadside = abs(commanded[2]) > 1 - 1e-12 and off_pole_deg < _stray_deg(pattern)
     return theta_deg, commanded_phi_deg if broadside or off_pole_deg < _AT_POLE_DEG else phi_deg
+
+
+def _stray_deg(pattern: Pattern) -> float:
+    """About a tenth of a beamwidth."""
+    return 5 / (pattern.span.diameter + 5)
 
 
 def principal_tangents(
     pattern: Pattern, peak: Peak, commanded: Floats, commanded_phi_deg: float
 ) -> Floats:
-    """Shape (2, 3): unit vectors at the peak, in the scan plane and across it."""
-    along = tangents(*beam_angles_deg(pattern, peak, commanded, commanded_phi_deg))[0]
+    """Shape (2, 3): unit vectors at the peak, in the plane through +z and across it."""
+    return _with_cross(
+        peak, tangents(*beam_angles_deg(pattern, peak, commanded, commanded_phi_deg))[0]
+    )
+
+
+def scan_tangents(
+    pattern: Pattern, peak: Peak, commanded: Floats, commanded_phi_deg: float
+) -> Floats:
+    """The same for the scan plane, which holds the array's own normal, however that is tilted."""
+    normal = _own_normal(pattern)
+    off_normal = np.linalg.norm(np.cross(normal, peak.direction))
+    if normal[2] > 1 - 1e-14 or off_normal < np.radians(_stray_deg(pattern)):
+        return principal_tangents(pattern, peak, commanded, commanded_phi_deg)
+    return _with_cross(peak, -normal)
+
+
+def _own_normal(pattern: Pattern) -> Floats:
+    """Of a plane. Otherwise the way the elements face, or what is nearest to +z across a line."""
+    span = pattern.span.smoothed
+    if span.rank != 2 and pattern.facing is not None:
+        return pattern.facing
+    upright_line = span.rank == 1 and span.axes[2, 2] < 1e-6
+    return np.asarray(span.axes[2]) if span.rank in (1, 2) and not upright_line else _UP
+
+
+def _with_cross(peak: Peak, along: Floats) -> Floats:
     along = along - (along @ peak.direction) * peak.direction
     along /= np.linalg.norm(along)
     return np.stack([along, np.cross(peak.direction, along)])
@@ -49,7 +91,7 @@ def principal_tangents(
 def measure_widths(
     pattern: Pattern, peak: Peak, commanded: Floats, commanded_phi_deg: float
 ) -> Widths:
-    planes = principal_tangents(pattern, peak, commanded, commanded_phi_deg)
+    planes = scan_tangents(pattern, peak, commanded, commanded_phi_deg)
     half, null = half_angles_rad(pattern, peak, np.concatenate([planes, -planes]), commanded)
 
     def full_deg(sides: Floats) -> tuple[float | None, float | None]:
@@ -86,32 +128,45 @@ def half_angles_rad(
             null[ray] = angle[last]
         elif last > first:
             null[ray] = (angle[first] + angle[last]) / 2
-        else:
-            minima[ray] = angle[last - 1], angle[min(last + 1, end)]
+        minima[ray] = angle[max(first - _LOOK_BACK, below[0] - 1)], angle[min(first + 1, end)]
     if not crossings:
         return half, null
 
-    rays, split = np.array([*crossings, *minima]), len(crossings)
-    low, high = np.array([*crossings.values(), *minima.values()]).T
-    rows = np.arange(len(rays))
-    for _ in range(4):
-        angle = low[:, None] + (high - low)[:, None] * _ZOOM
-        power = level(angle, headings[rays])
-        after = np.argmax(power <= 0.5, axis=1)
-        after[power.min(axis=1) > 0.5] = len(_ZOOM) - 1
-        after = np.maximum(after, 1)
-        # A multiple zero lies in the middle of the samples at the floor.
-        least = (power.argmin(axis=1) + len(_ZOOM) - 1 - power[:, ::-1].argmin(axis=1)) // 2
-        left = np.where(rows < split, after - 1, np.maximum(least - 1, 0))
-        right = np.where(rows < split, after, np.minimum(least + 1, len(_ZOOM) - 1))
-        low, high = angle[rows, left], angle[rows, right]
-    above, under = power[rows, left], power[rows, right]
-    share = np.clip((above - 0.5) / np.maximum(above - under, 1e-300), 0, 1)
-    half[rays[:split]] = (low + (high - low) * share)[:split]
-    found = angle[rows, least][split:]
+    rays = np.array([*crossings])
+    headings = np.tile(headings[rays], (2, 1))
+    brackets = np.array([*crossings.values(), *minima.values()]).T
+    half[rays], least, rises = _narrowed(lambda angle: level(angle, headings), *brackets)
     # Still falling where the cut ends is no minimum.
-    null[rays[split:]] = np.where(found < ends[rays[split:]] * (1 - 1e-4), found, np.nan)
+    inside = np.where(least < ends[rays] * (1 - 1e-4), least, np.nan)
+    null[rays] = np.where(np.isnan(null[rays]) | (rises & ~np.isnan(inside)), inside, null[rays])
     return half, null
+
+
+def _narrowed(
+    level: Callable[[Floats], Floats], low: Floats, high: Floats
+) -> tuple[Floats, Floats, Bools]:
+    """The half-power point in the first half of the brackets. In the second half, the first
+    minimum, and whether the power was seen to rise again after it."""
+    count, last = len(low) // 2, len(_ZOOM) - 1
+    rows, rises = np.arange(2 * count), np.zeros(count, dtype=bool)
+    for _ in range(_ROUNDS):
+        angle = low[:, None] + (high - low)[:, None] * _ZOOM
+        power = level(angle)
+        under, dip = power[:count] <= 0.5, power[count:]
+        under[:, last] = True
+        after = np.maximum(under.argmax(axis=1), 1)
+        rising = (dip[:, 1:] > dip[:, :-1] * (1 + 1e-9)) & (dip[:, :-1] <= 0.5)
+        risen = np.logical_or.accumulate(rising, axis=1)
+        rises |= risen[:, -1]
+        dip[:, 1:][risen] = np.inf
+        # A multiple zero lies in the middle of the samples at the floor.
+        least = (dip.argmin(axis=1) + last - dip[:, ::-1].argmin(axis=1)) // 2
+        left = np.concatenate([after - 1, np.maximum(least - _LOOK_BACK, 0)])
+        right = np.concatenate([after, np.minimum(least + 1, last)])
+        low, high = angle[rows, left], angle[rows, right]
+    above, below = power[rows[:count], after - 1], power[rows[:count], after]
+    share = np.clip((above - 0.5) / np.maximum(above - below, 1e-300), 0, 1)
+    return low[:count] + (high - low)[:count] * share, angle[rows[count:], least], rises
 
 
 def horizon_angles_rad(pattern: Pattern, peak: Peak, headings: Floats, commanded: Floats) -> Floats:
@@ -119,22 +174,28 @@ def horizon_angles_rad(pattern: Pattern, peak: Peak, headings: Floats, commanded
 
     An endfire beam is one with its mirror, so its cuts run on.
     """
-    span = pattern.span.smoothed
-    normal = np.array([0.0, 0.0, 1.0])
-    if not pattern.front_only:
-        normal = span.axes[2]
-        flat = span.rank == 2 or (span.rank == 1 and span.horizontal)
-        endfire = abs(peak.direction @ normal) < 1e-3 or (
-            abs(commanded @ normal) < 1e-9 and commanded @ peak.direction > 0.7
-        )
-        if not flat or endfire or not _has_mirror(pattern, peak):
-            return np.full(len(headings), np.pi)
-        normal = normal * np.sign(peak.direction @ normal)
+    normal = _UP if pattern.front_only else pattern.facing if pattern.tilted_half_space else None
+    if normal is None:
+        normal = _mirror_normal(pattern, peak, commanded)
+    if normal is None:
+        return np.full(len(headings), np.pi)
     height, rise = max(float(peak.direction @ normal), 0.0), headings @ normal
     along_horizon = np.hypot(height, rise) < 1e-5
     return np.where(along_horizon, np.pi, np.arctan2(height, -rise))
 
 
-def _has_mirror(pattern: Pattern, peak: Peak) -> bool:
-    mirror = pattern.span.smoothed.mirrored(peak.direction)
-    return bool(pattern.power(mirror[None])[0] > 0.999 * peak.power)
+def _mirror_normal(pattern: Pattern, peak: Peak, commanded: Floats) -> Floats | None:
+    """Of the plane beyond which the beam is repeated, on the side of the peak."""
+    span = pattern.span.smoothed
+    if span.rank not in (1, 2):
+        return None
+    normal = _own_normal(pattern)
+    if span.rank == 1 and abs(normal @ span.axes[0]) > 1e-6:
+        normal = peak.direction - (peak.direction @ span.axes[0]) * span.axes[0]
+        normal = normal / max(float(np.linalg.norm(normal)), 1e-9)
+    height = float(peak.direction @ normal)
+    if abs(height) < 1e-3 or (abs(commanded @ normal) < 1e-9 and commanded @ peak.direction > 0.7):
+        return None
+    mirror = peak.direction - 2 * height * normal
+    repeated = pattern.power(mirror[None])[0] > 0.999 * peak.power
+    return normal * np.sign(height) if repeated else None

@@ -7,7 +7,7 @@ import numpy as np
 from beamwright.core.geometry.directions import angle_between_deg
 from beamwright.core.metrics.directivity import resolved_mean_power
 from beamwright.core.metrics.lobes import Peak, climb
-from beamwright.core.metrics.widths import measure_widths, principal_tangents
+from beamwright.core.metrics.widths import measure_widths, scan_tangents
 from beamwright.core.optimise.chart import Chart
 from beamwright.core.optimise.guards import Guards, beam_guards
 from beamwright.core.optimise.held_polarization import HELD_DRIFT
@@ -119,7 +119,7 @@ class HeldBeam:
         built, lobe = self._rounded, self.start.lobe
         if built.pattern.span.rank == 1:
             return Chart(built.pattern, self.aim).headings(lobe.direction)
-        return principal_tangents(built.pattern, lobe, built.commanded, built.commanded_phi_deg)
+        return scan_tangents(built.pattern, lobe, built.commanded, built.commanded_phi_deg)
 
     def guards(self, null_power: Floats) -> tuple[Guards, Complexes]:
         """With the elements' fields that they watch; see `Landscape.guard_fields`."""
