@@ -15,7 +15,7 @@ from beamwright.core.elements.scalar import ScalarElement
 from beamwright.core.elements.table import Table
 from beamwright.core.engine.array_factor import ArrayFactor
 from beamwright.core.engine.pattern import Pattern
-from beamwright.core.geometry.directions import HORIZON_SLACK, from_theta_phi
+from beamwright.core.geometry.directions import HORIZON_SLACK, from_theta_phi, normalized
 from beamwright.core.geometry.layout import Layout, layout_of
 from beamwright.core.types import Complexes, Floats, Ints
 from beamwright.core.units import phasor
@@ -30,6 +30,8 @@ _REMEDY = "use fewer elements, a smaller aperture or fewer directions"
 _TABLE_EDGE_DIAMETER = 100.0
 # Levels of `_grazing_power`: as cos θ the field has a cusp but no jump; as cos²θ, a mere kink.
 _CONTINUOUS, _SMOOTH = 2e-4, 2e-8
+# Normals whose mean has a smaller square than this face all round.
+_NO_FACING = 0.01
 
 
 def _grazing_power(element: Element) -> float:
@@ -81,6 +83,10 @@ class ConformalPattern(Pattern):
         if parallel:
             self.facing = normals[0]
             self.tilted_half_space = element.front_only and not self._faces_up
+        elif self.span.smoothed.rank == 1:
+            mean, axis = normals.mean(axis=0), self.span.smoothed.axes[0]
+            across = mean - (mean @ axis) * axis
+            self.facing = normalized(across) if across @ across > _NO_FACING else None
         self.element_extent = element.extent
         edge = _grazing_power(element) if element.front_only and not self._faces_up else 0.0
         self._jumps, self._shares_horizons = edge >= _CONTINUOUS, not parallel

@@ -25,7 +25,7 @@ class Pattern(ABC):
     front_only: bool
     """No field behind the plane z = 0."""
     facing: Floats | None = None
-    """The boresight that turned elements share, if they do."""
+    """The boresight that turned elements share, if they do. Of a line, their mean across it."""
     tilted_half_space: bool = False
     """No field behind the plane across `facing`, which is not z = 0."""
     element_extent: float

@@ -8,7 +8,7 @@ import numpy as np
 from beamwright.core.elements.base import Element
 from beamwright.core.elements.scalar import Cosine, Isotropic
 from beamwright.core.engine.pattern import FactoredPattern, Pattern
-from beamwright.core.geometry.span import Span, span_of
+from beamwright.core.geometry.span import Span, span_along
 from beamwright.core.types import Complexes, Floats
 
 _CORNERS = np.array(list(itertools.product((-0.5, 0.5), repeat=3)))
@@ -96,7 +96,9 @@ def _element_product(first: Element, second: Element) -> Element:
 def _summed_span(first: Span, second: Span) -> Span:
     """The product is the pattern of the two apertures convolved."""
     one, other = (_CORNERS * span.extents @ span.axes for span in (first, second))
-    span = span_of((one[:, None] + other).reshape(-1, 3), prefer_coordinate_axes=True)
+    wider = second if second.rank > first.rank else first
+    axes = np.eye(3) if wider.horizontal else wider.axes
+    span = span_along((one[:, None] + other).reshape(-1, 3), axes)
     return replace(span, diameter=min(span.diameter, first.diameter + second.diameter))
 
 

@@ -10,6 +10,8 @@ from beamwright.core.types import Bools, Complexes, Floats, Ints
 # A site further than this from its grid point, in wavelengths, would spoil the field's precision.
 _ON_GRID = 1e-9
 _MAX_CELLS = 8_000_000
+# So many sites show which way the rows run.
+_FIRST_SITES = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +87,19 @@ def _integer_basis(column: Ints, row: Ints) -> Ints:
         b, c = -b, -c
     a = int(np.gcd.reduce(column - row // c * b if c else column))
     return np.array([[a, 0], [b % a if a else b, c]])
+
+
+def row_axes(positions: Floats, normal: Floats) -> Floats | None:
+    """Orthonormal axes along the rows of a plane grid that is listed row by row, however it is
+    turned: the step from one element to the next that recurs most. None if no step recurs."""
+    steps = np.diff(positions[:_FIRST_SITES], axis=0)
+    counts = (np.abs(steps[:, None] - steps).max(axis=2) <= _ON_GRID).sum(axis=1)
+    along = steps[counts.argmax()]
+    along = along - (along @ normal) * normal
+    length = np.linalg.norm(along)
+    if counts.max() < 2 or length <= _ON_GRID:
+        return None
+    return np.stack([along / length, np.cross(normal, along / length), normal])
 
 
 def detect_lattice(positions: Floats, axes: Floats) -> Lattice | None:

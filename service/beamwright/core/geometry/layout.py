@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from beamwright.core.geometry.lattice import Lattice, detect_lattice
-from beamwright.core.geometry.span import Span, span_of
+from beamwright.core.geometry.lattice import Lattice, detect_lattice, row_axes
+from beamwright.core.geometry.span import Span, span_along, span_of
 from beamwright.core.types import Bools, Floats
 
 
@@ -27,12 +27,21 @@ class Layout:
         lattice, positions = self.lattice, self.positions
         if lattice is not None and lattice.full and np.array_equal(lattice.axes, np.eye(3)[:2]):
             positions = positions[[0, lattice.shape[0] - 1, -lattice.shape[0], -1]]
-        return span_of(positions, prefer_coordinate_axes=lattice is not None)
+        return self._span_of(positions)
 
     def active_span(self, active: Bools) -> Span:
         if active.all():
             return self.span
-        return span_of(self.positions[active], prefer_coordinate_axes=self.lattice is not None)
+        return self._span_of(self.positions[active])
+
+    def _span_of(self, positions: Floats) -> Span:
+        """Along the lattice's axes, as the transforms need it."""
+        if self.lattice is None:
+            return span_of(positions)
+        axes = self.lattice.axes
+        if np.array_equal(axes, np.eye(3)[:2]):
+            return span_of(positions, prefer_coordinate_axes=True)
+        return span_along(positions, np.stack([*axes, np.cross(*axes)]))
 
     def active_periods(self, active: Bools) -> Floats:
         """Shape (0 to 2, 3): the translations that give rise to grating lobes."""
@@ -49,8 +58,12 @@ class Layout:
 def layout_of(positions: Floats, frames: Floats | None = None) -> Layout:
     """Any positions. Those that happen to lie on a grid get the lattice's fast paths."""
     span = span_of(positions, prefer_coordinate_axes=True)
-    lattice = detect_lattice(positions, span.axes) if span.rank < 3 else None
-    return Layout(positions, lattice, frames)
+    candidates = [span.axes] if span.rank < 3 else []
+    if span.rank == 2 and (rows := row_axes(positions, span.axes[2])) is not None:
+        # A tilted grid has no x axis but that of its rows.
+        candidates.insert(int(span.horizontal), rows)
+    lattices = (detect_lattice(positions, axes) for axes in candidates)
+    return Layout(positions, next(filter(None, lattices), None), frames)
 
 
 def lattice_layout(lattice: Lattice) -> Layout:

@@ -77,6 +77,15 @@ def span_of(positions: Floats, *, prefer_coordinate_axes: bool = False) -> Span:
     return _oriented(rank, axes, extents, diameter, near if rank == 3 else None)
 
 
+def span_along(positions: Floats, axes: Floats) -> Span:
+    """As `span_of`, where these orthonormal axes are preferred to the coordinate axes."""
+    span = span_of(positions @ axes.T, prefer_coordinate_axes=True)
+    near = span.near and _oriented(
+        span.near.rank, span.near.axes @ axes, span.near.extents, span.diameter
+    )
+    return _oriented(span.rank, span.axes @ axes, span.extents, span.diameter, near)
+
+
 def _oriented(
     rank: int, axes: Floats, extents: Floats, diameter: float, near: Span | None = None
 ) -> Span:

@@ -26,9 +26,14 @@ class Walks(NamedTuple):
         """From a parabola through the samples around each minimum."""
         inner = (self.minimum > 0) & (self.minimum < self.end)
         around = np.arange(len(inner))[:, None], self.minimum[:, None] + np.outer(inner, [-1, 0, 1])
-        (before, least, after), (near, at, far) = self.level[around].T, self.distance[around].T
-        shift = (before - after) / np.maximum(2 * ((before - least) + (after - least)), 1e-300)
-        return np.asarray(at + shift.clip(-0.5, 0.5) * (far - near) / 2)
+        return vertex_distance(self.distance[around], self.level[around])
+
+
+def vertex_distance(distance: Floats, level: Floats) -> Floats:
+    """Where the parabola through each row of three samples is least, near the middle one."""
+    (before, least, after), (near, at, far) = level.T, distance.T
+    shift = (before - after) / np.maximum(2 * ((before - least) + (after - least)), 1e-300)
+    return np.asarray(at + shift.clip(-0.5, 0.5) * (far - near) / 2)
 
 
 def march(

@@ -13,7 +13,7 @@ import numpy as np
 from beamwright.core.engine.pattern import Pattern
 from beamwright.core.geometry.directions import great_circle, tangents, to_theta_phi
 from beamwright.core.metrics.lobes import Peak
-from beamwright.core.metrics.rays import RAY_FLOOR, march
+from beamwright.core.metrics.rays import RAY_FLOOR, march, vertex_distance
 from beamwright.core.types import Bools, Floats
 
 # Falling samples can hide a null up to three steps before a simple one, and more before a
@@ -21,7 +21,7 @@ from beamwright.core.types import Bools, Floats
 _LOOK_BACK = 5
 # Each round's steps are an eighth of the last.
 _ZOOM = np.linspace(0, 1, 8 * (_LOOK_BACK + 1) + 1)
-_ROUNDS = 4
+_ROUNDS = 3
 # A cut that ends this far down (-100 dB) ends in a null.
 _NULL_AT_END = 1e-10
 # Nearer to the pole than this, in degrees, the peak's own phi means nothing.
@@ -65,12 +65,30 @@ def principal_tangents(
 def scan_tangents(
     pattern: Pattern, peak: Peak, commanded: Floats, commanded_phi_deg: float
 ) -> Floats:
-    """The same for the scan plane, which holds the array's own normal, however that is tilted."""
-    normal = _own_normal(pattern)
-    off_normal = np.linalg.norm(np.cross(normal, peak.direction))
-    if normal[2] > 1 - 1e-14 or off_normal < np.radians(_stray_deg(pattern)):
-        return principal_tangents(pattern, peak, commanded, commanded_phi_deg)
-    return _with_cross(peak, -normal)
+    """The same for the scan plane, which holds the array's own normal, however that is tilted.
+
+    With the beam on a tilted normal, the plane leans towards the command, or else runs along the
+    line or the rows.
+    """
+    normal, span = _own_normal(pattern), pattern.span.smoothed
+    if abs(normal[2]) < 1 - 1e-14:
+        stray = np.radians(_stray_deg(pattern))
+        beam_off, command_off = np.linalg.norm(
+            np.cross(normal, [peak.direction, commanded]), axis=1
+        )
+        # A command along z is also what an antenna without one has.
+        along_z = abs(commanded[2]) > 1 - 1e-12
+        scanned = command_off > stray and not along_z
+        if beam_off > (np.radians(_AT_POLE_DEG) if scanned else stray):
+            return _with_cross(peak, -normal)
+        if scanned:
+            return _with_cross(peak, commanded)
+        has_rows = span.rank == 1 or span.rank == len(pattern.periods) == 2
+        # A very slight tilt does not undo the plane that such a command names.
+        named = along_z and command_off < stray
+        if has_rows and not named and abs(span.axes[0] @ peak.direction) < 0.5:
+            return _with_cross(peak, span.axes[0])
+    return principal_tangents(pattern, peak, commanded, commanded_phi_deg)
 
 
 def _own_normal(pattern: Pattern) -> Floats:
@@ -158,6 +176,7 @@ def _narrowed(
         rising = (dip[:, 1:] > dip[:, :-1] * (1 + 1e-9)) & (dip[:, :-1] <= 0.5)
         risen = np.logical_or.accumulate(rising, axis=1)
         rises |= risen[:, -1]
+        dip = dip.copy()
         dip[:, 1:][risen] = np.inf
         # A multiple zero lies in the middle of the samples at the floor.
         least = (dip.argmin(axis=1) + last - dip[:, ::-1].argmin(axis=1)) // 2
@@ -166,7 +185,9 @@ def _narrowed(
         low, high = angle[rows, left], angle[rows, right]
     above, below = power[rows[:count], after - 1], power[rows[:count], after]
     share = np.clip((above - 0.5) / np.maximum(above - below, 1e-300), 0, 1)
-    return low[:count] + (high - low)[:count] * share, angle[rows[count:], least], rises
+    around = rows[count:, None], (least[:, None] + [-1, 0, 1]).clip(0, last)
+    minimum = vertex_distance(angle[around], power[around])
+    return low[:count] + (high - low)[:count] * share, minimum, rises
 
 
 def horizon_angles_rad(pattern: Pattern, peak: Peak, headings: Floats, commanded: Floats) -> Floats:
