@@ -6,7 +6,7 @@ from beamwright.core.types import Floats, Ints
 from beamwright.core.work import blocks
 
 # Rounding error, as between the two ends of a closed ring, stays below this.
-_SAME = 1e-8
+_SAME = 1e-9
 # No regular layout has rows at right angles to this direction.
 _ASKEW = np.sqrt([2.0, 3.0, 5.0]) / np.sqrt(10)
 _DECIMALS = 6
@@ -22,11 +22,11 @@ def repeats(positions: Floats, traits: Floats | None = None) -> tuple[Ints, Ints
     a line leaves few candidates, and only those are compared in full.
     """
     shadow = positions @ _ASKEW
-    if not (np.diff(np.sort(shadow)) < _SAME).any():
-        return np.empty(0, dtype=np.intp), np.empty(0, dtype=np.intp)
-    order = np.argsort(shadow)
-    close = np.diff(shadow[order]) < _SAME
-    candidates = np.sort(order[np.r_[close, False] | np.r_[False, close]])
+    ordered = np.sort(shadow)
+    close = np.flatnonzero(np.diff(ordered) < _SAME)
+    if not close.size:
+        return close, close
+    candidates = np.flatnonzero(np.isin(shadow, ordered[np.r_[close, close + 1]]))
     rows = positions[candidates]
     if traits is not None:
         rows = np.hstack([rows, traits[candidates].reshape(len(rows), -1)])

@@ -198,7 +198,7 @@ class LobeFinder:
         """
         summits = self._summits
         while accepted.any():
-            best = np.where(accepted, summits.power, 0).argmax(keepdims=True)
+            best = np.where(accepted, summits.power, 0).argmax(axis=0, keepdims=True)
             if summits.converged[best]:
                 break
             settled = self.search.settled(Summits._make(part[best] for part in summits))

@@ -49,15 +49,17 @@ def replica_directions(pattern: Pattern, beam: Floats) -> Floats:
 def hidden_replicas(pattern: Pattern, centre: Floats, margin: float) -> Floats:
     """Centres up to `margin` beyond the horizon, in direction cosines along the array's axes."""
     periods = pattern.periods @ pattern.span.axes[: len(centre)].T
-    if np.prod(4 * np.linalg.norm(periods, axis=1) + 1) > MAX_REPLICAS:
+    if (4 * np.abs(periods).max() + 1) ** len(centre) > MAX_REPLICAS:
         return np.empty((0, len(centre)))
     centres = _shifted(periods, centre, 1 + min(margin, 1))
-    return np.asarray(centres[np.linalg.norm(centres, axis=1) > 1])
+    return np.asarray(centres[(centres**2).sum(axis=1) > 1])
 
 
 def _shifted(periods: Floats, centre: Floats, radius: float) -> Floats:
     """centre + G within `radius` of the origin, for every reciprocal vector G but zero."""
-    middle, reach = -periods @ centre, radius * np.linalg.norm(periods, axis=1)
+    middle, reach = -periods @ centre, radius * np.sqrt((periods**2).sum(axis=1))
+    if (np.abs(middle) + reach).max() < 1:
+        return np.empty((0, len(centre)))
     ranges = [np.arange(np.floor(m - r), m + r + 1) for m, r in zip(middle, reach, strict=True)]
     orders = np.stack(np.meshgrid(*ranges, indexing="ij"), axis=-1).reshape(-1, len(periods))
     points = centre + np.linalg.solve(periods, orders[orders.any(axis=1)].T).T

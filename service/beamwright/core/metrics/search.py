@@ -71,7 +71,7 @@ class Search(ABC):
 
     def settled(self, summits: Summits) -> Summits:
         """The same, after fresh climbs from the end of each one that had not converged."""
-        directions, power, converged = (part.copy() for part in summits)
+        directions, power, converged = Summits._make(part.copy() for part in summits)
         for _ in range(_MAX_RESTARTS):
             which = np.flatnonzero(~converged)
             if not which.size:

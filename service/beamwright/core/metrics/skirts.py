@@ -35,6 +35,8 @@ def grating_skirt(pattern: Pattern, beam: Floats) -> Peak | None:
     if span.rank == 2 and centre @ centre > 1 - 1e-9:
         return None
     replicas = hidden_replicas(pattern, centre, _WIDEST_BEAM / extents.min())
+    if not len(replicas):
+        return None
     radius = np.linalg.norm(replicas, axis=1)
     outward = replicas / radius[:, None]
     lobes_beyond = (radius - 1) * np.linalg.norm(outward * extents, axis=1)
