@@ -64,9 +64,20 @@ class Target:
 
     def request(self, names):
         """The small request, with these options on each of its antennas."""
+        return self.request_for(antenna_with(self.base, names))
+
+    @property
+    def base(self):
+        """The antenna of the small request."""
+        return self._small[0]
+
+    @property
+    def _small(self):
         starts = [start for start in _SMALL if self.path.startswith(f"/v1/{start}")]
-        base, changes = _SMALL[max(starts, key=len)] if starts else (_SQUARE, {})
-        body, antenna = {**self.call.route.example, **changes}, antenna_with(base, names)
+        return _SMALL[max(starts, key=len)] if starts else (_SQUARE, {})
+
+    def request_for(self, antenna):
+        body = {**self.call.route.example, **self._small[1]}
         for slot in self.slots:
             body = _put(body, slot, antenna)
         return body

@@ -181,3 +181,16 @@ HUGE = PLANE | {"array": {"type": "rectangular", "count_x": 300, "count_y": 300}
 )
 def test_refusals(refused, path, body, location):
     assert refused(f"/v1/{path}", body)[0]["location"] == location
+
+
+@pytest.mark.parametrize("center", [None, {"theta_deg": 90}])
+def test_a_table_says_that_its_codes_do_not_switch_a_moving_sector(post, center):
+    antenna = {
+        "array": {"type": "ring", "count": 16, "facing": "outward"},
+        "element": {"type": "cosine"},
+        "active_sector": {"width_deg": 100, "center": center},
+        "hardware": {"phase_shifter": {"bits": 4}},
+    }
+    beams = [{"theta_deg": 90, "phi_deg": phi_deg} for phi_deg in (0, 30)]
+    warnings = post("/v1/beam-tables", {"antenna": antenna, "beams": beams})["warnings"]
+    assert [notice["code"] for notice in warnings] == ["part_left_out"] * (center is None)

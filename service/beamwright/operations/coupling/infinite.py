@@ -163,7 +163,10 @@ def find_blind_angles(request: models.BlindAnglesRequest) -> models.BlindAnglesR
         ],
         blind_angles=angles,
         max_scan_deg=slab.clear_scan_deg(cell, waves),
-        warnings=[*antenna_frequency_notices(antenna), *_left_out_notices(antenna, "coupling")],
+        warnings=[
+            *antenna_frequency_notices(antenna),
+            *_left_out_notices(antenna, "coupling", "orientation"),
+        ],
     )
 
 

@@ -16,6 +16,7 @@ from beamwright.formats.arrays import write_json
 from beamwright.formats.wide_tables import write_wide_csv
 from beamwright.operations.antenna.build import BuiltAntenna, build_antenna
 from beamwright.operations.antenna.drive_notices import drive_notices
+from beamwright.operations.antenna.illumination import FollowingFeed
 from beamwright.operations.beam_lobes import beam_lobes
 from beamwright.operations.directions import unit_vectors
 from beamwright.operations.excitations import stage_codes
@@ -126,7 +127,7 @@ def _table(request: BeamTableRequest) -> _Lines:
         for level, names in enumerate(parts[0].codes)
     ]
     notices = [*built.warnings, *(notice for part in parts for notice in part.warnings)]
-    notices += _steering_notices(built, commanded)
+    notices += [*_steering_notices(built, commanded), *_amplitude_notices(built, commanded)]
     warnings = list({notice.code: notice for notice in reversed(notices)}.values())[::-1]
     pointing = np.concatenate([part.pointing for part in parts])
     improvement_db = [value for part in parts for value in part.improvement_db]
@@ -195,6 +196,26 @@ def _steering_notices(built: BuiltAntenna, commanded: Floats) -> list[Notice]:
             )
             notices.append(Notice(code="grating_lobe", message=message))
     return notices
+
+
+def _amplitude_notices(built: BuiltAntenna, commanded: Floats) -> list[Notice]:
+    """A sector or a curved array's taper follows the beam, and codes may not be able to."""
+    if not isinstance(built.feed, FollowingFeed):
+        return []
+    furthest = commanded[(commanded @ commanded[0]).argmin()]
+    elements = built.feed.aimed(np.stack([commanded[0], furthest])).stages[-1]
+    first, other = elements.amplitude
+    if ((first > 0) != (other > 0)).any():
+        what = "which elements are switched on"
+    elif elements.channels.attenuator is None and not np.allclose(first, other):
+        what = "the amplitudes, for want of an attenuator"
+    else:
+        return []
+    message = (
+        f"the codes do not hold all that changes from beam to beam, namely {what}; read that from "
+        "/v1/excitations for each beam"
+    )
+    return [Notice(code="part_left_out", message=message)]
 
 
 def _bearings(directions: Floats) -> list[dict[str, Any]]:
