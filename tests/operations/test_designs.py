@@ -8,6 +8,7 @@ from beamwright.operations import scan_lobes
 from beamwright.operations.designs.design import design_array
 from beamwright.operations.designs.yields import quantile_db
 from beamwright_schemas.studies.designs import DesignRequest
+from tests.brute_force import BruteForce
 
 PATH = "/v1/designs"
 LINEAR = {"shape": "linear", "beamwidth_deg": 6, "sidelobe_db": -26, "max_scan_deg": 40}
@@ -187,9 +188,31 @@ def test_the_yield_of_a_very_short_row_is_that_of_the_tolerances(post):
     assert design["met"] and other["low"] <= design["sidelobe_yield"]["estimate"] <= other["high"]
 
 
-def test_a_met_design_does_not_warn_of_its_tapers_nominal_level(post):
-    design = post(
-        PATH, {"shape": "planar", "beamwidth_deg": 9, "sidelobe_db": -26, "max_scan_deg": 0}
-    )
-    assert "target_not_reached" in [each["code"] for each in design["analysis"]["warnings"]]
+def test_the_analysis_of_a_met_design_gives_no_advice(post):
+    body = {"shape": "planar", "beamwidth_deg": 8, "sidelobe_db": -25, "max_scan_deg": 45}
+    design = post(PATH, body)
     assert design["met"] and design["warnings"] == []
+    (notice,) = post("/v1/analysis", {"antenna": design["antenna"]})["warnings"]
+    assert notice["message"].endswith("dB; the lattice follows the rim in steps")
+
+
+def broadside_sidelobe_db(post, design, exponent=None):
+    excitations = post("/v1/excitations", {"antenna": design["antenna"]})
+    (peak, _), (lobe, _) = BruteForce.from_excitations(excitations, exponent).maxima(2)
+    return 10 * np.log10(lobe / peak)
+
+
+def test_two_sizes_with_one_count_are_both_within_that_limit(post):
+    body = {"shape": "planar", "beamwidth_deg": 12, "sidelobe_db": -25, "max_scan_deg": 0}
+    design = post(PATH, body | {"max_element_count": 37})
+    assert design["met"] and design["element_count"] == 37
+    assert broadside_sidelobe_db(post, design) <= -25
+
+
+def test_a_coarse_attenuator_that_saves_elements_is_found(post):
+    body = {"shape": "planar", "beamwidth_deg": 7, "sidelobe_db": -30, "max_scan_deg": 0}
+    design = post(PATH, body | {"element": {"type": "cosine"}, "spare_element_fraction": 0})
+    assert design["met"] and design["element_count"] <= 97
+    assert (
+        broadside_sidelobe_db(post, design, design["antenna"]["element"]["power_exponent"]) <= -30
+    )

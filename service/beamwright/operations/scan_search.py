@@ -41,7 +41,8 @@ _FIRST_LOOK = 16
 # What a search may have missed, in dB. A proof has only single precision to allow for.
 # A figure without rounding is smooth, and as sure as one that `settle` has found stable.
 _SEARCH_GUARD_DB, _SETTLED_GUARD_DB, _PROOF_GUARD_DB = 0.2, 0.05, 0.005
-_SETTLING_RUNS = 2
+# A search on a short budget can miss more than its guard, so `settle` looks again within this.
+_NEAR_PASS_DB, _SETTLING_RUNS = 0.6, 3
 # The least share of a plan that is carried out, on its own budget and on the caller's.
 _LEAST_SCALE, _LEAST_BUDGETED_SCALE = 0.3, 0.03
 # Without rounding the figure is smooth, and this share of the thorough plan finds its top.
@@ -256,16 +257,20 @@ class ScanSearch(_Search):
     def settle(self, limit_db: float, budget_s: float | None = None) -> bool:
         """Whether the limit holds, by a thorough search.
 
-        Where only the guard stands in the way, further searches follow. If they find next to
-        nothing worse, the guard shrinks.
+        A near pass is searched again with twice the budget, until a search finds next to nothing
+        worse than those before it. The guard then shrinks.
         """
-        self.run(Effort.THOROUGH, limit_db, budget_s)
-        first_db = self.worst
-        for _ in range(_SETTLING_RUNS):
-            if self.holds(limit_db) or self.worst + _SETTLED_GUARD_DB > limit_db:
-                return self.holds(limit_db)
-            self.run(Effort.THOROUGH, limit_db, budget_s)
-        self._settled = self.worst < first_db + _SETTLED_GUARD_DB
+        self.run(Effort.SCREEN, limit_db)
+        # Rounded phases make peaks so narrow that agreeing with a screen says little.
+        smooth = not any(stage.channels.phase_shifter for stage in self.built.feed.stages)
+        for number in range(_SETTLING_RUNS):
+            if (before_db := self.worst) + _PROOF_GUARD_DB > limit_db:
+                break
+            self.run(Effort.THOROUGH, limit_db, budget_s and budget_s * 2**number)
+            self._settled = (smooth or number > 0) and self.worst < before_db + _SETTLED_GUARD_DB
+            near = _SETTLED_GUARD_DB <= limit_db - self.worst < _NEAR_PASS_DB
+            if self._settled or self.proved or not near:
+                break
         return self.holds(limit_db)
 
     def _values(self, directions: Floats, give_up_db: float) -> Floats:

@@ -131,3 +131,17 @@ def test_phased_ports_squint_although_their_elements_are_delayed(post):
     for point in post(PATH, {"antenna": antenna, "fractional_bandwidth": 0.2})["points"]:
         sine = np.sin(np.radians(40)) / point["frequency_ratio"]
         assert point["theta_deg"]["measured"] == approx(np.degrees(np.arcsin(sine)), abs=0.02)
+
+
+def test_the_longest_aperture_follows_the_measured_band_and_not_a_given_broadening(post):
+    body = {"antenna": line(100, steer={"theta_deg": 30}), "fractional_bandwidth": 0.1}
+    # A uniform aperture: 0.8859/(0.1 sin 30°).
+    assert post(PATH, body | {"beam_broadening": 2})["max_length"] == pytest.approx(17.72, abs=0.01)
+
+
+def test_a_band_is_not_met_where_the_elements_lose_the_beam(post):
+    # A dipole 0.45 wavelengths over ground has the field sin(2π 0.45 f/f0) at broadside.
+    antenna = line(8, element={"type": "dipole", "height": 0.45})
+    assert post(PATH, {"antenna": antenna, "fractional_bandwidth": 0.04})["met"]
+    result = post(PATH, {"antenna": antenna, "fractional_bandwidth": 0.1})
+    assert not result["met"] and "target_not_reached" in codes(result)

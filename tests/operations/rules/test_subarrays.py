@@ -3,6 +3,7 @@ import math
 import numpy as np
 import pytest
 
+from beamwright.operations.rules.subarrays import sizing as sizing_search
 from tests.antennas import codes, line, panel
 from tests.operations.rules.helpers import summed_power
 from tests.reference import assert_case, load_cases
@@ -267,6 +268,33 @@ def test_sidelobes_or_grating_lobes_that_no_tiling_cures(post, antenna):
     result = post(PATH, body | {"antenna": antenna})
     assert not result["sizing"]["met"]
     assert "target_not_reached" in codes(result)
+
+
+def test_a_grating_lobe_between_the_axes_is_not_met(post):
+    antenna = panel(16, 16, 0.7, 0.5, "triangular", taper=TAYLOR | {"nbar": 5})
+    body = {"max_scan_deg": 48, "fractional_bandwidth": 0.04, "sidelobe_db": -25}
+    result = post(PATH, body | {"antenna": antenna})
+    assert not result["sizing"]["met"] and "target_not_reached" in codes(result)
+    # The replica at (1/0.7, 1) lies 1.744 - sin 48° = 1.0006 from broadside, and 1.02 is visible.
+    assert result["sizing"]["peak_sidelobe_db"]["measured"] == pytest.approx(0, abs=0.01)
+
+
+def test_the_delay_range_of_a_round_aperture_is_between_its_ports(post):
+    taper = {"type": "taylor_circular", "sidelobe_db": -35}
+    antenna = panel(24, outline={"type": "circular"}, taper=taper)
+    body = {"max_scan_deg": 45, "fractional_bandwidth": 0.05, "sidelobe_db": -26}
+    sizing = post(PATH, body | {"antenna": antenna})["sizing"]
+    assert sizing["met"] and sizing["delay_range"] == pytest.approx(7.58, abs=0.005)
+
+
+def test_a_sizing_says_what_it_has_not_verified(post, monkeypatch):
+    body = {"max_scan_deg": 30, "fractional_bandwidth": 0.04, "sidelobe_db": -22}
+    antenna = line(32, taper=TAYLOR, frequency_hz=1e9)
+    for operating_hz, outside in ((1.02e9, False), (1.1e9, True)):
+        result = post(PATH, body | {"antenna": antenna | {"operating_frequency_hz": operating_hz}})
+        assert ("unverified" in codes(result)) == outside
+    monkeypatch.setattr(sizing_search, "_MAX_SEARCH_S", 0)
+    assert "unverified" in codes(post(PATH, body | {"antenna": antenna}))
 
 
 @pytest.mark.parametrize(

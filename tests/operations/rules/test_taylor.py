@@ -179,3 +179,10 @@ def test_lobes_that_only_the_scan_shows_count_against_the_specification(post):
     )
     assert not result["met"]
     assert "target_not_reached" in codes(result)
+
+
+def test_a_spacing_with_grating_lobes_is_not_met(post):
+    body = {"beamwidth_deg": 1, "sidelobe_db": -30, "exact": True}
+    assert post(PATH, body | {"max_spacing": 0.9})["met"]
+    result = post(PATH, body | {"max_spacing": 1.2})
+    assert result["analysis"]["grating_lobes"] and not result["met"]

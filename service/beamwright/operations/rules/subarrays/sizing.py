@@ -30,7 +30,7 @@ _MAX_SIZES_TRIED = 12
 _MAX_BITS_ADDED = 6
 # Estimated time that one search should take, and the most that it may. Beyond that, only the
 # landmarks are measured.
-_BUDGET_S, _MAX_SEARCH_S = 1.0, 12.0
+_BUDGET_S, _MAX_SEARCH_S = 0.5, 12.0
 # Searches that a typical sizing runs to their end.
 _SEARCHES = 3
 _SHORTEST_DELAY = 1e-9
