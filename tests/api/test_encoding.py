@@ -1,6 +1,7 @@
 import pytest
 
 from beamwright.api import encoding
+from beamwright.formats import arrays
 from beamwright_schemas.base import Model
 
 
@@ -16,7 +17,7 @@ class Book(Model):
 
 @pytest.mark.parametrize("piece_values", [1, 2, 7, 30, 1000])
 def test_pieces_make_the_same_json(monkeypatch, piece_values):
-    monkeypatch.setattr(encoding, "_PIECE_VALUES", piece_values)
+    monkeypatch.setattr(arrays, "_PIECE_VALUES", piece_values)
     rows = [[1, 0.1, -1e-300], [], [2.5] * 9]
     tables = [Table(name='"NaN" é', rows=rows), Table(name=None, rows=[])]
     book = Book(tables=tables * 3, numbers=list(range(15)))
@@ -24,6 +25,6 @@ def test_pieces_make_the_same_json(monkeypatch, piece_values):
 
 
 def test_nan_in_any_piece_is_a_failure(monkeypatch):
-    monkeypatch.setattr(encoding, "_PIECE_VALUES", 2)
+    monkeypatch.setattr(arrays, "_PIECE_VALUES", 2)
     with pytest.raises(ValueError, match="line 1"):
         encoding.encode(Table.model_construct(name=None, rows=[[1.0] * 5 + [float("nan")]]))

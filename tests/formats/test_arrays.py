@@ -6,9 +6,9 @@ import pytest
 from beamwright.formats import arrays
 
 
-@pytest.mark.parametrize("piece_bytes", [1, 100, 1 << 21])
-def test_json_written_in_pieces_is_the_whole_document(piece_bytes, monkeypatch):
-    monkeypatch.setattr(arrays, "_PIECE_BYTES", piece_bytes)
+@pytest.mark.parametrize("piece_values", [1, 4, 20, 1000])
+def test_json_written_in_pieces_is_the_whole_document(piece_values, monkeypatch):
+    monkeypatch.setattr(arrays, "_PIECE_VALUES", piece_values)
     table = np.random.default_rng(0).normal(size=(7, 5))
     plain = {"none": None, "empty": {}, "one": [1], "no": [], 'a"b': [{"x": "]"}, {"x": None}]}
     given = {"rows": table.T, "row": table[:1], "inner": {"codes": np.arange(30)[::2]}}
@@ -18,3 +18,6 @@ def test_json_written_in_pieces_is_the_whole_document(piece_bytes, monkeypatch):
         "inner": {"codes": list(range(0, 30, 2))},
     }
     assert json.loads(arrays.write_json(plain | given)) == plain | expected
+    assert arrays.write_json({"gaps": np.array([[1, np.nan]] * 2)}) == (
+        b'{"gaps":[[1.0,null],[1.0,null]]}'
+    )

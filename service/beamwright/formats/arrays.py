@@ -1,7 +1,7 @@
 """Named NumPy arrays as JSON and as npz."""
 
 import io
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -10,32 +10,56 @@ from numpy.typing import NDArray
 
 from beamwright.core.work import blocks
 
-# The encoder holds the interpreter lock, so it gets about this much text at a time.
-_PIECE_BYTES = 1 << 21
+# An encoder holds the interpreter lock and passes no checkpoint, so it gets milliseconds of work.
+_PIECE_VALUES = 50_000
+
+_Encoder = Callable[[Any], bytes]
 
 
 def write_json(document: Mapping[str, Any]) -> bytes:
     """NaN becomes null, so the caller must have put it only where a value does not exist."""
+    return write_in_pieces(dict(document), _encoded)
+
+
+def write_in_pieces(value: Any, encode: _Encoder) -> bytes:
+    """The same JSON as `encode(value)`, for nested models, dicts, lists and arrays."""
     buffer = io.BytesIO()
-    buffer.writelines(_pieces(document))
+    buffer.writelines(_pieces(value, encode))
     return buffer.getvalue()
 
 
-def _pieces(value: Any) -> Iterator[bytes | memoryview]:
-    if isinstance(value, Mapping) and value:
-        for index, (name, own) in enumerate(value.items()):
-            yield (b"," if index else b"{") + _encoded(name) + b":"
-            yield from _pieces(own)
-        yield b"}"
-    elif isinstance(value, list | np.ndarray) and len(value) > 1:
-        first = value[0]
-        item_bytes = 24 * first.size if isinstance(value, np.ndarray) else len(_encoded(first))
-        for part in blocks(len(value), _PIECE_BYTES // max(item_bytes, 1)):
+def _pieces(value: Any, encode: _Encoder) -> Iterator[bytes | memoryview]:
+    count = _value_count(value)
+    if count <= _PIECE_VALUES:
+        yield encode(value)
+    elif isinstance(value, list | np.ndarray):
+        step = _PIECE_VALUES * len(value) // count
+        for part in blocks(len(value), step):
             yield b"," if part.start else b"["
-            yield memoryview(_encoded(value[part]))[1:-1]
+            if step:
+                yield memoryview(encode(value[part]))[1:-1]
+            else:
+                yield from _pieces(value[part.start], encode)
         yield b"]"
     else:
-        yield _encoded(value)
+        for place, (name, field) in enumerate(dict(value).items()):
+            yield (b"," if place else b"{") + encode(name) + b":"
+            yield from _pieces(field, encode)
+        yield b"}"
+
+
+def _value_count(value: Any) -> int:
+    """Taking a list's items to be as large as its first."""
+    kind = type(value)
+    if kind is list:
+        return len(value) * _value_count(value[0]) if value else 1
+    if kind is dict:
+        return sum(map(_value_count, value.values()))
+    if kind is np.ndarray:
+        return int(value.size)
+    if hasattr(value, "__pydantic_serializer__"):  # much faster than isinstance on a model
+        return sum(map(_value_count, vars(value).values()))
+    return 1
 
 
 def _encoded(value: Any) -> bytes:
