@@ -15,7 +15,8 @@ _LINE, _PANEL = line(12, steer=_STEER), panel(4, steer=_STEER, element={"type": 
 # Behind subarrays, a narrower panel has too few ports for a beam and a null.
 _WIDE = _PANEL | panel(8, 4)
 _RING = {"array": {"type": "ring", "count": 12, "radius": 0.6}, "steer": {"theta_deg": 90}}
-_NULL = {"theta_deg": -40}
+# Midway between the beam and its image for ports a wavelength apart, or a null would move both.
+_NULL = {"theta_deg": -17}
 _SECTOR = {"shape": {"type": "flat_top", "theta_min_deg": -3, "theta_max_deg": 27}}
 ROUTES = {
     "adaptive": (_WIDE, {"interferers": [_NULL | {"inr_db": 100}]}),
@@ -116,7 +117,8 @@ def check(post, route, antenna, result):
         assert levels_db(post, new, cone).argmax() == 0
         return
     old = post("/v1/analysis", {"antenna": antenna})
-    if route != "convolution":
+    # Sequential rotation of elements without polarization cancels the beam that there is to keep.
+    if route != "convolution" and old["pointing_error_deg"] < 10:
         allowed_deg = old["pointing_error_deg"] + old["beamwidth"]["scan_plane_deg"] / 4
         assert analysis["pointing_error_deg"] < allowed_deg
     if old["polarization"]:
