@@ -76,7 +76,7 @@ class TwoWayBeam(Beam):
         power = self.pattern.power(path.reshape(-1, 3)).reshape(-1, 2)
         # Two difference beams leave a tiny lobe between their nulls.
         falls = (np.diff(power, axis=0, append=0) < 0) & (power >= 1e-2 * power.max(axis=0))
-        tops = search.climb(path[falls.argmax(axis=0), [0, 1]])
+        tops = search.summits(path[falls.argmax(axis=0), [0, 1]])
         places = search.place(np.concatenate([tops.directions, self.peak.direction[None]]))
         far = np.linalg.norm(places[:2] - places[2], axis=1).argmax()
         return [self.peak, Peak(tops.directions[far], float(tops.power[far]))]

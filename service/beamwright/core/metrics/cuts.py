@@ -66,7 +66,7 @@ def measure_cut(
     if not len(power):
         return CutFigures()
     directions, search = cut.directions(angles_deg), search_for(pattern)
-    places = search.place(search.climb(directions).directions)
+    places = search.place(search.summits(directions).directions)
 
     def belongs_to(lobes: Sequence[Peak]) -> Bools:
         if not lobes:

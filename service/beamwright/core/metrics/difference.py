@@ -64,7 +64,7 @@ def about_command(finder: LobeFinder, gradient: Floats) -> Difference | None:
     if across is None:
         return None
     step = 0.25 / (float(pattern.span.extent_along(across)) + 1)
-    summits = finder.search.climb(great_circle(commanded, across, [-step, step]))
+    summits = finder.search.summits(great_circle(commanded, across, [-step, step]))
     places = finder.search.place(np.concatenate([summits.directions, peak.direction[None]]))
     is_peak = np.linalg.norm(places[:2] - places[2], axis=1) < _SAME_PLACE
     if is_peak.sum() != 1:
@@ -84,7 +84,7 @@ def beside_peak(finder: LobeFinder, rivals: list[Peak]) -> Difference | None:
     starts = seeds.directions[np.argsort(-seeds.estimate)[:_NEIGHBOURS]]
     lobes = sorted(rivals, key=lambda lobe: -lobe.direction @ peak.direction)[:_NEIGHBOURS]
     if len(starts):
-        summits = finder.search.climb(starts)
+        summits = finder.search.summits(starts)
         lobes += map(Peak, summits.directions, summits.power.tolist())
     for lobe in sorted(lobes, key=lambda lobe: -lobe.power):
         lobe = _beside(finder, lobe)

@@ -55,8 +55,7 @@ def search_for(pattern: Pattern) -> Search:
 
 def climb(pattern: Pattern, starts: Floats) -> Peak:
     """The highest of the local maxima above `starts` (K, 3), with no search elsewhere."""
-    search = along_edges(search_for(pattern))
-    summits = search.settled(search.climb(starts))
+    summits = along_edges(search_for(pattern)).summits(starts)
     best = summits.power.argmax()
     return Peak(summits.directions[best], float(summits.power[best]))
 
@@ -105,7 +104,7 @@ class LobeFinder:
         centres = normalized(centres)
         work_s = 2e-5 * len(centres) + 4 * self.pattern.work_s(7 * len(centres))
         declare_cost(work_s=work_s, memory_bytes=1500 * len(centres), remedy=_REMEDY)
-        summits = self.search.settled(self.search.climb(centres))
+        summits = self.search.summits(centres)
         # Where no element pulls the lobe aside, its centre is known better than a climb finds it.
         exact = self.pattern.power(centres) >= summits.power * (1 - 1e-11)
         summits.directions[exact] = centres[exact]

@@ -67,10 +67,14 @@ class Search(ABC):
 
     @abstractmethod
     def climb(self, directions: Floats) -> Summits:
-        """The local maximum above each direction, or as near to it as one climb comes."""
+        """One climb from each direction. Use `summits` for what is reported."""
+
+    def summits(self, directions: Floats) -> Summits:
+        """The local maximum above each direction, however many climbs it takes."""
+        return self.settled(self.climb(directions))
 
     def settled(self, summits: Summits) -> Summits:
-        """The same, after fresh climbs from the end of each one that had not converged."""
+        """After fresh climbs from the end of each one that had not converged."""
         directions, power, converged = Summits._make(part.copy() for part in summits)
         for _ in range(_MAX_RESTARTS):
             which = np.flatnonzero(~converged)
