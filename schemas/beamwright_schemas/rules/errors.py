@@ -57,7 +57,8 @@ class ErrorRuleRequest(Model):
     max_pointing_rms_deg: float | None = Field(default=None, ge=1e-9, le=90)
     """The largest rms pointing error in degrees; it needs an antenna."""
     trials: RuleTrials | None = None
-    """Draws for the measured means; by default 100, or fewer for a large array."""
+    """Draws for the measured means; by default 100, or fewer for a large array. The search for a
+    yield's tolerance takes as many, or more where they are cheap."""
     seed: Seed = 0
     """Of the draws."""
 
@@ -99,7 +100,12 @@ class ErrorAllowance(Model):
     gain_rms_db: float | None
     """In dB, with no phase error. Null for pointing, which gain errors do not move."""
     mean_sidelobe_db: float
-    """The level in dB of the error sidelobes at that tolerance."""
+    """The level in dB of the error sidelobes beside the beam at that tolerance."""
+    estimated_phase_rms_deg: float | None = None
+    """The textbook's tolerance in degrees. `phase_rms_deg` is less where the antenna takes less."""
+    largest_phase_rms_deg: float | None = None
+    """The most in degrees that the antenna itself takes; the gain error grows in proportion. Null
+    with no antenna, or where the allowance is unverified."""
 
 
 class ErrorRuleResult(Result):
@@ -113,6 +119,9 @@ class ErrorRuleResult(Result):
     """Mean level of the error sidelobes in dB. The estimate is to first order."""
     exact_mean_sidelobe_db: float
     """The closed form for errors of any size, in dB."""
+    highest_mean_sidelobe_db: float | None = None
+    """That level in dB in the direction where the elements make it highest, which is what the
+    specification limits. The other mean levels are those beside the beam. Null with no antenna."""
     mean_sidelobe_re_isotropic_db: float
     """The estimate in dB over the array factor's isotropic level; the same for any size."""
     mean_sidelobe_dbi: float
@@ -132,4 +141,5 @@ class ErrorRuleResult(Result):
     governed_by: ErrorSpecification | None
     """Its specification."""
     met: bool | None
-    """Whether the given errors are within every allowance."""
+    """Whether the antenna meets every specification with the given errors. With no antenna,
+    whether they are within every allowance."""

@@ -19,6 +19,8 @@ from beamwright.core.units import NEPERS_PER_DB
 
 # Above this total variance the first-order forms are more than about 0.2 dB off.
 FIRST_ORDER_VARIANCE = 0.1
+# Up to this variance over the effective count, the first-order pointing error is within 3 %.
+FIRST_ORDER_SHIFT = 0.01
 # Two-bit rounding leaves a coherence of 0.81, and a difference beam has about 0.7.
 FOCUSED = 0.8
 # A beam that lacks less than 0.1 dB keeps the textbook's count.
@@ -55,7 +57,7 @@ class ErrorVariances:
     @property
     def scattered_ratio(self) -> float:
         """Scattered over coherent power of one element: eq. 7.2 without the expansion."""
-        return (1 + self.amplitude) * math.exp(self.phase) / self.survival - 1
+        return math.expm1(math.log1p(self.amplitude) + self.phase - math.log(self.survival))
 
     def first_order_floor(self, effective_count: float) -> float:
         """The mean level of the error sidelobes as the textbook gives it (eq. 7.4)."""
@@ -196,3 +198,17 @@ def split_power(wanted: Complexes, realized: Complexes) -> tuple[float, float]:
     """
     coherent = wanted * (np.vdot(wanted, realized) / np.vdot(wanted, wanted))
     return float(np.linalg.norm(coherent) ** 2), float(np.linalg.norm(realized - coherent) ** 2)
+
+
+def allowed_noise_floor(limit: float, effective_count: float, rank: int, share: float) -> float:
+    """The floor at which `share` of the error patterns, alone, stay below `limit` everywhere.
+
+    A peak can lie between the independent directions of eq. 7.24. The mean number of peaks above
+    x times the floor is g exp(-x) times sqrt(πx/3) for a line, and π(2x - 1)/6 for a surface
+    (Rice's rate of level crossings, and its form in two dimensions).
+    """
+    x = plain = max(math.log(effective_count / -math.log(share)), 1)
+    for _ in range(5):
+        peaks = math.sqrt(math.pi * x / 3) if rank < 2 else math.pi * (2 * x - 1) / 6
+        x = plain + math.log(max(peaks, 1))
+    return limit / x

@@ -12,9 +12,10 @@ from beamwright.core.rules.phase_shifters import rounding_variance
 from beamwright.core.types import Complexes, Floats
 from beamwright.core.units import db_to_field, db_to_power, phasor, power_to_db
 from beamwright.operations.antenna.build import build_antenna
-from beamwright.operations.rules.allowances import ErrorFreeArray, allowances_of, is_within
+from beamwright.operations.rules.allowances import Allowances, ErrorFreeArray, has_own_lobes
 from beamwright.operations.rules.draws import MeanEffects, mean_effects, pointing_deg_per_rad
 from beamwright.operations.rules.measuring import Beam
+from beamwright.operations.rules.sensitivity import error_response
 from beamwright.operations.studies.tolerances import simulate_tolerances
 from beamwright_schemas.base import Notice
 from beamwright_schemas.rules.errors import (
@@ -41,12 +42,11 @@ def design_errors(request: ErrorRuleRequest) -> ErrorRuleResult:
     )
     variances = replace(variances, phase=variances.phase + rounding)
     fixed = rules.ErrorVariances(rounding, 0, variances.survival)
-    allowances, misses = allowances_of(request, array, fixed)
-    tolerance = min(allowances, key=lambda each: each.phase_rms_deg, default=None)
+    allowances = Allowances(request, array, fixed)
+    tolerance = min(allowances.each, key=lambda each: each.phase_rms_deg, default=None)
     governed_by = tolerance.specification if tolerance else None
-    if misses:
-        tolerance, governed_by = None, "sidelobe_limit_db"
-    met = not misses and all(is_within(request, each) for each in allowances)
+    if allowances.missed:
+        tolerance, governed_by = None, allowances.missed[0]
     measured, exceeded, passed = MeanEffects(0), None, None
     if beam is not None and variances.total > 0:
         measured, exceeded = _measure(request, beam)
@@ -55,7 +55,7 @@ def design_errors(request: ErrorRuleRequest) -> ErrorRuleResult:
 
     floor = variances.first_order_floor(array.count)
     floor_db = float(power_to_db(floor))
-    warnings = [*(beam.built.warnings if beam else []), *misses]
+    warnings = [*(beam.built.warnings if beam else []), *allowances.notices]
     messages = []
     spent = max(variances.total, math.radians(tolerance.phase_rms_deg) ** 2 if tolerance else 0)
     if spent > rules.FIRST_ORDER_VARIANCE:
@@ -71,6 +71,7 @@ def design_errors(request: ErrorRuleRequest) -> ErrorRuleResult:
         equivalent_phase_rms_deg=math.degrees(math.sqrt(variances.phase + variances.amplitude)),
         mean_sidelobe_db=RuleFigure(estimate=floor_db, measured=measured.floor_db),
         exact_mean_sidelobe_db=float(power_to_db(variances.floor(array.count))),
+        highest_mean_sidelobe_db=array.response.floor_db(variances) if array.response else None,
         mean_sidelobe_re_isotropic_db=float(power_to_db(floor * array.count)),
         mean_sidelobe_dbi=float(power_to_db(floor * db_to_power(array.directivity_dbi))),
         directivity_loss_db=RuleFigure(
@@ -84,19 +85,20 @@ def design_errors(request: ErrorRuleRequest) -> ErrorRuleResult:
         ),
         trials=measured.trials,
         peaks=_peaks(request, array, variances.floor(array.count), exceeded, passed),
-        allowances=allowances,
+        allowances=allowances.each,
         tolerance=tolerance,
         governed_by=governed_by,
-        met=met if allowances or misses else None,
+        met=allowances.met if governed_by else None,
         warnings=warnings,
     )
 
 
 def _array(request: ErrorRuleRequest, beam: Beam | None) -> ErrorFreeArray:
-    sidelobe_db, pointing = request.sidelobe_db, None
+    sidelobe_db, pointing, response = request.sidelobe_db, None, None
     if beam is not None:
         count, directivity_dbi = beam.effective_count, beam.directivity_dbi
         pointing = pointing_deg_per_rad(beam)
+        response = error_response(beam, pointing=bool(pointing and request.max_pointing_rms_deg))
         if request.sidelobe_limit_db is not None:
             sidelobe_db = sidelobe_db or beam.sidelobe_db
     elif request.directivity_dbi is not None:
@@ -112,7 +114,7 @@ def _array(request: ErrorRuleRequest, beam: Beam | None) -> ErrorFreeArray:
         raise InputError(
             f"the lobe count is {lobe_count}; use {lobe_count - 1} at most", "max_popups"
         )
-    return ErrorFreeArray(count, directivity_dbi, pointing, sidelobe_db, lobe_count)
+    return ErrorFreeArray(count, directivity_dbi, pointing, sidelobe_db, lobe_count, beam, response)
 
 
 def _peaks(
@@ -175,8 +177,8 @@ def _measured_yield(
     request: ErrorRuleRequest, variances: rules.ErrorVariances, trials: int
 ) -> float | None:
     """The rounding error counts as a Gaussian one of its variance."""
-    other_lobes = request.sidelobe_db or request.lobe_count or request.max_popups
-    if request.antenna is None or request.sidelobe_limit_db is None or other_lobes or not trials:
+    asked = request.sidelobe_limit_db is not None and not has_own_lobes(request)
+    if request.antenna is None or not asked or not trials:
         return None
     errors = dict(request.errors) | {"phase_rms_deg": math.degrees(math.sqrt(variances.phase))}
     study = ToleranceRequest(

@@ -1,5 +1,6 @@
 """The figures of built copies of an antenna."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -52,7 +53,7 @@ class Outcomes(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Trials:
-    """Called with a range of trials. Lattices go in batches, and the rest one by one."""
+    """Called with the numbers of trials. Lattices go in batches, and the rest one by one."""
 
     built: BuiltAntenna
     nominal: BeamLobes
@@ -62,7 +63,7 @@ class Trials:
     beam_type: BeamType = "auto"
     cut: Floats | None = None
 
-    def __call__(self, trials: range) -> Outcomes:
+    def __call__(self, trials: Sequence[int]) -> Outcomes:
         weights, displacement = self.draw(trials)
         outcomes, sure = self._batched(weights, displacement)
         for index in np.flatnonzero(~sure):
@@ -81,7 +82,7 @@ class Trials:
             return outcomes
         return outcomes._replace(cut_power=self._cut_power(self.cut, weights, displacement))
 
-    def draw(self, trials: range) -> tuple[Complexes, Floats | None]:
+    def draw(self, trials: Sequence[int]) -> tuple[Complexes, Floats | None]:
         built = self.built
         weights, displacement = self.errors.draw(
             built.drive, built.steering_vector, built.frequency_ratio, self.seed, trials
