@@ -41,9 +41,14 @@ class AttenuatorRuleResult(Result):
     range_db: float
     """In dB: the one given, or else the one needed."""
     bits: int
-    """The fewest whose half step is within `max_error_db`; 0 if no attenuator is needed."""
+    """The fewest, from `estimated_bits` up, whose actual codes meet the specification at the
+    antenna's steering; 0 if no attenuator is needed."""
     verified_bits: int | None
-    """The fewest, from `bits` up, whose actual codes meet the specification; null if none do."""
+    """The same as `bits`, but null if no number meets the specification."""
+    estimated_bits: int | None = None
+    """The fewest whose half step is within `max_error_db`: the textbook's count."""
+    fewest_bits: int | None = None
+    """Down to this many, the actual codes still meet the specification. Null if none do."""
     max_error_db: float
     """The largest rounding error in dB that the specification tolerates."""
     step_db: float

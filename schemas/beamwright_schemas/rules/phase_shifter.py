@@ -20,12 +20,12 @@ class PhaseShifterRuleRequest(Model):
     antenna: Antenna
     """Its element phase shifters, if it has any, are replaced."""
     sidelobe_db: SidelobeDb | None = None
-    """The highest lobe in dB that rounding alone may cause: the worst quantization lobe, or with
-    randomised errors the level that nine arrays in ten stay below."""
+    """The highest sidelobe in dB at any scan, grating lobes apart. If the taper itself misses it,
+    the bits hold the lobes of rounding alone to it, and the reply warns."""
     mean_sidelobe_db: SidelobeDb | None = None
-    """The highest mean level of the error sidelobes in dB."""
+    """The highest mean level of the error sidelobes in dB, in any direction and at any scan."""
     max_directivity_loss_db: float | None = Field(default=None, ge=1e-15, le=20)
-    """The most directivity in dB that rounding may cost."""
+    """The most directivity in dB that rounding may cost, at any scan."""
     max_pointing_rms_deg: float | None = Field(default=None, ge=1e-12, le=90)
     """The largest rms pointing error in degrees, at the antenna's steering."""
     bits: Bits | None = None
@@ -36,7 +36,8 @@ class PhaseShifterRuleRequest(Model):
     """Spread in degrees of the calibrated insertion phases; by default the antenna's. With
     none, the mean effects take one that makes the error uniform."""
     max_scan_deg: ScanLimitDeg = 60.0
-    """The widest scan along x in degrees, for the worst scans and the delay range."""
+    """The widest scan from broadside in degrees. The specifications hold within that cone, or
+    along a line. The listed worst scans and the delay range are along x."""
     error_period: int | None = Field(default=None, ge=2, le=100_000)
     """Also give the lobes of the scan, beside the antenna's, whose error repeats after this many
     elements."""
@@ -56,7 +57,13 @@ class BitRequirement(Model):
     specification: PhaseSpecification
     """The field of the request."""
     bits: int
-    """The fewest that meet it."""
+    """The fewest, from `estimated_bits` up, with which the antenna meets it."""
+    estimated_bits: int | None = None
+    """By the textbook's formula."""
+    reached: float | None = None
+    """The worst value found with the result's bits, in the unit of the specification."""
+    met: bool | None = None
+    """Whether the result's bits meet it."""
 
 
 class QuantizationLobe(Model):
@@ -138,6 +145,11 @@ class PhaseShifterRuleResult(Result):
 
     bits: int
     """Control bits."""
+    fewest_bits: int | None = None
+    """Down to this many, the antenna still meets every specification. Null if one is missed or
+    unverified, or none is given."""
+    met: bool | None = None
+    """Whether `bits` meet every specification; null if none is given."""
     governed_by: PhaseSpecification | Literal["bits"]
     """The specification with the least room, or `bits` if they were given."""
     requirements: list[BitRequirement]
@@ -149,7 +161,7 @@ class PhaseShifterRuleResult(Result):
     directivity_loss_db: RuleFigure
     """Mean directivity lost, in dB."""
     mean_sidelobe_db: RuleFigure
-    """Mean level of the error sidelobes in dB."""
+    """Mean level in dB of the error sidelobes beside the beam."""
     pointing_rms_deg: RuleFigure
     """In degrees, with an independent error at every element."""
     pointing_rms_beamwidths: float

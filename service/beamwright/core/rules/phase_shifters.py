@@ -26,6 +26,17 @@ def rounding_variance(bits: int, rounding: str = "nearest") -> float:
     return ROUNDING_VARIANCES[rounding] * math.ldexp(math.pi, -bits) ** 2
 
 
+def gaussian_rounding_variance(bits: int, rounding: str = "nearest") -> float:
+    """Of the Gaussian error that scatters as much power. It is larger for coarse steps.
+
+    The error is a sum of one, two or three uniform ones, and each leaves the mean field sin(h)/h.
+    """
+    half_step = math.ldexp(math.pi, -bits)
+    if half_step < 1e-3:
+        return rounding_variance(bits, rounding)
+    return 6 * ROUNDING_VARIANCES[rounding] * math.log(half_step / math.sin(half_step))
+
+
 def rounding_loss_db(variance: float) -> float:
     """Directivity lost to a small phase variance, positive (Brock, eq. 3.21)."""
     return 10 / math.log(10) * variance

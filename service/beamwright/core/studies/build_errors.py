@@ -47,7 +47,12 @@ class ErrorModel:
     """Calibrated out before rounding: at the elements, then at the ports."""
 
     def draw(
-        self, drive: Drive, steering: Floats, frequency_ratio: float, seed: int, trials: Sequence[int]
+        self,
+        drive: Drive,
+        steering: Floats,
+        frequency_ratio: float,
+        seed: int,
+        trials: Sequence[int],
     ) -> tuple[Complexes, Floats | None]:
         """Element weights (T, N) on the scale of `drive`, and displacements (T, N, 3)."""
         generators = [np.random.default_rng([seed, 3, trial]) for trial in trials]

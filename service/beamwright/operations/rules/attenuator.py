@@ -1,6 +1,7 @@
 """Range and bits of the attenuators behind a taper."""
 
 import math
+from functools import cache
 from typing import Literal
 
 import numpy as np
@@ -12,6 +13,7 @@ from beamwright.core.units import db_to_field, field_to_db, power_to_db
 from beamwright.operations.analysis import analysis_of
 from beamwright.operations.antenna.build import BuiltAntenna, build_antenna
 from beamwright.operations.rules.measuring import Beam, declare_searches
+from beamwright.operations.rules.sensitivity import error_response
 from beamwright.operations.rules.tapers import axis_tapers, taylor_designs
 from beamwright.operations.rules.variants import MAX_BITS, rebuilt, with_parts
 from beamwright_schemas.antenna.hardware import Attenuator
@@ -26,7 +28,7 @@ _MIN_RANGE_DB, _MAX_RANGE_DB = 1e-6, 200.0
 def design_attenuator(request: AttenuatorRuleRequest) -> AttenuatorRuleResult:
     """The attenuator range that a taper needs, and the bits that protect its sidelobes."""
     plain = with_parts(build_antenna(request.antenna), attenuator=None)
-    declare_searches(plain, 3)
+    declare_searches(plain, 5)
     beam = Beam(plain)
     plain_db = beam.sidelobe_db
     level_db = request.sidelobe_db or _protected_level_db(plain)
@@ -49,15 +51,21 @@ def design_attenuator(request: AttenuatorRuleRequest) -> AttenuatorRuleResult:
             f"{_MAX_RANGE_DB:g}; give range_db, or switch the weakest elements off by truncation",
             "range_db",
         )
-    bits, step_db, built = 0, 0.0, plain
+    # A margin limits the error sidelobes themselves, as well as what they do to the peaks.
+    floor_db = level_db + margin_db if request.sidelobe_effect_db is None else math.inf
+    codes = _Codes(beam, range_db, limit_db, floor_db)
+    estimated_bits, step_db, built = 0, 0.0, plain
+    bits = 0
+    verified_bits: int | None = 0
     if range_db >= _MIN_RANGE_DB:
         if range_db < levelled_range_db:
-            _check_clipping(plain, range_db, needed_db, limit_db)
-        bits = rules.attenuator_bits(range_db, max_error_db)
-        if bits > MAX_BITS:
-            raise _too_many_bits(request, bits, margin_db, range_db / (2 * max_error_db))
-        step_db = range_db / (2**bits - 1)
-        built = with_parts(plain, attenuator=Attenuator(bits=bits, range_db=range_db))
+            _check_clipping(codes.sidelobe_db(MAX_BITS), range_db, needed_db, limit_db)
+        estimated_bits = rules.attenuator_bits(range_db, max_error_db)
+        if estimated_bits > MAX_BITS:
+            raise _too_many_bits(request, estimated_bits, margin_db, range_db / (2 * max_error_db))
+        verified_bits = codes.first_that_holds(estimated_bits)
+        bits = verified_bits or estimated_bits
+        step_db, built = range_db / (2**bits - 1), codes.antenna(bits)
     analysis = analysis_of(built)
 
     floor = rules.uniform_error_variance(step_db / 2) / count
@@ -68,13 +76,10 @@ def design_attenuator(request: AttenuatorRuleRequest) -> AttenuatorRuleResult:
     if levelled_range_db <= range_db < needed_db:
         message = f"with the gain allowance the attenuators need {needed_db:.2f} dB of range"
         warnings.append(Notice(code="attenuator_clipped", message=message))
-    verified_bits: int | None = bits
-    if reached_db is not None and reached_db > limit_db:
-        verified_bits = _bits_that_reach(plain, range_db, bits + 1, limit_db)
-        remedy = f"use {verified_bits} bits" if verified_bits else "use a longer range"
+    if verified_bits is None:
         message = (
-            f"the rule assumes random errors, and these codes give a sidelobe of {reached_db:.2f} "
-            f"dB where it expects at most {limit_db:.2f} dB; {remedy}"
+            f"no number of bits meets the specification: {codes.miss(MAX_BITS)}; "
+            "use a longer range, or allow a larger effect"
         )
         warnings.append(Notice(code="target_not_reached", message=message))
     specification: Literal["sidelobe_effect_db", "error_margin_db"] = "sidelobe_effect_db"
@@ -84,6 +89,8 @@ def design_attenuator(request: AttenuatorRuleRequest) -> AttenuatorRuleResult:
         range_db=range_db,
         bits=bits,
         verified_bits=verified_bits,
+        estimated_bits=estimated_bits,
+        fewest_bits=verified_bits and codes.fewest_from(verified_bits),
         max_error_db=max_error_db,
         step_db=step_db,
         governed_by=specification if bits else "uniform_weights",
@@ -106,6 +113,43 @@ def design_attenuator(request: AttenuatorRuleRequest) -> AttenuatorRuleResult:
         analysis=analysis,
         warnings=warnings,
     )
+
+
+class _Codes:
+    """The actual codes of each number of bits, against the limits on the peak and the floor."""
+
+    def __init__(self, plain: Beam, range_db: float, limit_db: float, floor_db: float) -> None:
+        self._plain, self._range_db = plain.built, range_db
+        self._limit_db, self._floor_db = limit_db, floor_db
+        self._share = error_response(plain).highest_share if floor_db < math.inf else 0.0
+        self.sidelobe_db = cache(self._sidelobe_db)
+
+    def antenna(self, bits: int) -> BuiltAntenna:
+        return with_parts(self._plain, attenuator=Attenuator(bits=bits, range_db=self._range_db))
+
+    def first_that_holds(self, first: int) -> int | None:
+        if self.miss(first) and self.miss(MAX_BITS):
+            return None
+        return next(bits for bits in range(first, MAX_BITS + 1) if not self.miss(bits))
+
+    def fewest_from(self, bits: int) -> int:
+        while bits > 1 and not self.miss(bits - 1):
+            bits -= 1
+        return bits
+
+    def miss(self, bits: int) -> str | None:
+        if self._share:
+            coherent, scattered = split_power(self._plain.weights, self.antenna(bits).weights)
+            if (floor_db := power_to_db(scattered / coherent * self._share)) > self._floor_db:
+                return f"the error sidelobes average {floor_db:.2f} dB, above {self._floor_db:.2f}"
+        level_db = self.sidelobe_db(bits)
+        if level_db is not None and level_db > self._limit_db:
+            return f"a sidelobe is at {level_db:.2f} dB, above {self._limit_db:.2f}"
+        return None
+
+    def _sidelobe_db(self, bits: int) -> float | None:
+        declare_searches(self._plain, 1)
+        return Beam(self.antenna(bits)).sidelobe_db
 
 
 def _protected_level_db(plain: BuiltAntenna) -> float:
@@ -142,10 +186,9 @@ def _raised_db(level_db: float, error_db: float) -> float:
 
 
 def _check_clipping(
-    plain: BuiltAntenna, range_db: float, needed_db: float, limit_db: float
+    clipped_db: float | None, range_db: float, needed_db: float, limit_db: float
 ) -> None:
     """Refuse a range so short that no number of bits would meet the specification."""
-    clipped_db = _sidelobe_db(plain, MAX_BITS, range_db)
     if clipped_db is not None and clipped_db > limit_db:
         raise InputError(
             f"{range_db:g} dB of range clips the taper, which gives {clipped_db:.2f} dB sidelobes "
@@ -153,21 +196,6 @@ def _check_clipping(
             f"use a range of {math.ceil(100 * needed_db) / 100:g} dB",
             "range_db",
         )
-
-
-def _bits_that_reach(
-    plain: BuiltAntenna, range_db: float, first: int, limit_db: float
-) -> int | None:
-    declare_searches(plain, 4)
-    for bits in range(first, MAX_BITS + 1):
-        level_db = _sidelobe_db(plain, bits, range_db)
-        if level_db is None or level_db <= limit_db:
-            return bits
-    return None
-
-
-def _sidelobe_db(plain: BuiltAntenna, bits: int, range_db: float) -> float | None:
-    return Beam(with_parts(plain, attenuator=Attenuator(bits=bits, range_db=range_db))).sidelobe_db
 
 
 def _too_many_bits(
