@@ -104,11 +104,11 @@ def test_coarse_steps_are_outside_the_rule(post):
 def test_a_staircase_that_misses_gets_the_bits_that_meet(post):
     antenna = panel(300, taper=taylor(-35, 5))
     result = post(PATH, {"antenna": antenna, "sidelobe_effect_db": 0.5})
-    assert "target_not_reached" in codes(result)
-    assert result["peak_sidelobe_db"]["measured"] > -34.5
-    attenuator = {"bits": result["verified_bits"], "range_db": result["range_db"]}
-    analysis = post("/v1/analysis", {"antenna": antenna | {"hardware": {"attenuator": attenuator}}})
-    assert analysis["peak_sidelobe"]["level_db"] < -34.5
+    assert result["bits"] == result["verified_bits"] > result["estimated_bits"]
+    for name in ("bits", "estimated_bits"):
+        hardware = {"attenuator": {"bits": result[name], "range_db": result["range_db"]}}
+        analysis = post("/v1/analysis", {"antenna": antenna | {"hardware": hardware}})
+        assert (analysis["peak_sidelobe"]["level_db"] < -34.5) == (name == "bits")
 
 
 def test_the_lower_side_of_an_asymmetric_taper_is_protected(post):

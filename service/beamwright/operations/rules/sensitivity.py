@@ -70,7 +70,9 @@ def _sample_count(built: BuiltAntenna) -> int:
 
 def _are_alike(built: BuiltAntenna) -> bool:
     radiation = built.radiation
-    return radiation.layout.frames is None and radiation.embedded is radiation.network is None
+    return all(
+        part is None for part in (radiation.layout.frames, radiation.embedded, radiation.network)
+    )
 
 
 def _scattered_power(built: BuiltAntenna, directions: Floats) -> Floats:

@@ -28,6 +28,8 @@ _TOP_RUNG = int(math.log(math.pi / _LEAST_RMS, _RUNG))
 _STRIDE = 32
 # Estimated seconds. Copies that are this cheap are always measured, whatever `trials` says.
 _QUICK_S, _MOST_QUICK_COPIES = 0.8, 2000
+# Small batches let a run stop early, but each has an overhead.
+_LEAST_BATCH_S = 0.02
 # Without a count in the request, these copies are measured if they take no longer.
 _DEFAULT_COPIES, _DEFAULT_S = 100, 10.0
 # Fewer copies say too little. From `_MANY_COPIES` on, the mixes of errors can be told apart.
@@ -139,7 +141,8 @@ class YieldSearch:
         """`known` is 1 for a copy that passes, -1 for one that fails, or 0, and is filled in."""
         study = Trials(self._beam.built, self._beam.lobes, errors, self._seed)
         spare, waiting = self.count - self._needed, np.flatnonzero(known == 0)
-        for part in blocks(len(waiting), min(self._chunk, max(spare, 8))):
+        size = min(max(spare, int(_LEAST_BATCH_S / self._each_s)), self._chunk)
+        for part in blocks(len(waiting), size):
             if np.sum(known < 0) > spare or np.sum(known > 0) >= self._needed:
                 break
             copies = waiting[part]
