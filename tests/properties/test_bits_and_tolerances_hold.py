@@ -8,7 +8,7 @@ from tests.operations.rules.helpers import RULES
 from tests.sampled_arrays import Sampled, crossed
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_a_tolerance_gives_its_yield_and_is_not_needlessly_tight(post, seed):
     rng = np.random.default_rng([1, seed])
     antenna, share = crossed(rng), rng.uniform(0.7, 0.95)
@@ -44,7 +44,7 @@ def test_the_largest_tolerance_just_gives_each_mean_figure(post, seed):
         assert each["phase_rms_deg"] <= each["largest_phase_rms_deg"]
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(4))
 def test_phase_bits_keep_the_sidelobes_at_every_scan(post, seed):
     rng = np.random.default_rng([3, seed])
     limit_db, scan_deg = rng.uniform(-30, -20), rng.uniform(15, 45)

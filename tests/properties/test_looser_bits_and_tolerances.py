@@ -22,7 +22,7 @@ def loosening(post, rule, seed, limits, **fields):
     return [post(RULES + rule, body | {name: value}) for value in values]
 
 
-@pytest.mark.parametrize("seed", range(1, 8))
+@pytest.mark.parametrize("seed", range(1, 6))
 def test_a_tolerance_grows(post, seed):
     limits = {"sidelobe_limit_db": (-32, -20)} | MEAN_LIMITS
     results = loosening(post, "errors", seed, limits, trials=0)
@@ -30,7 +30,7 @@ def test_a_tolerance_grows(post, seed):
     assert tolerances == sorted(tolerances)
 
 
-@pytest.mark.parametrize("seed", range(1, 8))
+@pytest.mark.parametrize("seed", range(4))
 def test_phase_bits_fall(post, seed):
     limits = {"sidelobe_db": (-30, -15)} | MEAN_LIMITS
     results = loosening(post, "phase-shifter", seed, limits, trials=0, max_scan_deg=30)

@@ -40,7 +40,7 @@ def test_the_loss_is_that_of_the_real_spacing(post):
 @pytest.mark.parametrize(
     "antenna",
     [
-        {"array": {"type": "cylinder", "count_around": 6, "count_z": 3, "arc_deg": 90}}
+        {"array": {"type": "cylinder", "count_around": 4, "count_z": 3, "arc_deg": 90}}
         | {"element": cosine(2), "steer": {"theta_deg": 90}},
         line(8, 0.4, element={"type": "dipole", "length": 0.45, "axis": "y"})
         | {"coupling": {"type": "induced_emf", "wire_radius": 0.002}},
@@ -107,7 +107,11 @@ def test_no_bits_cure_a_switched_line_off_its_frequency(post):
         hardware={"phase_shifter": shifter},
     )
     result = post(SHIFTER, {"antenna": antenna, "mean_sidelobe_db": -55, "trials": 10})
-    assert result["mean_sidelobe_db"]["measured"] == approx(-46.4, abs=0.1)
+    # States spread evenly over a turn are each 5 % too long: (0.05 × 2π)²/12 rad², beside the
+    # rounding, over 375 effective elements.
+    variance = (0.1 * np.pi) ** 2 / 12 + (np.pi / 64) ** 2 / 3
+    assert result["mean_sidelobe_db"]["measured"] == approx(10 * np.log10(variance / 375), abs=0.1)
+    assert result["requirements"][0]["reached"] >= -46.4
     assert result["met"] is False
     [miss] = [each for each in result["warnings"] if each["code"] == "target_not_reached"]
     assert "no number of bits" in miss["message"]
@@ -116,9 +120,23 @@ def test_no_bits_cure_a_switched_line_off_its_frequency(post):
 def test_the_mean_figures_hold_at_the_widest_scan(post):
     # Four bits give π²/(3 × 256 × 64) = -37.0 dB at broadside, and cos(60°)² takes 6 dB.
     body = {"antenna": line(64, element=cosine(2)), "mean_sidelobe_db": -36, "trials": 0}
+    body["rounding"] = "added_offset"
     near, wide = (post(SHIFTER, body | {"max_scan_deg": scan_deg}) for scan_deg in (0, 60))
     assert (near["bits"], wide["bits"]) == (4, 5)
     assert wide["requirements"][0]["reached"] == approx(-37.0, abs=0.1)
+
+
+def test_a_scan_where_periodic_errors_exceed_the_mean_is_reported(post):
+    # Seven bits give random errors of about -50 dB, and eight 6 dB less.
+    body = {"antenna": WORKED, "mean_sidelobe_db": -49.7, "trials": 0}
+    result = post(SHIFTER, body)
+    assert (result["bits"], result["met"]) == (7, False) and "target_not_reached" in codes(result)
+    scans = np.linspace(0, np.sin(np.pi / 3), 20_001)
+    exact, rounded = (Sampled(each).scanned(scans) for each in (WORKED, result["antenna"]))
+    floor = np.sum(np.abs(rounded - exact) ** 2, axis=1) / np.abs(exact[0]).sum() ** 2
+    assert -49.7 < result["requirements"][0]["reached"] <= 10 * np.log10(floor.max()) + 0.1
+    assert post(SHIFTER, body | {"bits": 8})["met"] is True
+    assert post(SHIFTER, body | {"rounding": "added_offset"})["met"] is True
 
 
 def test_fewer_bits_than_the_textbook_asks_are_reported_and_accepted(post):

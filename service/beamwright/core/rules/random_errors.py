@@ -200,6 +200,15 @@ def split_power(wanted: Complexes, realized: Complexes) -> tuple[float, float]:
     return float(np.linalg.norm(coherent) ** 2), float(np.linalg.norm(realized - coherent) ** 2)
 
 
+def sidelobe_ratio(wanted: Complexes, realized: Complexes, positions: Floats) -> float:
+    """Scattered over coherent power, without the part of the error that only moves the beam."""
+    offsets = positions - positions.mean(axis=0)
+    shapes = wanted[:, None] * np.column_stack([np.ones(len(wanted)), offsets])
+    beam = shapes @ np.linalg.lstsq(shapes, realized, rcond=1e-9)[0]
+    coherent, scattered = np.linalg.norm(beam) ** 2, np.linalg.norm(realized - beam) ** 2
+    return float(scattered / max(coherent, 1e-20 * scattered))
+
+
 def allowed_noise_floor(limit: float, effective_count: float, rank: int, share: float) -> float:
     """The floor at which `share` of the error patterns, alone, stay below `limit` everywhere.
 

@@ -233,14 +233,16 @@ class Allowances:
         noise = rules.allowed_noise_floor(limit, array.count, array.beam.pattern.span.rank, share)
         expected, guess = self._for_floor(min(floor, noise), count)
         parts = Spread(math.degrees(math.sqrt(fixed.phase)), 0, 1 - fixed.survival)
-        search = YieldSearch(array.beam, parts, limit_db, share, request.trials, request.seed)
+        search = YieldSearch(
+            array.beam, parts, guess, limit_db, share, request.trials, request.seed
+        )
         if search.count < search.least_count:
             return budget._replace(
-                realized=min(expected, search.largest_rms(guess)) if search.count else expected,
+                realized=min(expected, search.largest_rms()) if search.count else expected,
                 doubt=f"this yield needs {search.least_count:,} built copies to show; give as "
                 "many trials, or check the tolerance with /v1/tolerances",
             )
-        rms = search.largest_rms(guess)
+        rms = search.largest_rms()
         met = math.hypot(*self._given) <= rms * (1 + _AGREEMENT) or search.accepts(*self._given)
         if reached_db <= limit_db:
             nearest = f"too many peaks above {limit_db:g} dB"

@@ -55,13 +55,17 @@ class BitChoice:
                 "max_pointing_rms_deg",
                 "bits",
             )
+        self._reached = {
+            name: effects.periodic_miss(name, self.bits) or effects.reached(name, self.bits)
+            for name in self._limits
+        }
         self.requirements = [
             BitRequirement(
                 specification=name,
                 bits=self._needed[name],
                 estimated_bits=self._estimated[name],
-                reached=effects.reached(name, self.bits).value,
-                met=effects.reached(name, self.bits).holds,
+                reached=self._reached[name].value,
+                met=self._reached[name].holds,
             )
             for name in self._limits
         ]
@@ -72,13 +76,15 @@ class BitChoice:
             return None
         bits = self.bits
         while bits > 1 and self._all_hold(bits - 1):
+            if any(self._effects.periodic_miss(name, bits - 1) for name in self._limits):
+                break
             bits -= 1
         return bits
 
     def notices(self) -> list[Notice]:
         notices = []
         for name, limit in self._limits.items():
-            reached = self._effects.reached(name, self.bits)
+            reached = self._reached[name]
             if not reached.holds:
                 message = (
                     f"with {self.bits} bits and {reached.where}, the antenna has "
@@ -94,6 +100,11 @@ class BitChoice:
         return notices
 
     def _remedy(self, name: PhaseSpecification) -> str:
+        if self._holds(name, self.bits):
+            return (
+                "random errors would keep the limit, but these are periodic, so set rounding to "
+                "added_offset, or use more bits"
+            )
         if name in self._reachable:
             counts = range(max(self._needed[name], self.bits + 1), MAX_BITS)
             return f"use {next((b for b in counts if self._holds(name, b)), MAX_BITS)} bits"

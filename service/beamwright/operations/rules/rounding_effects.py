@@ -12,7 +12,7 @@ from beamwright.core.geometry.directions import angle_between_deg, to_theta_phi
 from beamwright.core.metrics.lobes import follow
 from beamwright.core.rules.error_response import ErrorResponse
 from beamwright.core.rules.phase_shifters import gaussian_rounding_variance
-from beamwright.core.rules.random_errors import ErrorVariances, split_power
+from beamwright.core.rules.random_errors import ErrorVariances, sidelobe_ratio
 from beamwright.core.studies.build_errors import Spread
 from beamwright.core.units import FLOOR_DB, power_to_db
 from beamwright.core.work import declare_cost, limits
@@ -30,8 +30,11 @@ from beamwright_schemas.rules.phase_shifter import PhaseShifterRuleRequest, Phas
 PEAK_YIELD = 0.9
 # Estimated seconds for one search over the scans: what it aims for, and the most that it may take.
 _AIMED_S, _MOST_S = 1.0, 5.0
+# The same for a first look.
+_BRIEF_S = 0.05
 # Shares of the scan limit. The loss can be worst just before a grating lobe comes into view.
 _INNER_RINGS = (0.25, 0.5, 0.75)
+_SCANNED_MEANS = ("mean_sidelobe_db", "max_directivity_loss_db")
 
 
 class Reached(NamedTuple):
@@ -91,10 +94,19 @@ class RoundingEffects:
             found = [(figure(errors), where)]
         if self.drifts or not self._is_drawn(bits):
             found.append((self._actual(name, built), built))
-        if self.drifts and name != "max_pointing_rms_deg":
-            found += self._worst_of(name, built, lambda each: self._actual(name, each))
+        if self.drifts and name in _SCANNED_MEANS:
+            found += self._worst_actual(name, built)
         value, antenna = max(found, key=lambda each: each[0])
         return Reached(value, value <= limit, antenna)
+
+    def periodic_miss(self, name: PhaseSpecification, bits: int) -> Reached | None:
+        """A scan at which periodic errors exceed a limit that random ones would keep."""
+        if name in _SCANNED_MEANS and self.is_periodic(bits) and self.reached(name, bits).holds:
+            found = self._worst_actual(name, self.antenna(bits))
+            for value, antenna in sorted(found, key=lambda each: -each[0]):
+                if value > getattr(self._request, name):
+                    return Reached(value, False, antenna)
+        return None
 
     def _variance(self, bits: int) -> float:
         return gaussian_rounding_variance(bits, self._shifter.rounding)
@@ -138,12 +150,36 @@ class RoundingEffects:
             return float(angle_between_deg(peak.direction, exact.peak.direction))
         return exact.directivity_dbi - float(power_to_db(peak.power / Beam(built).mean_power))
 
+    def _worst_actual(
+        self, name: PhaseSpecification, built: BuiltAntenna
+    ) -> list[tuple[float, BuiltAntenna]]:
+        """At the landmarks, and where the codes scatter most, which takes no pattern to find."""
+
+        def scattered_db(each: BuiltAntenna) -> float:
+            exact = self._exact.built.steered_to(each.model.steer)
+            return float(power_to_db(_scattered_ratio(exact, each)))
+
+        found = self._worst_of(name, built, lambda each: self._actual(name, each))
+        if not found:
+            return found
+        each_s = 4e-4 + 5e-7 * built.layout.count
+        try:
+            search = FigureSearch(built, scattered_db, each_s, self._scan_u)
+            if self._admits(name, search.cost_s(Effort.SCREEN, _BRIEF_S)):
+                search.run(Effort.SCREEN, budget_s=_BRIEF_S)
+                antenna = search.antenna_at(search.worst_index)
+                found.append((self._actual(name, antenna), antenna))
+        except InputError as error:
+            self.doubts[name] = error.message
+        return found
+
     def _worst_of(
         self, name: PhaseSpecification, built: BuiltAntenna, figure: Callable[[BuiltAntenna], float]
     ) -> list[tuple[float, BuiltAntenna]]:
         """Of a figure that changes slowly with the scan. Empty if it cannot be measured."""
         each_s = shared.lobe_search_s(built.pattern) + mean_power_s(built) + response_s(built)
-        rings = _INNER_RINGS if name == "max_directivity_loss_db" and self._scan_u else ()
+        smooth = built is self._exact.built
+        rings = _INNER_RINGS if name == "max_directivity_loss_db" and smooth else ()
         try:
             search = FigureSearch(built, figure, each_s, self._scan_u, seed=self._request.seed)
             if not self._admits(name, search.cost_s(Effort.LANDMARKS)):
@@ -165,13 +201,17 @@ class RoundingEffects:
         reached = Reached(own_db, True, built)
         try:
             search = ScanSearch(built, self._scan_u, seed=self._request.seed, grating_lobes=False)
+            if self._admits("sidelobe_db", search.cost_s(Effort.LANDMARKS)):
+                search.run(Effort.LANDMARKS, limit_db)
             # With the finest shifter the level changes slowly with the scan.
-            last = Effort.SCREEN if bits == MAX_BITS else Effort.THOROUGH
-            for effort in (Effort.LANDMARKS, last):
-                budget_s = _AIMED_S if effort == Effort.THOROUGH else _AIMED_S / 10
-                cost_s = search.cost_s(effort, budget_s)
-                if search.worst <= limit_db and self._admits("sidelobe_db", cost_s):
+            fine = bits == MAX_BITS
+            effort, budget_s = (Effort.SCREEN, _BRIEF_S) if fine else (Effort.THOROUGH, _AIMED_S)
+            cost_s = search.cost_s(effort, budget_s)
+            if search.worst <= limit_db and self._admits("sidelobe_db", cost_s):
+                if fine:
                     search.run(effort, limit_db, budget_s)
+                else:
+                    search.settle(limit_db, budget_s)
         except InputError as error:
             self.doubts["sidelobe_db"] = error.message
         else:
@@ -186,8 +226,9 @@ class RoundingEffects:
 
     def _other_draws_hold(self, bits: int, limit_db: float) -> bool:
         """Nine in ten, where that is quick to measure: the antenna's own draw may be lucky."""
-        copies = YieldSearch(self._exact, Spread(), limit_db, PEAK_YIELD, 0, self._request.seed)
-        return not copies.count or copies.accepts(math.sqrt(self._variance(bits)), 0)
+        rms, seed = math.sqrt(self._variance(bits)), self._request.seed
+        copies = YieldSearch(self._exact, Spread(), rms, limit_db, PEAK_YIELD, 0, seed)
+        return not copies.count or copies.accepts(rms, 0)
 
     def _admits(self, name: PhaseSpecification, work_s: float) -> bool:
         if work_s > min(_MOST_S, limits().max_work_s):
@@ -199,5 +240,4 @@ class RoundingEffects:
 
 
 def _scattered_ratio(exact: BuiltAntenna, rounded: BuiltAntenna) -> float:
-    coherent, scattered = split_power(exact.weights, rounded.weights)
-    return scattered / max(coherent, 1e-20 * scattered)
+    return sidelobe_ratio(exact.weights, rounded.weights, exact.layout.positions)

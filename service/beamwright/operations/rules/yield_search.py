@@ -43,17 +43,18 @@ _SEARCH_PASSES, _ALL_PASSES = 3, 6
 # Shares of the variance that go to phase. Both together are usually worst, since either alone
 # makes mirrored lobes alike.
 _MIXES = (0.5, 1.0, 0.0)
-# The batched search gives up on sidelobes near the beam's level, or far below it.
-_BATCHED_LIMITS_DB = (-75.0, -7.0)
+# The search starts this far above the formula's tolerance, which is seldom more cautious.
+_HEADROOM = 2
 
 
 class YieldSearch:
-    """`fixed` is what every copy has beside the error sought."""
+    """`fixed` is what every copy has beside the error sought, and `guess` is about that error."""
 
     def __init__(
         self,
         beam: Beam,
         fixed: Spread,
+        guess: float,
         limit_db: float,
         share: float,
         trials: int | None,
@@ -61,10 +62,10 @@ class YieldSearch:
     ) -> None:
         self._beam, self._fixed, self._share, self._seed = beam, fixed, share, seed
         self._limit = float(db_to_power(limit_db))
-        study = Trials(beam.built, beam.lobes, ErrorModel(fixed), seed)
+        self._start = min(int(math.log(max(_HEADROOM * guess / _LEAST_RMS, 1), _RUNG)), _TOP_RUNG)
+        # Large errors leave more copies to the slow search.
+        study = Trials(beam.built, beam.lobes, self._errors(_rms(self._start), 0, ()), seed)
         self._each_s = study.batched_s() + study.searched_s()
-        if not _BATCHED_LIMITS_DB[0] < limit_db < _BATCHED_LIMITS_DB[1]:
-            self._each_s = study.batched_s() + 2 * shared.lobe_search_s(beam.pattern)
         self._chunk = len(study.chunks(_MOST_QUICK_COPIES, self._each_s)[0])
         quick = min(int(_QUICK_S / _ALL_PASSES / self._each_s), _MOST_QUICK_COPIES)
         if trials is None:
@@ -82,12 +83,11 @@ class YieldSearch:
         """The copies that would show the yield."""
         return max(math.ceil(_FEWEST_FAILURES / (1 - self._share) - 1e-6), _FEWEST_COPIES)
 
-    def largest_rms(self, guess: float) -> float:
+    def largest_rms(self) -> float:
         """In rad or Np, in any mix of phase and gain; 0 if the fixed errors leave none."""
         mixes = _MIXES if self.count >= _MANY_COPIES else _MIXES[:1]
         first, *others = [(mix, each) for mix in mixes for each in self._calibrations]
-        start = int(math.log(max(2 * guess / _LEAST_RMS, 1), _RUNG))
-        rung = self._highest_rung(*first, min(start, _TOP_RUNG), _TOP_RUNG)
+        rung = self._highest_rung(*first, self._start, _TOP_RUNG)
         for mix, calibration in others:
             rung = self._highest_rung(mix, calibration, rung, rung)
         return _rms(rung)
