@@ -40,7 +40,7 @@ def test_the_loss_is_that_of_the_real_spacing(post):
 @pytest.mark.parametrize(
     "antenna",
     [
-        {"array": {"type": "cylinder", "count_around": 4, "count_z": 3, "arc_deg": 90}}
+        {"array": {"type": "cylinder", "count_around": 6, "count_z": 3, "arc_deg": 90}}
         | {"element": cosine(2), "steer": {"theta_deg": 90}},
         line(8, 0.4, element={"type": "dipole", "length": 0.45, "axis": "y"})
         | {"coupling": {"type": "induced_emf", "wire_radius": 0.002}},
