@@ -4,7 +4,6 @@ Arrays, elements and tapers are changed as wholes, since only `build_antenna` lo
 """
 
 import json
-import re
 from functools import cache
 
 import numpy as np
@@ -171,7 +170,7 @@ def without_bearing(target):
         fields.add("coupling.frequency_hz")
     if "layout" in target.path:
         # It shows the positions and the weights, and not how they radiate.
-        radiating = ("coupling.", "orientation.roll_deg", "orientation.reference")
+        radiating = ("frequency_hz", "coupling.", "orientation.roll_deg", "orientation.reference")
         fields.update(field for field in CHANGES if field.startswith(radiating))
     if "grating-lobes" in target.path:
         # The lobes' places depend on the lattice and the beam's direction alone.
@@ -206,12 +205,16 @@ def unnoticed_fields(client, target):
 
     @cache
     def reply(antenna):
-        response = client.post(target.path, json=target.request_for(json.loads(antenna)))
+        body = target.request_for(json.loads(antenna))
+        if "layout" in target.path:
+            # The figures beside the picture then tell of the amplitudes.
+            body["color_by"] = "phase"
+        response = client.post(target.path, json=body)
         assert response.status_code in (200, 422), response.text
         if response.status_code == 422:
             return None, True
         if target.call.route.media_type != "application/json":
-            return re.sub(rb'(id="|#)\w+', b"", response.content), False
+            return response.content, False
         result = response.json()
         said = _SAID.intersection(notice["code"] for notice in result.pop("warnings"))
         return _figures(result, target.path.endswith(("butler", "rotman"))), bool(said)

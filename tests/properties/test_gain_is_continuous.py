@@ -7,6 +7,9 @@ most. A continuous gain then changes less and less, while a jump keeps its heigh
 import numpy as np
 import pytest
 
+from beamwright.core.errors import InputError
+from beamwright.operations.antenna.build import build_antenna
+from beamwright_schemas.antenna.antenna import Antenna
 from tests.antennas import cosine
 from tests.matrix.checks import compatible
 from tests.matrix.options import OPTIONS, antenna_with
@@ -96,6 +99,15 @@ def antenna_at(element, names, spacing=0.45, scan_deg=10, ratio=1):
     return antenna_with(base, names)
 
 
+def has_beam(antenna):
+    """Some tapers do not fit this array, and beside a null the decibels are too steep to judge."""
+    try:
+        built = build_antenna(Antenna.model_validate(antenna))
+    except InputError:
+        return False
+    return built.pattern.power(built.commanded[None])[0] > 0.5 * built.pattern.mean_power()
+
+
 def last_step_db(gains_at, low, high):
     def at(value):
         return np.array([gain for gain in gains_at(float(value)) if gain is not None])
@@ -120,8 +132,8 @@ def test_a_small_change_makes_a_small_change_in_gain(post, seed):
     rng = np.random.default_rng(seed)
     route, walked = ROUTES[seed % len(ROUTES)], list(RANGES)[seed % len(RANGES)]
     element = ELEMENTS[rng.integers(len(ELEMENTS)) if seed >= len(ROUTES) else 0]
-    names = [None, None]
-    while None in names or not compatible(names):
+    names = []
+    while not (names and compatible(names) and has_beam(antenna_at(element, names))):
         names = rng.choice(SMOOTH, rng.integers(1, 3), replace=False).tolist()
 
     def gains_at(value):
