@@ -5,12 +5,13 @@ VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 INSTALL := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check -c constraints.txt
 ALL_EXTRAS := bench,browser,cluster,java,lint,sdk,system,test
+OLDEST_TESTS := tests/api tests/formats tests/operations/test_patterns.py tests/system/test_cluster.py
 
 export PATH := $(BIN):$(PATH)
 export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: help run test test-system test-browser fuzz lint bench openapi check-openapi baseline sdk sdk-java constraints
+.PHONY: help run test test-system test-browser test-oldest fuzz lint bench openapi check-openapi baseline sdk sdk-java constraints
 
 help:
 	@sed -n 's/^\([a-z-]*\):.*## /\1|/p' Makefile | awk -F'|' '{printf "make %-14s %s\n", $$1, $$2}'
@@ -26,6 +27,12 @@ test-system: $(VENV)/.extra-test $(VENV)/.extra-cluster $(VENV)/.extra-system sd
 
 test-browser: $(VENV)/.extra-test $(VENV)/.extra-browser ## test the workbench; needs chromium
 	"$(BIN)/pytest" -q tests/browser $(ARGS)
+
+test-oldest: ## run the examples and file tests at the lower bounds in pyproject.toml
+	$(PYTHON) -m venv --clear build/oldest
+	sed -n '/^dependencies/,/^cluster/s/.*"\(.*\)>=\([^"]*\)".*/\1==\2/p' pyproject.toml > build/oldest/bounds.txt
+	build/oldest/bin/python -m pip install --quiet -r build/oldest/bounds.txt --editable ".[test]"
+	build/oldest/bin/pytest -q $(or $(ARGS),$(OLDEST_TESTS))
 
 fuzz: $(VENV)/.extra-test $(VENV)/.extra-fuzz ## fuzz the file readers for a minute
 	"$(BIN)/python" -m tests.fuzz.fuzz_files -max_total_time=60 $(ARGS)

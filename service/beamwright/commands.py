@@ -50,8 +50,6 @@ def execute(arguments: argparse.Namespace) -> int:
 
 def _settings(arguments: argparse.Namespace) -> Settings:
     options = {name: getattr(arguments, name, None) for name in ("host", "port", "workers")}
-    for warning in unknown_variables():
-        print(f"warning: {warning}", file=sys.stderr)
     try:
         return Settings(**{name: value for name, value in options.items() if value is not None})
     except ValidationError as error:
@@ -95,6 +93,8 @@ def _run(arguments: argparse.Namespace) -> None:
         body = Path(arguments.request).read_bytes()
         if call.is_upload and "filename" in call.request.model_fields:
             query.setdefault("filename", Path(arguments.request).name.removesuffix(".gz"))
+    for warning in unknown_variables():
+        print(f"warning: {warning}", file=sys.stderr)
     settings = _settings(arguments)
     if is_gzip(body):
         body = unpack(body, settings.max_body_bytes)
