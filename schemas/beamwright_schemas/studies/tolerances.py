@@ -115,13 +115,15 @@ class ErrorClosedForms(Model):
     """What theory expects of `errors`, for many elements and small errors."""
 
     mean_sidelobe_db: float | None
-    """Mean level in dB that element errors add, relative to the beam. Null without such errors."""
+    """Mean level in dB that element errors add beside the beam, relative to it. It is higher
+    where the elements are stronger. Null without such errors."""
     subarray_floor_db: float | None
     """Mean level in dB that port errors add beside the beam. Null without such errors."""
     gain_loss_db: float
     """Fall in dB of the mean power at the beam."""
     directivity_loss_db: float
-    """In dB, for elements near half-wave spacing."""
+    """In dB, for a half-wave row of isotropic elements. Other arrays can lose half as much again,
+    or more; go by the trials."""
     pointing_rms_deg: float | None
     """Rms shift of the peak in degrees. Null but for a pencil beam, and along the array."""
 

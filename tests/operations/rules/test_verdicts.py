@@ -139,6 +139,14 @@ def test_a_scan_where_periodic_errors_exceed_the_mean_is_reported(post):
     assert post(SHIFTER, body | {"rounding": "added_offset"})["met"] is True
 
 
+def test_two_value_rounding_is_worst_where_every_phase_is_a_tie(post):
+    # At u = 1/8 every error is half a step: (π/16)²/64 is -32.2 dB, against a mean of -34.0.
+    body = {"antenna": line(64), "mean_sidelobe_db": -33, "rounding": "two_value", "trials": 0}
+    result = post(SHIFTER, body)
+    assert (result["bits"], result["met"]) == (4, False)
+    assert result["requirements"][0]["reached"] == approx(-32.2, abs=0.3)
+
+
 def test_fewer_bits_than_the_textbook_asks_are_reported_and_accepted(post):
     # At broadside every phase is a state.
     body = {"antenna": WORKED, "sidelobe_db": -35, "max_scan_deg": 0, "trials": 0}

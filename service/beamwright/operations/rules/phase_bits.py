@@ -102,8 +102,8 @@ class BitChoice:
     def _remedy(self, name: PhaseSpecification) -> str:
         if self._holds(name, self.bits):
             return (
-                "random errors would keep the limit, but these are periodic, so set rounding to "
-                "added_offset, or use more bits"
+                "random errors would keep the limit, but these follow the scan, so set rounding "
+                "to added_offset, or use more bits"
             )
         if name in self._reachable:
             counts = range(max(self._needed[name], self.bits + 1), MAX_BITS)

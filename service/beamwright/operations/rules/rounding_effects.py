@@ -101,7 +101,10 @@ class RoundingEffects:
 
     def periodic_miss(self, name: PhaseSpecification, bits: int) -> Reached | None:
         """A scan at which periodic errors exceed a limit that random ones would keep."""
-        if name in _SCANNED_MEANS and self.is_periodic(bits) and self.reached(name, bits).holds:
+        # Two-value rounding scatters half as much again where every phase lies between two states.
+        follows_scan = self._shifter.rounding in ("nearest", "two_value")
+        follows_scan &= not self._insertion.randomise(360 / 2**bits)
+        if name in _SCANNED_MEANS and follows_scan and self.reached(name, bits).holds:
             found = self._worst_actual(name, self.antenna(bits))
             for value, antenna in sorted(found, key=lambda each: -each[0]):
                 if value > getattr(self._request, name):
