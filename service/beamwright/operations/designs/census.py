@@ -18,7 +18,7 @@ from beamwright.core.units import power_to_db
 from beamwright.core.work import checkpoint
 from beamwright.operations.antenna.build import BuiltAntenna
 from beamwright.operations.designs.choice import Chooser
-from beamwright.operations.designs.evidence import Evidence, broadside_width_deg, scan_search
+from beamwright.operations.designs.evidence import Evidence, keeps_width, scan_search
 from beamwright.operations.designs.families import bits_of
 from beamwright.operations.designs.tapering import equipped
 from beamwright.operations.scan_search import Effort
@@ -97,9 +97,9 @@ class Census:
         mildest = tapering.bare(size, family.mildest_db, 0)
         luck = _luck(mildest.layout.count)
         untapered = request.sidelobe_db > _UNTAPERED_DB
-        if untapered:
-            pairs.append(_Pair(-math.inf, tapering.bare(size, None, 0), 0, 0.0))
-        if broadside_width_deg(mildest, family) > request.beamwidth_deg * (1 + luck / 100):
+        if untapered and keeps_width(uniform := tapering.bare(size, None, 0), family):
+            pairs.append(_Pair(-math.inf, uniform, 0, 0.0))
+        if not keeps_width(mildest, family, 1 + luck / 100):
             return pairs or None
         if not most_bits:
             return pairs
@@ -112,7 +112,11 @@ class Census:
                 continue
             near = True
             options = [(bits, each) for bits in range(1, most_bits + 1) for each in ranges_db]
-            amplitudes = np.abs([equipped(bare, 0, *option).weights for option in options])
+            attenuated = {option: equipped(bare, 0, *option) for option in options}
+            options = [option for option in options if keeps_width(attenuated[option], family)]
+            if not options:
+                continue
+            amplitudes = np.abs([attenuated[option].weights for option in options])
             worst = search.antenna_at(search.worst_index)
             weights = amplitudes * np.exp(1j * np.angle(worst.weights))
             number = int(search.where[search.worst_index])
@@ -130,9 +134,6 @@ class Census:
         family, finest, least_db = chooser.family, chooser.finest[0], math.inf
         tries = _TRIES_WITH_ERRORS if self.request.errors else _TRIES
         for pair in pairs:
-            width_deg = broadside_width_deg(equipped(pair.bare, 0, *pair[2:]), family)
-            if width_deg > self.request.beamwidth_deg:
-                continue
             evidence = self._verified(chooser, pair, finest)
             if family.lattice == "linear" and math.isinf(least_db):
                 while 0 < evidence.excess_db <= _PROVABLE_DB and not evidence.search.proved:

@@ -10,7 +10,7 @@ from beamwright.core.metrics.lobes import Peak
 from beamwright.core.metrics.widths import measure_widths
 from beamwright.core.studies.scans import nearest_replicas
 from beamwright.core.types import Floats
-from beamwright.core.units import FLOOR_DB
+from beamwright.core.units import FLOOR_DB, phasor
 from beamwright.operations.antenna.build import BORESIGHT, BuiltAntenna
 from beamwright.operations.designs.families import Family, bits_of
 from beamwright.operations.designs.yields import WorstYield, worst_yield
@@ -26,6 +26,17 @@ def broadside_width_deg(built: BuiltAntenna, family: Family) -> float:
     peak = Peak(BORESIGHT, float(built.pattern.power(BORESIGHT[None])[0]))
     widths = measure_widths(built.pattern, peak, BORESIGHT, 0).half_power_deg
     return max(width or 180.0 for width in widths[: 1 if family.lattice == "linear" else 2])
+
+
+def keeps_width(built: BuiltAntenna, family: Family, slack: float = 1.0) -> bool:
+    """A quick `broadside_width_deg`: whether the power has halved at the edge of the beam asked
+    for, or of one that is `slack` times as wide."""
+    sine = math.sin(math.radians(family.request.beamwidth_deg * slack / 2))
+    directions = from_uv([0, sine, 0], [0, 0, sine])[: 2 if family.lattice == "linear" else 3]
+    paths = directions @ built.layout.positions.T * (1 - family.half_band)
+    element = np.linalg.norm(built.radiation.element.field(directions), axis=1)
+    peak, *edges = np.abs(phasor(paths) @ built.weights) * element
+    return bool(max(edges) <= peak * math.sqrt(0.5))
 
 
 def scan_search(built: BuiltAntenna, family: Family) -> ScanSearch:

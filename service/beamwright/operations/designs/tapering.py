@@ -9,7 +9,7 @@ from beamwright.core.hardware.feed import Feed
 from beamwright.operations.antenna.build import BuiltAntenna, build_antenna
 from beamwright.operations.antenna.channels import with_hardware
 from beamwright.operations.beam_lobes import beam_lobes
-from beamwright.operations.designs.evidence import broadside_width_deg
+from beamwright.operations.designs.evidence import broadside_width_deg, keeps_width
 from beamwright.operations.designs.families import Family, needed_range_db, with_bits
 
 # How the attenuator's steps fall on a short taper is chance, so several near-equal tapers compete:
@@ -98,16 +98,15 @@ class Tapering:
                 for factor in factors if bits < _FINE_BITS else factors[:1]:
                     range_db = needed_range_db(bare) * factor
                     built = equipped(bare, 0, bits, range_db)
-                    if built.model not in tried:
-                        tried.append(built.model)
+                    if built.model not in tried and keeps_width(built, self.family):
                         rivals.append((built, bare, range_db))
+                    tried.append(built.model)
                 if bits >= _FINE_BITS:
                     break
-            if len(rivals) > 1:
+            if rivals[1:]:
                 rivals.sort(key=lambda rival: _sidelobe(rival[0]))
-            for built, bare, range_db in rivals:
-                if broadside_width_deg(built, self.family) <= self.family.request.beamwidth_deg:
-                    return bare, range_db
+            if rivals:
+                return rivals[0][1:]
         return None
 
 
