@@ -9,6 +9,7 @@ from typing import Any
 import uvicorn
 
 from beamwright.api.app import create_app
+from beamwright.api.protocol import Protocol
 from beamwright.api.settings import Settings, unknown_variables
 from beamwright.api.telemetry import JsonFormatter
 from beamwright.machine import reuse_heap, use_one_blas_thread
@@ -27,8 +28,7 @@ def serve(settings: Settings, *, print_address: bool = False) -> None:
         factory=True,
         host=settings.host,
         port=settings.port,
-        # httptools drops the body of a request that offers `Upgrade: h2c`, as Java's does.
-        http="h11",
+        http=Protocol,
         ws="none",
         access_log=False,
         server_header=False,
@@ -37,7 +37,7 @@ def serve(settings: Settings, *, print_address: bool = False) -> None:
         timeout_keep_alive=75,
         timeout_graceful_shutdown=int(settings.deadline_s) + 5,
     )
-    # Uvicorn warns twice of each such offer.
+    # Uvicorn warns twice of each offer to upgrade the connection, which is harmless.
     noise = ("Unsupported upgrade", "No supported WebSocket")
     logging.getLogger("uvicorn.error").addFilter(lambda line: not str(line.msg).startswith(noise))
     for warning in unknown_variables():

@@ -17,7 +17,7 @@ from beamwright.core.work import Answer, Chunk, Supervisor, supervised
 if TYPE_CHECKING:
     from beamwright.api.running.cluster import Cluster
 
-PIECE_BYTES = 2**18
+PIECE_BYTES = 2**20
 _PROGRESS_INTERVAL_S = 0.1
 _REVIEW_INTERVAL_S = 0.25
 # Work that has run this many times longer than its lane allows moves on, declared or not.
