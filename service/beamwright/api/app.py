@@ -16,7 +16,7 @@ from beamwright.api.calls import Call, discover, subject_routers
 from beamwright.api.dependencies import runner_of
 from beamwright.api.openapi import documented_app
 from beamwright.api.problems import Refusal
-from beamwright.api.routing import build_router
+from beamwright.api.routing import Router
 from beamwright.api.running.runner import Runner
 from beamwright.api.settings import Settings
 from beamwright.api.telemetry import Metrics, Telemetry
@@ -43,7 +43,9 @@ def create_app(
     """
     settings = settings or Settings()
     runner = Runner(settings, processes=may_fork)  # first, so that its workers import as we do
-    routers = subject_routers() if calls is None else [build_router(*(c.route for c in calls))]
+    routers = subject_routers() if calls is None else [given := Router()]
+    for call in calls or ():
+        given.add_call(call)
     calls = discover() if calls is None else calls
     metrics = Metrics()
 

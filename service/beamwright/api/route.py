@@ -1,4 +1,4 @@
-"""How a route is declared. A module in `api/routes/` passes its own to `build_router`."""
+"""How a route is declared."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass

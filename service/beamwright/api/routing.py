@@ -30,13 +30,23 @@ _PROBLEMS: dict[int | str, dict[str, Any]] = {
 _PROBLEMS["4XX"]["model"] = Problem  # puts the schema into the document
 
 
-def build_router(*declared: Route) -> APIRouter:
-    router = APIRouter(route_class=OperationRoute, dependencies=[Security(require_key)])
-    for call in map(Call, declared):
+class Router(APIRouter):
+    """The routes of one subject. The tag names their module in the SDKs."""
+
+    def __init__(self, prefix: str = "", tag: str = "") -> None:
+        keys = Security(require_key)
+        super().__init__(prefix=prefix, route_class=OperationRoute, dependencies=[keys])
+        self._tag = tag
+
+    def add(self, path: str, operation: Callable[..., Any], example: Any, **options: Any) -> None:
+        """Serve an operation. `Route` explains the arguments and lists the options."""
+        tag = options.pop("tag", self._tag)
+        self.add_call(Call(Route(self.prefix + path, operation, tag, example, **options)))
+
+    def add_call(self, call: Call) -> None:
         for path, stream in call.paths.items():
-            endpoint = _endpoint(call, stream=stream)
-            router.post(path, **_documentation(call, stream=stream))(endpoint)
-    return router
+            register = self.post(path.removeprefix(self.prefix), **_documentation(call, stream))
+            register(_endpoint(call, stream))
 
 
 class OperationRoute(APIRoute):
@@ -71,7 +81,7 @@ class _UnreadRequest(Request):
         return await self.receive() if body is None else {"type": "http.request", "body": body}
 
 
-def _endpoint(call: Call, *, stream: bool) -> Callable[..., Any]:
+def _endpoint(call: Call, stream: bool) -> Callable[..., Any]:
     async def endpoint(request: _UnreadRequest, **_: object) -> Response:
         return Reply(call, runner_of(request), request.receive_again, stream=stream)
 
@@ -89,7 +99,7 @@ def _endpoint(call: Call, *, stream: bool) -> Callable[..., Any]:
     return endpoint
 
 
-def _documentation(call: Call, *, stream: bool) -> dict[str, Any]:
+def _documentation(call: Call, stream: bool) -> dict[str, Any]:
     route = call.route
     name, summary, description = call.name, call.summary, call.description
     media_type = route.media_type.partition(";")[0]

@@ -29,6 +29,8 @@ def serve(settings: Settings, *, print_address: bool = False) -> None:
         host=settings.host,
         port=settings.port,
         http=Protocol,
+        # uvloop accepts one connection a turn, so large uploads would keep new clients out.
+        loop="asyncio",
         ws="none",
         access_log=False,
         server_header=False,

@@ -1,8 +1,7 @@
 """The figures of merit of an antenna."""
 
 import beamwright
-from beamwright.api.route import Route
-from beamwright.api.routing import build_router
+from beamwright.api.routing import Router
 
 EXAMPLE_ANTENNA = {
     "array": {"type": "rectangular", "count_x": 16, "count_y": 16},
@@ -12,6 +11,5 @@ EXAMPLE_ANTENNA = {
     "hardware": {"phase_shifter": {"bits": 6}, "attenuator": {"bits": 6, "range_db": 31.5}},
 }
 
-router = build_router(
-    Route("/v1/analysis", beamwright.analyse, "Antennas", {"antenna": EXAMPLE_ANTENNA})
-)
+router = Router("/v1/analysis", "Antennas")
+router.add("", beamwright.analyse, {"antenna": EXAMPLE_ANTENNA})

@@ -1,19 +1,10 @@
 """Continuous apertures."""
 
 import beamwright
-from beamwright.api.route import Route
-from beamwright.api.routing import build_router
+from beamwright.api.routing import Router
 
-router = build_router(
-    Route(
-        "/v1/apertures",
-        beamwright.analyse_aperture,
-        tag="Analysis",
-        example={
-            "shape": "circle",
-            "distribution": {"type": "taylor_circular", "sidelobe_db": -30, "nbar": 6},
-            "size": 20,
-            "blockage_ratio": 0.1,
-        },
-    )
-)
+_TAYLOR = {"type": "taylor_circular", "sidelobe_db": -30, "nbar": 6}
+_DISH = {"shape": "circle", "distribution": _TAYLOR, "size": 20, "blockage_ratio": 0.1}
+
+router = Router("/v1/apertures", "Analysis")
+router.add("", beamwright.analyse_aperture, _DISH)

@@ -1,8 +1,7 @@
 """System budgets."""
 
 import beamwright
-from beamwright.api.route import Route
-from beamwright.api.routing import build_router
+from beamwright.api.routing import Router
 
 _PANEL = {
     "array": {"type": "rectangular", "count_x": 16, "count_y": 16},
@@ -15,14 +14,9 @@ _NOISE = {
 }
 _TERMINAL = {"antenna": _PANEL, "loss_db": 1, "element_power_w": 2, "noise": _NOISE}
 _PATH = {"transmit": _TERMINAL, "range_m": 1e4, "bandwidth_hz": 1e5}
+_LINK = _PATH | {"receive": {"directivity_dbi": 6, "noise": _NOISE}}
 
-router = build_router(
-    Route("/v1/budgets/antenna", beamwright.compute_antenna_budget, "Budgets", _TERMINAL),
-    Route(
-        "/v1/budgets/link",
-        beamwright.compute_link_budget,
-        "Budgets",
-        _PATH | {"receive": {"directivity_dbi": 6, "noise": _NOISE}},
-    ),
-    Route("/v1/budgets/radar", beamwright.compute_radar_budget, "Budgets", _PATH | {"rcs_m2": 1}),
-)
+router = Router("/v1/budgets", "Budgets")
+router.add("/antenna", beamwright.compute_antenna_budget, _TERMINAL)
+router.add("/link", beamwright.compute_link_budget, _LINK)
+router.add("/radar", beamwright.compute_radar_budget, _PATH | {"rcs_m2": 1})

@@ -1,27 +1,16 @@
 """Rings and cylinders."""
 
 import beamwright
-from beamwright.api.route import Route
-from beamwright.api.routing import build_router
+from beamwright.api.routing import Router
 
-router = build_router(
-    Route(
-        "/v1/design-rules/conformal",
-        beamwright.design_conformal,
-        "Design rules",
-        {"count": 24, "sector_deg": 90, "sidelobe_db": -30},
-    ),
-    Route(
-        "/v1/synthesis/phase-modes",
-        beamwright.synthesize_phase_modes,
-        "Synthesis",
-        {
-            "antenna": {
-                "array": {"type": "ring", "count": 32, "radius": 1.5},
-                "element": {"type": "cosine", "power_exponent": 2},
-                "steer": {"theta_deg": 90, "phi_deg": 30},
-            },
-            "taper": {"type": "chebyshev", "sidelobe_db": -25},
-        },
-    ),
-)
+_SECTOR = {"count": 24, "sector_deg": 90, "sidelobe_db": -30}
+_RING = {
+    "array": {"type": "ring", "count": 32, "radius": 1.5},
+    "element": {"type": "cosine", "power_exponent": 2},
+    "steer": {"theta_deg": 90, "phi_deg": 30},
+}
+_MODES = {"antenna": _RING, "taper": {"type": "chebyshev", "sidelobe_db": -25}}
+
+router = Router("/v1", "Design rules")
+router.add("/design-rules/conformal", beamwright.design_conformal, _SECTOR)
+router.add("/synthesis/phase-modes", beamwright.synthesize_phase_modes, _MODES, tag="Synthesis")

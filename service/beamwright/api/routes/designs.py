@@ -1,11 +1,9 @@
 """An array from its requirements."""
 
 import beamwright
-from beamwright.api.route import Route
-from beamwright.api.routing import build_router
+from beamwright.api.routing import Router
 
 _DESIGN = {"shape": "linear", "beamwidth_deg": 10, "sidelobe_db": -22, "max_scan_deg": 30}
 
-router = build_router(
-    Route("/v1/designs", beamwright.design_array, "Studies", _DESIGN, stream=True)
-)
+router = Router("/v1/designs", "Studies")
+router.add("", beamwright.design_array, _DESIGN, stream=True)

@@ -1,11 +1,9 @@
 """Patterns, as JSON and as files."""
 
 import beamwright
-from beamwright.api.route import Route
 from beamwright.api.routes.analysis import EXAMPLE_ANTENNA
-from beamwright.api.routing import build_router
+from beamwright.api.routing import Router
 
-_TAG = "Antennas"
 _CUT = {
     "antenna": EXAMPLE_ANTENNA,
     "grid": {"type": "cut", "phi_deg": 45, "theta_deg": {"start": -90, "stop": 90, "count": 181}},
@@ -21,16 +19,10 @@ _COARSE = {
     "phi_deg": {"start": 0, "stop": 360, "count": 121},
 }
 _FFD, _MSI = {"antenna": _PANEL, "grid": _COARSE}, {"antenna": _PANEL}
-_BINARY = "application/octet-stream"
 
-router = build_router(
-    Route("/v1/patterns", beamwright.compute_pattern, _TAG, _CUT),
-    Route("/v1/patterns/npz", beamwright.compute_pattern_npz, _TAG, _CUT, media_type=_BINARY),
-    Route("/v1/patterns/csv", beamwright.compute_pattern_csv, _TAG, _CUT, media_type="text/csv"),
-    Route(
-        "/v1/patterns/ffd", beamwright.compute_pattern_ffd, "Files", _FFD, media_type="text/plain"
-    ),
-    Route(
-        "/v1/patterns/msi", beamwright.compute_pattern_msi, "Files", _MSI, media_type="text/plain"
-    ),
-)
+router = Router("/v1/patterns", "Antennas")
+router.add("", beamwright.compute_pattern, _CUT)
+router.add("/npz", beamwright.compute_pattern_npz, _CUT, media_type="application/octet-stream")
+router.add("/csv", beamwright.compute_pattern_csv, _CUT, media_type="text/csv")
+router.add("/ffd", beamwright.compute_pattern_ffd, _FFD, tag="Files", media_type="text/plain")
+router.add("/msi", beamwright.compute_pattern_msi, _MSI, tag="Files", media_type="text/plain")

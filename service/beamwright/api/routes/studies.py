@@ -1,11 +1,9 @@
 """Sweeps, beam tables and tolerances."""
 
 import beamwright
-from beamwright.api.route import Route
 from beamwright.api.routes.analysis import EXAMPLE_ANTENNA
-from beamwright.api.routing import build_router
+from beamwright.api.routing import Router
 
-_TAG = "Studies"
 _DIRECTIONS = [{"theta_deg": theta, "phi_deg": 45} for theta in (0, 20, 40)]
 _SWEEP = {
     "antenna": EXAMPLE_ANTENNA | {"frequency_hz": 10e9},
@@ -20,15 +18,8 @@ _TOLERANCES = {
     "sidelobe_limit_db": -26,
 }
 
-router = build_router(
-    Route("/v1/sweeps", beamwright.sweep_antenna, _TAG, _SWEEP, stream=True),
-    Route("/v1/beam-tables", beamwright.compute_beam_table, _TAG, _TABLE, stream=True),
-    Route(
-        "/v1/beam-tables/csv",
-        beamwright.compute_beam_table_csv,
-        _TAG,
-        _TABLE,
-        media_type="text/csv",
-    ),
-    Route("/v1/tolerances", beamwright.simulate_tolerances, _TAG, _TOLERANCES, stream=True),
-)
+router = Router("/v1", "Studies")
+router.add("/sweeps", beamwright.sweep_antenna, _SWEEP, stream=True)
+router.add("/beam-tables", beamwright.compute_beam_table, _TABLE, stream=True)
+router.add("/beam-tables/csv", beamwright.compute_beam_table_csv, _TABLE, media_type="text/csv")
+router.add("/tolerances", beamwright.simulate_tolerances, _TOLERANCES, stream=True)
