@@ -70,6 +70,15 @@ def test_the_beam_keeps_its_polarization(name, route, goal, post):
     assert "polarization_changed" not in codes(result)
 
 
+def test_a_round_that_has_not_settled_does_not_move_the_peak(post):
+    """The first round has the lowest sidelobe, with its peak 1.7° off."""
+    weights = {"amplitude": [float(n != 2) for n in range(16)]}
+    antenna = ANTENNAS["sequential"] | {"steer": {"theta_deg": 12}, "weights": weights}
+    goal = {"main_beam": {"radius_uv": 0.5}, "phase_only": True, "effort": 0.05}
+    result = post("/v1/synthesis/mask", {"antenna": antenna, **goal})
+    assert result["analysis"]["pointing_error_deg"] < 0.3
+
+
 def test_a_flat_top_keeps_its_hand_throughout(post):
     antenna = DUAL | {"weights": LEFT, "steer": None}
     floor = {"region": {"u_min": -0.25, "u_max": 0.25, "v_min": -0.2, "v_max": 0.2}, "lower_db": -1}

@@ -23,6 +23,11 @@ AIM_INSIDE = 10 ** (0.03 / 20)
 _CONE_ROUNDS = 8
 # Two directions this share of a lobe either side of the centre hold the pointing.
 _PAIR_STEP = 0.05
+# A pair whose fields differ by this share has the peak within about 0.5 % of a beamwidth.
+_HELD_TILT = 1e-3
+# An early round gains up to about five times its tilt in sidelobe field, so this cost outweighs
+# that. It is finite so that a search of little effort still beats its start.
+_TILT_COST = 20.0
 # Clarabel serves while weights² × directions × components stays below this.
 _SMALL_CONE_PROGRAM = 1.5e6
 
@@ -34,10 +39,13 @@ class Found:
     reading: Reading
     drift: float
     """From the polarization to keep, at the peak, and at the centre or on the floors."""
+    tilt: float
+    """The greatest difference across a pair that holds the pointing, over the peak field."""
 
     def rank(self, allowed: float = 1.0) -> tuple[float, float, float]:
         violation = max(self.reading.violation, allowed * TOLERANCE)
-        return max(self.drift, HELD_DRIFT), violation, self.reading.sidelobe
+        cost = 1 + _TILT_COST * max(self.tilt - _HELD_TILT, 0)
+        return max(self.drift, HELD_DRIFT), violation, self.reading.sidelobe * cost
 
 
 class Rounds:
@@ -80,7 +88,11 @@ class Rounds:
         reading = self.mask.read(pattern)
         beam = np.concatenate([reading.peak[None], self.directions[self._tight]])
         drift = 0.0 if held is None else held.drift(pattern.field(beam), beam)
-        return Found(weights / reading.peak_field, reading, drift)
+        tilt = 0.0
+        if self.pairs:
+            sides = np.sqrt(pattern.power(self.directions[1 : 1 + 2 * self.pairs]))
+            tilt = float(np.abs(sides[::2] - sides[1::2]).max() / reading.peak_field)
+        return Found(weights / reading.peak_field, reading, drift, tilt)
 
     def by_cones(self, rules: WeightRules) -> Found | None:
         """The exact optimum of a small convex problem; None if it is large or has no solution."""
