@@ -301,6 +301,14 @@ def test_a_difference_taper_leaves_the_butler_beams_on_their_nulls(post):
     assert [beam["u"] for beam in beams] == pytest.approx(np.arange(-7, 8, 2) / 8)
 
 
+@pytest.mark.parametrize("step_deg", [0, -9])
+def test_a_difference_beam_of_given_phases_points_with_its_null(post, step_deg):
+    phase_deg = [180 * (n > 3) + step_deg * n for n in range(8)]
+    beams = post(BUTLER, {"antenna": line(8, weights={"phase_deg": phase_deg})})["beams"]
+    expected = np.arange(-7, 8, 2) / 8 - step_deg / 180
+    assert [beam["u"] for beam in beams] == pytest.approx(expected, abs=1e-6)
+
+
 def test_fixed_phases_move_the_beams_of_a_lens(post):
     antenna = line(8, 0.4, weights={"phase_deg": [-22.5 * n for n in range(8)]}, **BAND)
     result = post(ROTMAN, {"antenna": antenna, "beams_deg": [-30, 0, 30]})

@@ -1,5 +1,7 @@
 """What the beamformers ask of their antenna."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from beamwright.core.beamformers.fixed_phases import factor_peak_turns
@@ -10,7 +12,7 @@ from beamwright.core.units import phasor, squared_magnitude
 from beamwright.core.work import declare_cost
 from beamwright.operations.antenna.build import BORESIGHT, BuiltAntenna
 from beamwright.operations.antenna.orientation import rotation_feed_turns
-from beamwright.operations.beam_lobes import has_difference_taper
+from beamwright.operations.beam_lobes import beam_lobes, has_difference_taper
 from beamwright_schemas.antenna.antenna import Antenna
 
 
@@ -24,22 +26,28 @@ def fixed_shift_uv(built: BuiltAntenna) -> Floats:
     """How far the antenna's own phases move each beam in u and v, at the design frequency.
 
     They are those of its weights, its taper and its turned or embedded elements. A difference
-    beam points with its null, so its taper's change of sign moves nothing.
+    beam points with its null, so its change of sign moves nothing.
     """
     radiation, sites, weights = built.radiation, built.sites, built.weights
+    counts = np.array([sites.count_x, sites.count_y])
+    given_deg = built.model.weights and built.model.weights.phase_deg
     if has_difference_taper(built.model):
-        given_deg = built.model.weights and built.model.weights.phase_deg
         turns = np.array(given_deg or 0.0) / 360
         weights = np.abs(weights) * phasor(
             turns + rotation_feed_turns(built.model.orientation, sites)
         )
+    elif given_deg:
+        # An array that is too sparse for a lobe search still has the peak of its array factor.
+        with suppress(InputError):
+            if difference := beam_lobes(built).difference:
+                null_uv = difference.null.direction[:2] * (counts > 1)
+                return np.asarray(null_uv * built.frequency_ratio)
     fields = weights[:, None]
     if radiation.layout.frames is not None or radiation.embedded is not None:
         own = radiation.element_fields(BORESIGHT)
         # Elements with a null there, such as upright wires, have no phase to go by.
         if squared_magnitude(own).max() > 1e-12 * radiation.element_mean_power:
             fields = fields * own
-    counts = np.array([sites.count_x, sites.count_y])
     spacings = np.array([sites.width_x or 1, sites.width_y or 1]) / counts
     return np.asarray(factor_peak_turns(fields.reshape(*counts[::-1], -1)) / spacings)
 
