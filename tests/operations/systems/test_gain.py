@@ -128,6 +128,15 @@ def test_attenuators_in_use_ask_for_the_taper_stage(post):
     assert (staged["noise"]["system_temperature_k"], codes(staged)) == (approx(609, abs=0.5), [])
 
 
+def test_attenuators_at_the_ports_alone_are_told_from_the_whole_taper(post):
+    hardware = {"attenuator": {"states_db": [0, 10]}}
+    ports = {"size_x": 2, "weights": {"amplitude": [1, 0.1**0.5]}, "hardware": hardware}
+    antenna = line(4, weights={"amplitude": [1, 0.5, 1, 0.5]}, subarrays=ports)
+    [warning] = post(ANTENNA, {"antenna": antenna, "noise": noise(FIRST, SECOND)})["warnings"]
+    # The mean power is 0.55 at the ports, and 0.625 of that at the elements.
+    assert "loss stage of 2.60 dB" in warning["message"] and "counts 4.64 dB" in warning["message"]
+
+
 @pytest.mark.parametrize(("code", "warned"), [(None, False), (0, False), (20, True)])
 def test_attenuators_that_form_no_taper_warn_only_of_a_common_setting(post, code, warned):
     hardware = ATTENUATOR | {"codes": None if code is None else {"attenuator": [code] * 4}}

@@ -263,10 +263,16 @@ def _attenuator_notices(request: AntennaBudgetRequest, built: BuiltAntenna) -> l
             f"{taper_db + common_db:.2f} dB to loss_db"
         )
     if noise and not has_taper_stage(noise) and taper_db > _NO_LOSS_DB:
-        messages.append(
+        message = (
             f"the noise leaves out the attenuators' mean loss of {taper_db:.2f} dB; put a stage "
             '{"type": "taper"} where they stand among noise.stages'
         )
+        if abs((whole_db := taper_loss_db(built.weights)) - taper_db) > _NO_LOSS_DB:
+            message += (
+                f". It counts {whole_db:.2f} dB, as if attenuators formed every amplitude; if the "
+                f"feed forms the rest, use a loss stage of {taper_db:.2f} dB instead"
+            )
+        messages.append(message)
     if noise and common_db > _NO_LOSS_DB:
         messages.append(
             f"the codes attenuate even the strongest channel by {common_db:.2f} dB, which no "
