@@ -6,7 +6,7 @@ Only the positions and the weights come from the service.
 import numpy as np
 from scipy import ndimage, special
 
-from beamwright.operations.antenna.build import build_antenna
+from beamwright.antenna.build import build_antenna
 from beamwright_schemas.antenna.antenna import Antenna
 from tests.antennas import cosine, line
 

@@ -179,6 +179,72 @@ from beamwright_schemas.coupling import (
     Substrate,
     SurfaceWaveMode,
 )
+from beamwright_schemas.design_rules.attenuator import AttenuatorRuleRequest, AttenuatorRuleResult
+from beamwright_schemas.design_rules.bandwidth import (
+    BandwidthRuleRequest,
+    BandwidthRuleResult,
+    SquintPoint,
+)
+from beamwright_schemas.design_rules.errors import (
+    ChannelErrors,
+    ErrorAllowance,
+    ErrorRuleRequest,
+    ErrorRuleResult,
+    PeakSidelobeOdds,
+)
+from beamwright_schemas.design_rules.figures import RuleFigure
+from beamwright_schemas.design_rules.lattice import (
+    ChebyshevFigures,
+    DisplacedRows,
+    EndfireDesign,
+    GratingLobePosition,
+    LatticeFigures,
+    LatticeOption,
+    LatticeRuleRequest,
+    LatticeRuleResult,
+)
+from beamwright_schemas.design_rules.phase_shifter import (
+    BitRequirement,
+    DelayRange,
+    DelayTierRange,
+    InsertionSpread,
+    PeriodicErrors,
+    PhaseShifterRuleRequest,
+    PhaseShifterRuleResult,
+    QuantizationLobe,
+)
+from beamwright_schemas.design_rules.subarrays import (
+    ArchitectureBandwidths,
+    PhaseInterpolation,
+    ScanControls,
+    SubarrayAxis,
+    SubarrayLobe,
+    SubarrayPoint,
+    SubarrayRuleRequest,
+    SubarrayRuleResult,
+    SubarraySizing,
+    TransformLens,
+    TransformLensDesign,
+)
+from beamwright_schemas.design_rules.taylor import (
+    TaylorAxisDesign,
+    TaylorAxisSpecification,
+    TaylorRuleRequest,
+    TaylorRuleResult,
+)
+from beamwright_schemas.design_rules.transmit import (
+    TransmitRuleRequest,
+    TransmitRuleResult,
+    TransmitStrategy,
+)
+from beamwright_schemas.designs import (
+    DesignCandidate,
+    DesignElement,
+    DesignRequest,
+    DesignRequirement,
+    DesignResult,
+    RequirementName,
+)
 from beamwright_schemas.directions import Bearing, Direction, Lobe
 from beamwright_schemas.excitations import (
     ChannelExcitations,
@@ -186,7 +252,6 @@ from beamwright_schemas.excitations import (
     ExcitationsRequest,
     ExcitationsResult,
 )
-from beamwright_schemas.exports import FfdExportRequest, MsiExportRequest
 from beamwright_schemas.grids import (
     Axis,
     AzElGrid,
@@ -217,10 +282,8 @@ from beamwright_schemas.imports import (
     StrongestSample,
 )
 from beamwright_schemas.main_beam import MainBeamRegion, ShapedBeamRegion
-from beamwright_schemas.optimise.codes import CodeSearchRequest, CodeSearchResult, HeldNull
-from beamwright_schemas.optimise.mask import MaskBound, MaskRequest, MaskResult
-from beamwright_schemas.optimise.thinning import ThinningRequest, ThinningResult, ThinningStatistics
-from beamwright_schemas.patterns import PatternRequest, PatternResult
+from beamwright_schemas.patterns.exports import FfdExportRequest, MsiExportRequest
+from beamwright_schemas.patterns.samples import PatternRequest, PatternResult
 from beamwright_schemas.plots import (
     GratingLobePlotRequest,
     LayoutPlotRequest,
@@ -230,78 +293,12 @@ from beamwright_schemas.plots import (
     TwoWayPlotRequest,
 )
 from beamwright_schemas.polarization import BeamPolarization, PolarizationReference
-from beamwright_schemas.rules.attenuator import AttenuatorRuleRequest, AttenuatorRuleResult
-from beamwright_schemas.rules.bandwidth import (
-    BandwidthRuleRequest,
-    BandwidthRuleResult,
-    SquintPoint,
-)
-from beamwright_schemas.rules.errors import (
-    ChannelErrors,
-    ErrorAllowance,
-    ErrorRuleRequest,
-    ErrorRuleResult,
-    PeakSidelobeOdds,
-)
-from beamwright_schemas.rules.figures import RuleFigure
-from beamwright_schemas.rules.lattice import (
-    ChebyshevFigures,
-    DisplacedRows,
-    EndfireDesign,
-    GratingLobePosition,
-    LatticeFigures,
-    LatticeOption,
-    LatticeRuleRequest,
-    LatticeRuleResult,
-)
-from beamwright_schemas.rules.phase_shifter import (
-    BitRequirement,
-    DelayRange,
-    DelayTierRange,
-    InsertionSpread,
-    PeriodicErrors,
-    PhaseShifterRuleRequest,
-    PhaseShifterRuleResult,
-    QuantizationLobe,
-)
-from beamwright_schemas.rules.subarrays import (
-    ArchitectureBandwidths,
-    PhaseInterpolation,
-    ScanControls,
-    SubarrayAxis,
-    SubarrayLobe,
-    SubarrayPoint,
-    SubarrayRuleRequest,
-    SubarrayRuleResult,
-    SubarraySizing,
-    TransformLens,
-    TransformLensDesign,
-)
-from beamwright_schemas.rules.taylor import (
-    TaylorAxisDesign,
-    TaylorAxisSpecification,
-    TaylorRuleRequest,
-    TaylorRuleResult,
-)
-from beamwright_schemas.rules.transmit import (
-    TransmitRuleRequest,
-    TransmitRuleResult,
-    TransmitStrategy,
-)
 from beamwright_schemas.service import FieldError, HealthResult, LimitsResult, Problem, ProgressLine
 from beamwright_schemas.studies.beam_tables import (
     BeamCodeSearch,
     BeamTableRequest,
     BeamTableResult,
     TableBeam,
-)
-from beamwright_schemas.studies.designs import (
-    DesignCandidate,
-    DesignElement,
-    DesignRequest,
-    DesignRequirement,
-    DesignResult,
-    RequirementName,
 )
 from beamwright_schemas.studies.sweeps import (
     SweepCase,
@@ -321,36 +318,13 @@ from beamwright_schemas.studies.tolerances import (
     TrialFigures,
     YieldEstimate,
 )
-from beamwright_schemas.synthesis.adaptive import (
-    AdaptiveArchitecture,
-    AdaptiveChannel,
-    AdaptiveRequest,
-    AdaptiveResult,
-    AdaptiveTrough,
-    BeamSpace,
-    Cancellation,
-    Covariance,
-    FullyAdaptive,
-    Interferer,
-    MaxDirectivityRequest,
-    MaxDirectivityResult,
-    SidelobeCanceller,
-)
-from beamwright_schemas.synthesis.failures import (
-    FailureCorrection,
-    FailuresRequest,
-    FailuresResult,
-    Resynthesis,
-    Substitution,
-    SubstitutionReport,
-)
-from beamwright_schemas.synthesis.feeds import (
+from beamwright_schemas.synthesis.classical.feeds import (
     LeakyWaveRequest,
     LeakyWaveResult,
     SeriesFeedRequest,
     SeriesFeedResult,
 )
-from beamwright_schemas.synthesis.lines import (
+from beamwright_schemas.synthesis.classical.lines import (
     ElliottRequest,
     ElliottResult,
     FourierRequest,
@@ -367,7 +341,45 @@ from beamwright_schemas.synthesis.lines import (
     WoodwardLawsonRequest,
     WoodwardLawsonResult,
 )
-from beamwright_schemas.synthesis.nulls import (
+from beamwright_schemas.synthesis.classical.shapes import (
+    BeamShape,
+    CosecantSquaredCosineShape,
+    CosecantSquaredShape,
+    FlatTopShape,
+    ShapeFit,
+    TableShape,
+)
+from beamwright_schemas.synthesis.codes import CodeSearchRequest, CodeSearchResult, HeldNull
+from beamwright_schemas.synthesis.masks import MaskBound, MaskRequest, MaskResult
+from beamwright_schemas.synthesis.thinning import (
+    ThinningRequest,
+    ThinningResult,
+    ThinningStatistics,
+)
+from beamwright_schemas.synthesis.weights.adaptive import (
+    AdaptiveArchitecture,
+    AdaptiveChannel,
+    AdaptiveRequest,
+    AdaptiveResult,
+    AdaptiveTrough,
+    BeamSpace,
+    Cancellation,
+    Covariance,
+    FullyAdaptive,
+    Interferer,
+    MaxDirectivityRequest,
+    MaxDirectivityResult,
+    SidelobeCanceller,
+)
+from beamwright_schemas.synthesis.weights.failures import (
+    FailureCorrection,
+    FailuresRequest,
+    FailuresResult,
+    Resynthesis,
+    Substitution,
+    SubstitutionReport,
+)
+from beamwright_schemas.synthesis.weights.nulls import (
     ConvolutionFactor,
     ConvolutionRequest,
     ConvolutionResult,
@@ -376,14 +388,6 @@ from beamwright_schemas.synthesis.nulls import (
     NullsResult,
     NullTrough,
     TroughDepth,
-)
-from beamwright_schemas.synthesis.shapes import (
-    BeamShape,
-    CosecantSquaredCosineShape,
-    CosecantSquaredShape,
-    FlatTopShape,
-    ShapeFit,
-    TableShape,
 )
 from beamwright_schemas.two_way import TwoWayRequest, TwoWayResult
 

@@ -8,10 +8,10 @@ from pydantic import AfterValidator, Field
 from beamwright_schemas.analysis import BeamType
 from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.base import Model, SidelobeDb
+from beamwright_schemas.design_rules.figures import ScanLimitDeg
 from beamwright_schemas.excitations import ExcitationsRequest
 from beamwright_schemas.main_beam import MainBeamRegion
-from beamwright_schemas.patterns import PatternRequest
-from beamwright_schemas.rules.figures import ScanLimitDeg
+from beamwright_schemas.patterns.samples import PatternRequest
 from beamwright_schemas.studies.sweeps import SweepRequest
 from beamwright_schemas.studies.tolerances import ToleranceRequest
 from beamwright_schemas.two_way import TwoWayRequest

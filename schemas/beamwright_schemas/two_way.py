@@ -5,7 +5,7 @@ from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.base import Model, Result
 from beamwright_schemas.directions import Bearing, Lobe
 from beamwright_schemas.grids import Grid
-from beamwright_schemas.patterns import PatternSamples
+from beamwright_schemas.patterns.samples import PatternSamples
 
 
 class TwoWayRequest(Model):

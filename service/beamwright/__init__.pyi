@@ -1,8 +1,8 @@
 # The public names. `__init__.py` reads this file, and needs its imports to be relative.
 
 from .core.errors import InputError, TooLargeError
-from .operations.analysis import analyse
-from .operations.apertures import analyse_aperture
+from .operations.analysis.figures import analyse
+from .operations.apertures.figures import analyse_aperture
 from .operations.beamformers.beam_sets import analyse_beam_set
 from .operations.beamformers.butler import design_butler_matrix
 from .operations.beamformers.rotman import design_rotman_lens
@@ -13,16 +13,21 @@ from .operations.conformal.rules import design_conformal
 from .operations.coupling.compensation import compensate_coupling
 from .operations.coupling.infinite import compute_scan_impedance, find_blind_angles
 from .operations.coupling.reflection import compute_active_reflection
+from .operations.design_rules.attenuator import design_attenuator
+from .operations.design_rules.bandwidth import design_bandwidth
+from .operations.design_rules.errors import design_errors
+from .operations.design_rules.lattice import design_lattice
+from .operations.design_rules.phase_shifter import design_phase_shifter
+from .operations.design_rules.subarrays.rule import design_subarrays
+from .operations.design_rules.taylor import design_taylor
+from .operations.design_rules.transmit import compare_transmit_strategies
 from .operations.designs.design import design_array
-from .operations.excitations import compute_excitations, compute_excitations_csv
-from .operations.files.element import import_element
-from .operations.files.exports import compute_pattern_ffd, compute_pattern_msi
-from .operations.files.layout import import_layout
-from .operations.files.network import import_network
-from .operations.optimise.codes import synthesize_codes
-from .operations.optimise.mask import synthesize_mask
-from .operations.optimise.thinning import synthesize_thinning
-from .operations.patterns import compute_pattern, compute_pattern_csv, compute_pattern_npz
+from .operations.excitations.channels import compute_excitations, compute_excitations_csv
+from .operations.imports.element import import_element
+from .operations.imports.layout import import_layout
+from .operations.imports.network import import_network
+from .operations.patterns.exports import compute_pattern_ffd, compute_pattern_msi
+from .operations.patterns.samples import compute_pattern, compute_pattern_csv, compute_pattern_npz
 from .operations.plots.arrays import (
     plot_grating_lobes_png,
     plot_grating_lobes_svg,
@@ -41,30 +46,25 @@ from .operations.plots.studies import (
     plot_tolerances_png,
     plot_tolerances_svg,
 )
-from .operations.rules.attenuator import design_attenuator
-from .operations.rules.bandwidth import design_bandwidth
-from .operations.rules.errors import design_errors
-from .operations.rules.lattice import design_lattice
-from .operations.rules.phase_shifter import design_phase_shifter
-from .operations.rules.subarrays.rule import design_subarrays
-from .operations.rules.taylor import design_taylor
-from .operations.rules.transmit import compare_transmit_strategies
 from .operations.studies.beam_tables import compute_beam_table, compute_beam_table_csv
 from .operations.studies.sweeps import sweep_antenna
 from .operations.studies.tolerances import simulate_tolerances
-from .operations.synthesis.adaptive import synthesize_adaptive
-from .operations.synthesis.convolution import synthesize_convolution
-from .operations.synthesis.directivity import synthesize_max_directivity
-from .operations.synthesis.failures import correct_failures
-from .operations.synthesis.feeds import synthesize_leaky_wave, synthesize_series_feed
-from .operations.synthesis.nulls import synthesize_nulls
-from .operations.synthesis.roots import (
+from .operations.synthesis.classical.convolution import synthesize_convolution
+from .operations.synthesis.classical.feeds import synthesize_leaky_wave, synthesize_series_feed
+from .operations.synthesis.classical.roots import (
     synthesize_elliott,
     synthesize_orchard,
     synthesize_schelkunoff,
 )
-from .operations.synthesis.shaped import synthesize_fourier, synthesize_woodward_lawson
-from .operations.two_way import analyse_two_way
+from .operations.synthesis.classical.shaped import synthesize_fourier, synthesize_woodward_lawson
+from .operations.synthesis.codes.search import synthesize_codes
+from .operations.synthesis.masks.mask import synthesize_mask
+from .operations.synthesis.thinning.thinning import synthesize_thinning
+from .operations.synthesis.weights.adaptive import synthesize_adaptive
+from .operations.synthesis.weights.directivity import synthesize_max_directivity
+from .operations.synthesis.weights.failures import correct_failures
+from .operations.synthesis.weights.nulls import synthesize_nulls
+from .operations.two_way.figures import analyse_two_way
 
 __version__: str
 

@@ -2,10 +2,10 @@
 
 from functools import partial
 
-from beamwright.operations.analysis import analysis_of
-from beamwright.operations.antenna.build import build_antenna
-from beamwright.operations.antenna.distributions import continuous_source
-from beamwright.operations.antenna.tapers import taper_weights
+from beamwright.antenna.build import build_antenna
+from beamwright.antenna.distributions import continuous_source
+from beamwright.antenna.tapers import taper_weights
+from beamwright.measure.analysis import analysis_of
 from beamwright_schemas.antenna.antenna import Antenna
 from tests.benchmarks.harness import best_s
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq, minimize_scalar
 
+from beamwright.antenna.build import BORESIGHT, build_antenna
 from beamwright.core.geometry.directions import from_theta_phi
 from beamwright.core.metrics.cuts import Cut, measure_cut
-from beamwright.operations.antenna.build import BORESIGHT, build_antenna
-from beamwright.operations.beam_lobes import beam_lobes
+from beamwright.measure.beam_lobes import beam_lobes
 from beamwright_schemas.antenna.antenna import Antenna
 
 SQUARE = {"type": "rectangular", "count_x": 16, "count_y": 16}

@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 from scipy.signal.windows import chebwin
 
-from beamwright.core.synthesis import nulling
-from beamwright.core.synthesis.elliott import design_line_source
-from beamwright.core.synthesis.line_element import LineElement
-from beamwright.core.synthesis.root_choice import least_range
-from beamwright.core.synthesis.root_designs import Row, Sidelobes, design_pencil
-from beamwright.core.synthesis.thin_svd import thin_svd
+from beamwright.core.synthesis.classical.elliott import design_line_source
+from beamwright.core.synthesis.classical.line_element import LineElement
+from beamwright.core.synthesis.classical.root_choice import least_range
+from beamwright.core.synthesis.classical.root_designs import Row, Sidelobes, design_pencil
+from beamwright.core.synthesis.weights import nulling
+from beamwright.core.synthesis.weights.thin_svd import thin_svd
 from beamwright.core.tapers.roots import weights_from_roots
 from tests.reference import assert_case, load_cases
 
@@ -47,7 +47,7 @@ def test_search_finds_the_least_range_that_trying_every_choice_finds(monkeypatch
         return -20 * np.log10(np.abs(weights_from_roots(roots)).min()), choice.widest_range_db
 
     least_db, widest_db = range_db()
-    monkeypatch.setattr("beamwright.core.synthesis.root_choice._BUDGET_ENTRIES", 100_000)
+    monkeypatch.setattr("beamwright.core.synthesis.classical.root_choice._BUDGET_ENTRIES", 100_000)
     searched_db, unknown = range_db()
     assert unknown is None
     assert least_db < widest_db

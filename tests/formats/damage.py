@@ -4,9 +4,9 @@ import numpy as np
 
 from beamwright.api.calls import encode
 from beamwright.core.errors import InputError
-from beamwright.operations.files.element import import_element
-from beamwright.operations.files.layout import import_layout
-from beamwright.operations.files.network import import_network
+from beamwright.operations.imports.element import import_element
+from beamwright.operations.imports.layout import import_layout
+from beamwright.operations.imports.network import import_network
 from beamwright_schemas.imports import (
     ElementImportOptions,
     LayoutImportOptions,

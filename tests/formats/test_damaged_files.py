@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from beamwright.operations.files.layout import import_layout
+from beamwright.operations.imports.layout import import_layout
 from beamwright_schemas.imports import LayoutImportOptions
 from tests.formats.damage import SEEDS, import_or_refuse
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from beamwright import import_element
+from beamwright.antenna.build import build_antenna
 from beamwright.core.errors import InputError
 from beamwright.core.work import Limits, Supervisor, supervised
-from beamwright.operations.antenna.build import build_antenna
 from beamwright_schemas import Antenna, ElementImportOptions
 
 SHORT = Supervisor(Limits(max_work_s=0.2))

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import atheris
 
-with atheris.instrument_imports(include=["beamwright.formats", "beamwright.operations.files"]):
+with atheris.instrument_imports(include=["beamwright.formats", "beamwright.operations.imports"]):
     from tests.formats.damage import SEEDS, import_or_refuse
 
 if __name__ == "__main__":

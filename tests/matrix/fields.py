@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from beamwright.operations.antenna.build import build_antenna
+from beamwright.antenna.build import build_antenna
 from beamwright_schemas.antenna.antenna import Antenna
 from tests.matrix.routes import TARGETS
 

@@ -5,7 +5,7 @@ A value that depends on the number of elements is a function of it.
 
 import numpy as np
 
-from beamwright.operations.antenna.build import build_antenna
+from beamwright.antenna.build import build_antenna
 from beamwright_schemas.antenna.antenna import Antenna
 
 _SQUARE = {"type": "rectangular", "count_x": 4, "count_y": 4}

@@ -2,10 +2,10 @@
 
 import pytest
 
+from beamwright.antenna.build import build_antenna
 from beamwright.core.errors import TooLargeError
 from beamwright.core.metrics.lobes import LobeFinder, climb
 from beamwright.core.work import Limits, Supervisor, supervised
-from beamwright.operations.antenna.build import build_antenna
 from beamwright_schemas.antenna.antenna import Antenna
 from tests.antennas import line, panel
 from tests.matrix.options import OPTIONS, antenna_with

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tests.antennas import codes
-from tests.operations.rules.helpers import RULES
+from tests.operations.design_rules.helpers import RULES
 from tests.sampled_arrays import Sampled, crossed
 
 

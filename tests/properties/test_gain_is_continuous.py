@@ -7,13 +7,13 @@ most. A continuous gain then changes less and less, while a jump keeps its heigh
 import numpy as np
 import pytest
 
+from beamwright.antenna.build import build_antenna
 from beamwright.core.errors import InputError
-from beamwright.operations.antenna.build import build_antenna
 from beamwright_schemas.antenna.antenna import Antenna
 from tests.antennas import cosine
 from tests.matrix.checks import compatible
 from tests.matrix.options import OPTIONS, antenna_with
-from tests.operations.systems.test_gain import COSINE_SQUARED
+from tests.measure.test_gain import COSINE_SQUARED
 
 SEEDS = range(8)
 HALVINGS = 6

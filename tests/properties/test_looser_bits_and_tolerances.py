@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.operations.rules.helpers import RULES
+from tests.operations.design_rules.helpers import RULES
 from tests.sampled_arrays import crossed
 
 # From tight to loose.

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
+from beamwright.antenna.build import build_antenna
 from beamwright.core.errors import InputError
-from beamwright.operations.antenna.build import build_antenna
 from beamwright_schemas.antenna.antenna import Antenna
 from tests.brute_force import direction
 from tests.matrix.options import OPTIONS, antenna_with

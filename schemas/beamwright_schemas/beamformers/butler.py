@@ -3,8 +3,8 @@
 from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.antenna.complex_values import ComplexMatrix
 from beamwright_schemas.base import Model, Result
+from beamwright_schemas.design_rules.figures import RuleFigure
 from beamwright_schemas.directions import Bearing
-from beamwright_schemas.rules.figures import RuleFigure
 
 
 class ButlerRequest(Model):

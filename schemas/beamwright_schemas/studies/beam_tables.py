@@ -6,7 +6,7 @@ from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.antenna.hardware import Codes
 from beamwright_schemas.base import Model, Result, Seed
 from beamwright_schemas.directions import Bearing, Direction
-from beamwright_schemas.optimise.effort import Effort
+from beamwright_schemas.synthesis.effort import Effort
 
 
 class BeamCodeSearch(Model):

@@ -32,3 +32,12 @@ def located(field: str) -> Iterator[None]:
         error.location = ".".join(part for part in (field, error.location) if part)
         error.args = (error.message, error.location)
         raise
+
+
+@contextmanager
+def blamed_on(location: str) -> Iterator[None]:
+    """Locate a refusal at the direction or frequency that the antenna cannot take."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(str(error), location) from None

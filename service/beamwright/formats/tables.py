@@ -1,15 +1,12 @@
 """Writing CSV."""
 
 from collections.abc import Mapping
-from typing import Any, TypeAlias
 
 import numpy as np
 import orjson
-from numpy.typing import NDArray
 
+from beamwright.core.types import Column
 from beamwright.core.work import blocks
-
-Column: TypeAlias = NDArray[Any]
 
 
 def write_csv(columns: Mapping[str, Column]) -> bytes:

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 import orjson
 
-from beamwright.core.types import Ints
+from beamwright.core.types import Column, Ints
 from beamwright.core.work import blocks
-from beamwright.formats.tables import Column, write_csv
+from beamwright.formats.tables import write_csv
 
 
 def write_wide_csv(columns: Mapping[str, Column], matrices: Mapping[str, Ints]) -> bytes:

@@ -171,7 +171,7 @@ def test_elliott_warns_of_the_lobes_it_leaves_free(post):
 
 
 def test_an_iteration_that_stops_short_says_so(post, monkeypatch):
-    monkeypatch.setattr("beamwright.core.synthesis.orchard._MAX_STEPS", 2)
+    monkeypatch.setattr("beamwright.core.synthesis.classical.orchard._MAX_STEPS", 2)
     result = post("/v1/synthesis/orchard", {"antenna": line(32), "sidelobe_db": -60})
     assert not result["converged"]
     assert "not_converged" in codes(result)

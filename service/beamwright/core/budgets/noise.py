@@ -4,10 +4,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from beamwright.core.conformal.frames import tilted_frames
 from beamwright.core.engine.pattern import Pattern
 from beamwright.core.engine.quadrature import angle_rule, azimuth_count
 from beamwright.core.geometry.directions import from_theta_phi
+from beamwright.core.geometry.frames import tilted_frames
 from beamwright.core.types import Complexes, Floats
 from beamwright.core.work import blocks, declare_cost
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from beamwright.core.conformal.frames import tilted_frames
 from beamwright.core.geometry.directions import angle_between_deg, tangents, to_theta_phi
+from beamwright.core.geometry.frames import tilted_frames
 from beamwright.core.tapers.sites import Sites
 from beamwright.core.types import Bools, Floats
 

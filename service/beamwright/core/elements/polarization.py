@@ -1,10 +1,12 @@
 """Components of a far field and its polarization ellipse, for the time factor exp(+jωt)."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import cosdg, sindg
 
-from beamwright.core.geometry.directions import tangents
+from beamwright.core.geometry.directions import HORIZON_SLACK, tangents, to_theta_phi
 from beamwright.core.types import Complexes, Floats
 from beamwright.core.units import FLOOR_DB, field_to_db
 
@@ -53,3 +55,43 @@ def tilt_deg(co: Complexes, cross: Complexes) -> Floats:
     """Angle of the ellipse's major axis from the co-polar towards the cross-polar axis."""
     diagonal, axial = 2 * (co * cross.conj()).real, np.abs(co) ** 2 - np.abs(cross) ** 2
     return np.asarray(np.degrees(np.arctan2(diagonal, axial)) / 2)
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    frame: Floats | None
+    """Ludwig's third definition about its z axis, from its x axis; None for θ̂ and φ̂."""
+    angle_deg: float = 0.0
+    """Of the linear co-polar direction, from the first of those axes towards the second."""
+    hand: str | None = None
+    """`right` or `left` if the wanted polarization is circular."""
+
+    def linear(self, field: Complexes, directions: Floats) -> tuple[Complexes, Complexes]:
+        """Along the co-polar direction, and across it."""
+        cosine, sine = cosdg(self.angle_deg), sindg(self.angle_deg)
+        if self.frame is None:
+            along_theta, along_phi = tangents(*to_theta_phi(directions))
+            co = cosine * along_theta + sine * along_phi
+        else:
+            # The axis' own co-polar vector, carried along the great circle to each direction.
+            start, axis = self.frame[:, :2] @ (cosine, sine), self.frame[:, 2]
+            midway = directions + axis
+            size = np.maximum(np.einsum("mi,mi->m", midway, midway), 1e-20)
+            co = start - midway * (2 * (directions @ start) / size)[:, None]
+        first, second = (np.einsum("mi,mi->m", field, e) for e in (co, np.cross(directions, co)))
+        return first, second
+
+    def cross(self, field: Complexes, directions: Floats) -> Complexes:
+        linear = self.linear(field, directions)
+        return linear[1] if self.hand is None else circular(*linear)[self.hand == "right"]
+
+    def cross_in_front(self, field: Complexes, directions: Floats) -> Complexes:
+        """Shape (M, 1). Behind its axis Ludwig's definition turns co-polar into cross-polar."""
+        cross = self.cross(field, directions)
+        if self.frame is not None:
+            cross = cross * (directions @ self.frame[:, 2] >= -HORIZON_SLACK)
+        return cross[:, None]
+
+    @property
+    def faces_up(self) -> bool:
+        return self.frame is not None and bool(self.frame[2, 2] > 1 - 1e-15)

@@ -100,3 +100,8 @@ def line_mean_power(
         cones = cone_mean_power(element, span.axes, gamma)
     factor = factor_power(np.cos(gamma)[:, None] * span.axes[0])
     return float((factor * cones * np.sin(gamma)) @ weights / 2)
+
+
+def lobe_cell(extent: float) -> float:
+    """A quarter of a sidelobe's width in direction cosines, and never coarse."""
+    return 1 / (4 * extent + 12)

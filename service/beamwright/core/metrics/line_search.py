@@ -6,15 +6,9 @@ import numpy as np
 
 from beamwright.core.elements.scalar import ScalarElement
 from beamwright.core.engine.pattern import FactoredPattern
-from beamwright.core.engine.quadrature import about_axis
+from beamwright.core.engine.quadrature import about_axis, lobe_cell
 from beamwright.core.metrics.maximise import maximise, row_maxima
-from beamwright.core.metrics.search import (
-    NOISE_FLOOR,
-    Search,
-    Seeds,
-    Summits,
-    lobe_cell,
-)
+from beamwright.core.metrics.search import NOISE_FLOOR, Search, Seeds, Summits
 from beamwright.core.types import Floats, Ints
 from beamwright.core.work import blocks, declare_cost
 

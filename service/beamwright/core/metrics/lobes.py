@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import KDTree
 
-from beamwright.core.elements.edge_search import along_edges
 from beamwright.core.engine.pattern import FactoredPattern, Pattern
 from beamwright.core.errors import InputError
 from beamwright.core.geometry.directions import normalized
 from beamwright.core.geometry.span import Span
+from beamwright.core.metrics.edge_search import along_edges
 from beamwright.core.metrics.horizon_search import HorizonSearch
 from beamwright.core.metrics.line_search import LineSearch
 from beamwright.core.metrics.plane_search import PlaneSearch

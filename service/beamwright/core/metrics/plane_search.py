@@ -6,6 +6,7 @@ import numpy as np
 
 from beamwright.core.elements.scalar import ScalarElement
 from beamwright.core.engine.pattern import FactoredPattern
+from beamwright.core.engine.quadrature import lobe_cell
 from beamwright.core.geometry.directions import from_theta_phi, from_uv, normalized
 from beamwright.core.metrics.maximise import grid_maxima, maximise
 from beamwright.core.metrics.plane_grid import PlaneGrid
@@ -16,7 +17,6 @@ from beamwright.core.metrics.search import (
     Seeds,
     Summits,
     climb_horizon,
-    lobe_cell,
 )
 from beamwright.core.types import Bools, Floats, Ints
 from beamwright.core.work import blocks

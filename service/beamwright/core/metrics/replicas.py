@@ -3,9 +3,9 @@
 import numpy as np
 
 from beamwright.core.engine.pattern import FactoredPattern, Pattern
+from beamwright.core.engine.quadrature import lobe_cell
 from beamwright.core.errors import TooLargeError
 from beamwright.core.metrics.maximise import maximise
-from beamwright.core.metrics.search import lobe_cell
 from beamwright.core.types import Floats, Ints
 
 MAX_REPLICAS = 50_000

@@ -100,11 +100,6 @@ class Search(ABC):
         """Power (K, S) on the way from `start` to each end."""
 
 
-def lobe_cell(extent: float) -> float:
-    """A quarter of a sidelobe's width in direction cosines, and never coarse."""
-    return 1 / (4 * extent + 12)
-
-
 def climb_horizon(
     power: Callable[[Floats], Floats], local: Floats, cell: float, *, flat_array: bool
 ) -> Summits:

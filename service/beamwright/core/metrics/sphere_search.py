@@ -3,6 +3,7 @@
 import numpy as np
 
 from beamwright.core.engine.pattern import Pattern
+from beamwright.core.engine.quadrature import lobe_cell
 from beamwright.core.geometry.directions import from_theta_phi, normalized, tangents, to_theta_phi
 from beamwright.core.metrics.maximise import grid_maxima, maximise
 from beamwright.core.metrics.search import (
@@ -12,7 +13,6 @@ from beamwright.core.metrics.search import (
     Summits,
     chord_directions,
     climb_horizon,
-    lobe_cell,
 )
 from beamwright.core.types import Floats, Ints
 from beamwright.core.work import blocks

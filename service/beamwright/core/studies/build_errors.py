@@ -7,7 +7,7 @@ import numpy as np
 
 from beamwright.core.hardware.channels import draw_insertion
 from beamwright.core.hardware.feed import Drive, Feed
-from beamwright.core.studies.flat_batch import unit_phasor
+from beamwright.core.metrics.batch.fields import unit_phasor
 from beamwright.core.types import Complexes, Floats
 from beamwright.core.units import NEPERS_PER_DB
 

@@ -2,6 +2,9 @@
 
 import numpy as np
 
+from beamwright.antenna.aperture import is_delayed
+from beamwright.antenna.build import BuiltAntenna, build_antenna
+from beamwright.antenna.directions import bearing_of, unit_vectors
 from beamwright.core.beamformers import beam_sets
 from beamwright.core.engine.pattern import Pattern
 from beamwright.core.errors import InputError, located
@@ -11,14 +14,10 @@ from beamwright.core.metrics.lobes import LobeFinder, Peak
 from beamwright.core.types import Floats
 from beamwright.core.units import power_to_db, squared_magnitude
 from beamwright.core.work import checkpoint, declare_cost
-from beamwright.operations.antenna.build import BuiltAntenna, build_antenna
-from beamwright.operations.beamformers.shared import declare_beams
-from beamwright.operations.beamformers.steered_beams import SteeredBeams
-from beamwright.operations.directions import bearing_of, unit_vectors
-from beamwright.operations.pattern_notices import pattern_notices
-from beamwright.operations.rules.aperture import is_delayed
-from beamwright.operations.rules.measuring import Beam, mean_power_s
-from beamwright.operations.studies.shared import gathered
+from beamwright.measure.beam import Beam, mean_power_s
+from beamwright.measure.pattern_notices import gathered, pattern_notices
+from beamwright.measure.steered_beams import SteeredBeams
+from beamwright.operations.beamformers.requirements import declare_beams
 from beamwright_schemas.antenna.complex_values import ComplexMatrix
 from beamwright_schemas.base import Notice
 from beamwright_schemas.beamformers.beam_sets import (

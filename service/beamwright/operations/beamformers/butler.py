@@ -2,6 +2,9 @@
 
 import numpy as np
 
+from beamwright.antenna.build import BuiltAntenna, build_antenna
+from beamwright.antenna.directions import bearing_of
+from beamwright.antenna.reweight import with_weights
 from beamwright.core.beamformers.butler import (
     butler_weights,
     centred_indices,
@@ -13,21 +16,18 @@ from beamwright.core.geometry.directions import from_uv
 from beamwright.core.types import Complexes, Floats
 from beamwright.core.units import field_to_db, phasor
 from beamwright.core.work import checkpoint
-from beamwright.operations.antenna.build import BuiltAntenna, build_antenna
-from beamwright.operations.antenna.reweight import with_weights
-from beamwright.operations.beamformers.shared import (
+from beamwright.measure.steered_beams import SteeredBeams
+from beamwright.operations.beamformers.requirements import (
     declare_beams,
     fixed_shift_uv,
     require_unsteered,
     strongest_replica,
 )
-from beamwright.operations.beamformers.steered_beams import SteeredBeams
-from beamwright.operations.directions import bearing_of
 from beamwright_schemas.antenna.complex_values import ComplexMatrix
 from beamwright_schemas.base import Notice
 from beamwright_schemas.beamformers.butler import ButlerBeam, ButlerRequest, ButlerResult
+from beamwright_schemas.design_rules.figures import RuleFigure
 from beamwright_schemas.directions import Direction
-from beamwright_schemas.rules.figures import RuleFigure
 
 _MAX_PORTS = 1024
 

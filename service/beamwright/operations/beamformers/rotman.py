@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
+from beamwright.antenna.build import BuiltAntenna, build_antenna
+from beamwright.antenna.reweight import with_weights
 from beamwright.core.beamformers.rotman import Lens, focal_ratio_limits
 from beamwright.core.errors import InputError
 from beamwright.core.types import Floats
 from beamwright.core.units import phasor
 from beamwright.core.work import checkpoint
-from beamwright.operations.antenna.build import BuiltAntenna, build_antenna
-from beamwright.operations.antenna.reweight import with_weights
-from beamwright.operations.beamformers.shared import (
+from beamwright.operations.beamformers.requirements import (
     declare_beams,
     fixed_shift_uv,
     require_unsteered,

@@ -5,15 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from beamwright.antenna.aperture import cell_area, cell_margins, is_unrolled
+from beamwright.antenna.build import BuiltAntenna, build_antenna
+from beamwright.antenna.directions import bearing_of, unit_vector
 from beamwright.core.budgets.losses import best_corporate_count
 from beamwright.core.budgets.noise import taper_loss_db
+from beamwright.core.design_rules.beams import area_directivity
+from beamwright.core.design_rules.random_errors import effective_count
 from beamwright.core.elements import polarization as ellipse
 from beamwright.core.errors import located
 from beamwright.core.geometry.directions import to_theta_phi
 from beamwright.core.metrics.directivity import directivity_dbi
 from beamwright.core.metrics.lobes import Peak
-from beamwright.core.rules.beams import area_directivity
-from beamwright.core.rules.random_errors import effective_count
 from beamwright.core.types import Floats
 from beamwright.core.units import (
     FLOOR_DB,
@@ -23,12 +26,9 @@ from beamwright.core.units import (
     power_to_db,
     squared_magnitude,
 )
-from beamwright.operations.antenna.build import BuiltAntenna, build_antenna
+from beamwright.measure.beam import Beam
+from beamwright.measure.gain import Gains, gains_of
 from beamwright.operations.budgets.noise import has_taper_stage, noise_budget
-from beamwright.operations.directions import bearing_of, unit_vector
-from beamwright.operations.gain import Gains, gains_of
-from beamwright.operations.rules.aperture import cell_area, cell_margins, is_unrolled
-from beamwright.operations.rules.measuring import Beam
 from beamwright_schemas.base import Notice
 from beamwright_schemas.budgets.antenna import (
     AntennaBudget,

@@ -4,19 +4,15 @@ import math
 
 import numpy as np
 
+from beamwright.antenna.directions import unit_vector
 from beamwright.core.elements import polarization as ellipse
 from beamwright.core.geometry.directions import angle_between_deg, to_theta_phi
 from beamwright.core.types import Floats
 from beamwright.core.units import power_to_db
+from beamwright.measure.beam import Beam
+from beamwright.measure.two_way import TwoWayBeam, alignment_notices, polarization_notices
 from beamwright.operations.budgets.antenna import Terminal
-from beamwright.operations.directions import unit_vector
-from beamwright.operations.rules.measuring import Beam
-from beamwright.operations.two_way import (
-    MISALIGNED_DB,
-    TwoWayBeam,
-    alignment_notices,
-    polarization_notices,
-)
+from beamwright.operations.two_way.figures import MISALIGNED_DB
 from beamwright_schemas.base import Notice
 from beamwright_schemas.budgets.paths import RadarBudgetRequest
 

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from beamwright.antenna.build import BuiltAntenna
+from beamwright.antenna.directions import unit_vector
 from beamwright.core.budgets.noise import (
     REFERENCE_K,
     antenna_temperature_k,
@@ -10,8 +12,6 @@ from beamwright.core.budgets.noise import (
 )
 from beamwright.core.errors import InputError, located
 from beamwright.core.units import db_to_power, power_to_db
-from beamwright.operations.antenna.build import BuiltAntenna
-from beamwright.operations.directions import unit_vector
 from beamwright_schemas.budgets.noise import NoiseBudget, ReceiverNoise, ReceiverStage
 
 _LEAST_K = 1e-6

@@ -3,12 +3,13 @@
 import math
 from typing import Any
 
+from beamwright.antenna.build import build_antenna
+from beamwright.antenna.frequency_notices import frequency_notices
 from beamwright.core.budgets.losses import link_loss_db, polarization_efficiency, radar_loss_db
 from beamwright.core.budgets.noise import BOLTZMANN_J_K
 from beamwright.core.errors import InputError, located
 from beamwright.core.units import FLOOR_DB, SPEED_OF_LIGHT_M_S, db_to_field, power_to_db
-from beamwright.operations.antenna.build import build_antenna
-from beamwright.operations.antenna.frequency_notices import frequency_notices
+from beamwright.measure.beam import Beam
 from beamwright.operations.budgets.antenna import (
     Terminal,
     beam_of,
@@ -16,7 +17,6 @@ from beamwright.operations.budgets.antenna import (
     terminal_of,
 )
 from beamwright.operations.budgets.footing import own_tilt_difference_deg, radar_target
-from beamwright.operations.rules.measuring import Beam
 from beamwright_schemas.antenna.tapers import Taper
 from beamwright_schemas.base import Notice
 from beamwright_schemas.budgets.antenna import PolarizationEllipse

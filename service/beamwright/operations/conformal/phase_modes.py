@@ -4,22 +4,22 @@ from bisect import bisect_left
 
 import numpy as np
 
-from beamwright.core.conformal.azimuth import azimuth_sidelobe
+from beamwright.antenna.build import BuiltAntenna, build_antenna
+from beamwright.antenna.layouts import grid_sites
+from beamwright.antenna.reweight import realizing, require_element_control
+from beamwright.antenna.tapers import taper_weights
 from beamwright.core.conformal.phase_modes import alias_ratios, mode_gains, ring_weights
 from beamwright.core.conformal.rules import highest_mode
 from beamwright.core.coupling.compensation import compensated
 from beamwright.core.elements.polarization import component, spherical
 from beamwright.core.errors import InputError, located
 from beamwright.core.geometry.directions import from_theta_phi, tangents, to_theta_phi
+from beamwright.core.metrics.azimuth import azimuth_sidelobe
 from beamwright.core.types import Complexes, Floats, Ints
 from beamwright.core.units import field_to_db, power_to_db
 from beamwright.core.work import checkpoint, declare_cost
-from beamwright.operations.analysis import analysis_of
-from beamwright.operations.antenna.build import BuiltAntenna, build_antenna
-from beamwright.operations.antenna.layouts import grid_sites
-from beamwright.operations.antenna.reweight import realizing, require_element_control
-from beamwright.operations.antenna.tapers import taper_weights
-from beamwright.operations.synthesis.kept import change_notices
+from beamwright.measure.analysis import analysis_of
+from beamwright.measure.kept import change_notices
 from beamwright_schemas.antenna.curved_arrays import RingArray
 from beamwright_schemas.base import Notice
 from beamwright_schemas.conformal import PhaseMode, PhaseModeRequest, PhaseModeResult

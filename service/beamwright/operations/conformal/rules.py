@@ -3,13 +3,13 @@
 import numpy as np
 from scipy.special import sindg
 
+from beamwright.antenna.build import build_antenna
 from beamwright.core.conformal import rules
-from beamwright.core.conformal.azimuth import azimuth_sidelobe
-from beamwright.core.conformal.surfaces import ring_counts, ring_radius
 from beamwright.core.errors import InputError
+from beamwright.core.geometry.surfaces import ring_counts, ring_radius
+from beamwright.core.metrics.azimuth import azimuth_sidelobe
 from beamwright.core.units import field_to_db, power_to_db
-from beamwright.operations.analysis import analysis_of
-from beamwright.operations.antenna.build import build_antenna
+from beamwright.measure.analysis import analysis_of
 from beamwright_schemas import conformal as models
 from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.antenna.curved_arrays import RingArray

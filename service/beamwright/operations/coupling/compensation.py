@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from beamwright.core.conformal.surfaces import sphere_normals
+from beamwright.antenna.build import BuiltAntenna, build_antenna
+from beamwright.antenna.excitations import excitation_of
+from beamwright.antenna.radiation import Radiation, radiation_of
+from beamwright.antenna.reweight import require_element_control, with_weights
 from beamwright.core.coupling.compensation import compensated, transfer_from_patterns
 from beamwright.core.errors import InputError, located
+from beamwright.core.geometry.surfaces import sphere_normals
 from beamwright.core.types import Complexes
 from beamwright.core.units import phasor, power_to_db
 from beamwright.core.work import declare_cost
-from beamwright.operations.analysis import analysis_of
-from beamwright.operations.antenna.build import BuiltAntenna, build_antenna
-from beamwright.operations.antenna.radiation import Radiation, radiation_of
-from beamwright.operations.antenna.reweight import require_element_control, with_weights
-from beamwright.operations.excitations import excitation_of
+from beamwright.measure.analysis import analysis_of
 from beamwright_schemas.antenna.elements import ElementModel
 from beamwright_schemas.base import Notice
 from beamwright_schemas.coupling import CompensationRequest, CompensationResult

@@ -2,6 +2,12 @@
 
 import numpy as np
 
+from beamwright.antenna.directions import bearing_of, unit_vector, unit_vectors
+from beamwright.antenna.elements import element_of
+from beamwright.antenna.frequency_notices import antenna_frequency_notices
+from beamwright.antenna.lengths import frequency_ratio_of, wavelength_of
+from beamwright.antenna.networks import checked_dipole, wire_radius_of
+from beamwright.antenna.radiation_notices import wire_notices
 from beamwright.core.coupling import surface_waves as slab
 from beamwright.core.coupling.infinite import (
     UnitCell,
@@ -16,13 +22,7 @@ from beamwright.core.errors import InputError, located
 from beamwright.core.geometry.directions import from_theta_phi
 from beamwright.core.units import power_to_db
 from beamwright.core.work import checkpoint, declare_cost
-from beamwright.operations.antenna.elements import element_of
-from beamwright.operations.antenna.frequency_notices import antenna_frequency_notices
-from beamwright.operations.antenna.lengths import frequency_ratio_of, wavelength_of
-from beamwright.operations.antenna.networks import checked_dipole, wire_radius_of
-from beamwright.operations.antenna.radiation_notices import wire_notices
 from beamwright.operations.coupling.values import impedance_of, or_null
-from beamwright.operations.directions import bearing_of, unit_vector, unit_vectors
 from beamwright_schemas import coupling as models
 from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.antenna.arrays import RectangularArray, TriangularArray

@@ -2,16 +2,16 @@
 
 import numpy as np
 
+from beamwright.antenna.build import BuiltAntenna, build_antenna
+from beamwright.antenna.directions import bearing_of
 from beamwright.core.coupling.network import Network, vswr
 from beamwright.core.errors import InputError, located
 from beamwright.core.metrics.directivity import directivity_dbi, resolved_mean_power
 from beamwright.core.metrics.lobes import Peak
 from beamwright.core.work import declare_cost, report_progress
-from beamwright.operations.antenna.build import BuiltAntenna, build_antenna
+from beamwright.measure.beam import mean_power_s
+from beamwright.measure.gain import gains_of
 from beamwright.operations.coupling.values import impedance_of, matrix_of, or_null
-from beamwright.operations.directions import bearing_of
-from beamwright.operations.gain import gains_of
-from beamwright.operations.rules.measuring import mean_power_s
 from beamwright_schemas.base import Notice
 from beamwright_schemas.coupling import (
     ActiveReflectionRequest,

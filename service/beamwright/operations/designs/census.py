@@ -12,16 +12,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from beamwright.core.rules.phase_shifters import worst_lobe_field
+from beamwright.antenna.build import BuiltAntenna
+from beamwright.core.design_rules.phase_shifters import worst_lobe_field
 from beamwright.core.studies.bisection import least_passing
 from beamwright.core.units import power_to_db
 from beamwright.core.work import checkpoint
-from beamwright.operations.antenna.build import BuiltAntenna
+from beamwright.measure.scan_search import Effort
 from beamwright.operations.designs.choice import Chooser
 from beamwright.operations.designs.evidence import Evidence, keeps_width, scan_search
 from beamwright.operations.designs.families import bits_of
 from beamwright.operations.designs.tapering import equipped
-from beamwright.operations.scan_search import Effort
 
 # Pairs verified at one size.
 _TRIES, _TRIES_WITH_ERRORS = 10, 4

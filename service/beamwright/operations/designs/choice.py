@@ -4,15 +4,15 @@ import math
 from functools import cache
 from typing import NamedTuple
 
-from beamwright.core.rules.phase_shifters import worst_lobe_field
-from beamwright.core.rules.random_errors import ErrorVariances
+from beamwright.antenna.build import BuiltAntenna
+from beamwright.core.design_rules.phase_shifters import worst_lobe_field
+from beamwright.core.design_rules.random_errors import ErrorVariances
 from beamwright.core.studies.bisection import least_passing
 from beamwright.core.work import checkpoint, report_progress
-from beamwright.operations.antenna.build import BuiltAntenna
+from beamwright.measure.scan_search import Effort
 from beamwright.operations.designs.evidence import Evidence
 from beamwright.operations.designs.families import Family
 from beamwright.operations.designs.tapering import Tapering, equipped
-from beamwright.operations.scan_search import Effort
 from beamwright_schemas.studies.tolerances import BuildErrors
 
 _GROWTH = 4

@@ -2,13 +2,15 @@
 
 import math
 
+from beamwright.antenna.build import build_antenna
+from beamwright.antenna.frequency_notices import band_notices
+from beamwright.core.design_rules import attenuators
+from beamwright.core.design_rules.random_errors import effective_count
 from beamwright.core.errors import InputError
-from beamwright.core.rules import attenuators
-from beamwright.core.rules.random_errors import effective_count
 from beamwright.core.work import declare_cost, limits, report_progress
-from beamwright.operations.analysis import analysis_of
-from beamwright.operations.antenna.build import build_antenna
-from beamwright.operations.antenna.frequency_notices import band_notices
+from beamwright.measure.analysis import analysis_of
+from beamwright.measure.build_errors import error_model
+from beamwright.measure.scan_search import Effort
 from beamwright.operations.designs.census import Census
 from beamwright.operations.designs.choice import Choice, Chooser
 from beamwright.operations.designs.evidence import Evidence
@@ -20,11 +22,9 @@ from beamwright.operations.designs.families import (
     with_bits,
 )
 from beamwright.operations.designs.yields import trial_count
-from beamwright.operations.scan_search import Effort
-from beamwright.operations.studies.build_errors import error_model
 from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.base import Notice
-from beamwright_schemas.studies.designs import DesignCandidate, DesignRequest, DesignResult
+from beamwright_schemas.designs import DesignCandidate, DesignRequest, DesignResult
 
 # The rules' allowance for the attenuator's effect on the sidelobes (Brock, section 7.4).
 _RULE_EFFECT_DB = 0.5

@@ -5,18 +5,18 @@ from functools import cached_property
 
 import numpy as np
 
+from beamwright.antenna.build import BORESIGHT, BuiltAntenna
+from beamwright.antenna.directions import bearing_of
 from beamwright.core.geometry.directions import from_uv
 from beamwright.core.metrics.lobes import Peak
 from beamwright.core.metrics.widths import measure_widths
 from beamwright.core.studies.scans import nearest_replicas
 from beamwright.core.types import Floats
 from beamwright.core.units import FLOOR_DB, phasor
-from beamwright.operations.antenna.build import BORESIGHT, BuiltAntenna
+from beamwright.measure.scan_search import Effort, ScanSearch
 from beamwright.operations.designs.families import Family, bits_of
 from beamwright.operations.designs.yields import WorstYield, worst_yield
-from beamwright.operations.directions import bearing_of
-from beamwright.operations.scan_search import Effort, ScanSearch
-from beamwright_schemas.studies.designs import DesignCandidate, DesignRequirement, RequirementName
+from beamwright_schemas.designs import DesignCandidate, DesignRequirement, RequirementName
 
 
 def broadside_width_deg(built: BuiltAntenna, family: Family) -> float:

@@ -8,13 +8,13 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import jn_zeros
 
-from beamwright.core.rules.lattices import rectangular_spacings, triangular_spacings
+from beamwright.antenna.build import BuiltAntenna
+from beamwright.core.design_rules.lattices import rectangular_spacings, triangular_spacings
 from beamwright.core.tapers.taylor import default_nbar, taylor_a, taylor_sigma
-from beamwright.operations.antenna.build import BuiltAntenna
 from beamwright_schemas.antenna import arrays, tapers
 from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.antenna.hardware import Attenuator, Hardware, PhaseShifter
-from beamwright_schemas.studies.designs import DesignRequest
+from beamwright_schemas.designs import DesignRequest
 
 # The mildest taper that the formulas describe, and the deepest worth its loss.
 _MILDEST_DB, _MAX_MARGIN_DB, _DEEPEST_DB = -14.0, 18.0, -78.0

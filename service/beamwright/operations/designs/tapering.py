@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache, lru_cache
 
+from beamwright.antenna.build import BuiltAntenna, build_antenna
+from beamwright.antenna.channels import with_hardware
 from beamwright.core.hardware.feed import Feed
-from beamwright.operations.antenna.build import BuiltAntenna, build_antenna
-from beamwright.operations.antenna.channels import with_hardware
-from beamwright.operations.beam_lobes import beam_lobes
+from beamwright.measure.beam_lobes import beam_lobes
 from beamwright.operations.designs.evidence import broadside_width_deg, keeps_width
 from beamwright.operations.designs.families import Family, needed_range_db, with_bits
 

@@ -6,17 +6,17 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
+from beamwright.antenna.build import BuiltAntenna
 from beamwright.core.studies.statistics import yield_interval
 from beamwright.core.types import Floats
 from beamwright.core.units import power_to_db
 from beamwright.core.work import checkpoint
-from beamwright.operations.antenna.build import BuiltAntenna
-from beamwright.operations.beam_lobes import beam_lobes
-from beamwright.operations.scan_search import Effort, ScanSearch
-from beamwright.operations.studies.build_errors import error_model
+from beamwright.measure.beam_lobes import beam_lobes
+from beamwright.measure.build_errors import error_model
+from beamwright.measure.scan_search import Effort, ScanSearch
+from beamwright.measure.trials import Trials
 from beamwright.operations.studies.tolerances import yield_of
-from beamwright.operations.studies.trials import Trials
-from beamwright_schemas.studies.designs import DesignRequest
+from beamwright_schemas.designs import DesignRequest
 from beamwright_schemas.studies.tolerances import YieldEstimate
 
 _CONFIDENCE = 0.95

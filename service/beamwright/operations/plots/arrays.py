@@ -5,20 +5,20 @@ from functools import partial
 
 import numpy as np
 
+from beamwright.antenna.aperture import has_unsteered_tiles, is_delayed, require_flat
+from beamwright.antenna.build import BuiltAntenna, build_antenna
+from beamwright.antenna.excitations import polar
+from beamwright.core.design_rules.lattices import lobe_free_scan_deg, lobe_offsets_uv
 from beamwright.core.errors import InputError
 from beamwright.core.metrics.directivity import taper_efficiency
-from beamwright.core.rules.lattices import lobe_free_scan_deg, lobe_offsets_uv
 from beamwright.core.types import Floats
 from beamwright.core.units import field_to_db
 from beamwright.core.work import declare_cost
-from beamwright.formats.plots.grating_lobes import LobeDiagram, draw_lobe_diagram
-from beamwright.formats.plots.layout import ElementColors, draw_layout
-from beamwright.formats.plots.page import ImageFormat, Page, number, render
-from beamwright.operations.antenna.build import BuiltAntenna, build_antenna
-from beamwright.operations.excitations import polar
+from beamwright.measure.beam import Beam
 from beamwright.operations.plots.captions import describe, messages
-from beamwright.operations.rules.aperture import has_unsteered_tiles, is_delayed, require_flat
-from beamwright.operations.rules.measuring import Beam
+from beamwright.plots.grating_lobes import LobeDiagram, draw_lobe_diagram
+from beamwright.plots.layout import ElementColors, draw_layout
+from beamwright.plots.page import ImageFormat, Page, number, render
 from beamwright_schemas.plots import GratingLobePlotRequest, LayoutPlotRequest
 
 _MAX_LOBES = 20_000

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterable
 
+from beamwright.antenna.directions import unit_vector
 from beamwright.core.geometry.directions import to_theta_phi
-from beamwright.formats.plots.page import number
-from beamwright.operations.directions import unit_vector
+from beamwright.plots.page import number
 from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.base import Notice
 

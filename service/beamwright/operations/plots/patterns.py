@@ -3,11 +3,26 @@
 from dataclasses import fields
 from functools import cached_property
 
+from beamwright.antenna.build import BuiltAntenna, build_antenna
 from beamwright.core.engine.pattern import Pattern
 from beamwright.core.errors import TooLargeError, located
 from beamwright.core.hardware.feed import Drive
-from beamwright.formats.plots.cuts import Curve
-from beamwright.formats.plots.page import (
+from beamwright.measure.beam import Beam
+from beamwright.measure.beam_lobes import beam_lobes, find_beam
+from beamwright.measure.main_beam import survey_region
+from beamwright.measure.sampling import SampledGrid, check_grid, sample_grid
+from beamwright.measure.two_way import TwoWayBeam, two_way_result
+from beamwright.operations.patterns.samples import pattern_arrays
+from beamwright.operations.plots.captions import describe, messages
+from beamwright.operations.plots.samples import (
+    Sampled,
+    beam_rows,
+    check_projection,
+    draw_sampled,
+    is_map,
+)
+from beamwright.plots.cuts import Curve
+from beamwright.plots.page import (
     BLUE,
     GREEN,
     ORANGE,
@@ -17,21 +32,6 @@ from beamwright.formats.plots.page import (
     declare_drawing,
     number,
 )
-from beamwright.operations.antenna.build import BuiltAntenna, build_antenna
-from beamwright.operations.beam_lobes import beam_lobes
-from beamwright.operations.main_beam import survey_region
-from beamwright.operations.patterns import find_beam, pattern_arrays
-from beamwright.operations.plots.captions import describe, messages
-from beamwright.operations.plots.samples import (
-    Sampled,
-    beam_rows,
-    check_projection,
-    draw_sampled,
-    is_map,
-)
-from beamwright.operations.rules.measuring import Beam
-from beamwright.operations.sampling import SampledGrid, check_grid, sample_grid
-from beamwright.operations.two_way import TwoWayBeam, two_way_result
 from beamwright_schemas.grids import PrincipalGrid
 from beamwright_schemas.plots import PatternPlotRequest, TwoWayPlotRequest
 

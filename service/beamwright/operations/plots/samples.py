@@ -6,6 +6,8 @@ from functools import partial
 
 import numpy as np
 
+from beamwright.antenna.build import BORESIGHT
+from beamwright.antenna.directions import bearing_of, lobe_of
 from beamwright.core.errors import InputError, located
 from beamwright.core.geometry.directions import from_theta_phi
 from beamwright.core.metrics.cuts import Cut, CutFigures, measure_cut
@@ -13,15 +15,13 @@ from beamwright.core.metrics.lobes import Peak
 from beamwright.core.metrics.widths import beam_angles_deg, principal_tangents
 from beamwright.core.types import Floats
 from beamwright.core.units import power_to_db
-from beamwright.formats.plots.cuts import Curve, CutPanel, draw_cuts
-from beamwright.formats.plots.maps import MapAxis, PatternMap, Points, draw_map
-from beamwright.formats.plots.page import ImageFormat, Page, number, render, width_text
-from beamwright.operations.antenna.build import BORESIGHT
-from beamwright.operations.directions import bearing_of, lobe_of
-from beamwright.operations.pattern_notices import MAX_LISTED_LOBES
+from beamwright.measure.beam import Beam
+from beamwright.measure.pattern_notices import MAX_LISTED_LOBES
+from beamwright.measure.sampling import SampledGrid
 from beamwright.operations.plots.captions import floor_below
-from beamwright.operations.rules.measuring import Beam
-from beamwright.operations.sampling import SampledGrid
+from beamwright.plots.cuts import Curve, CutPanel, draw_cuts
+from beamwright.plots.maps import MapAxis, PatternMap, Points, draw_map
+from beamwright.plots.page import ImageFormat, Page, number, render, width_text
 from beamwright_schemas.grids import CutGrid, Grid, PointsGrid, PrincipalGrid
 from beamwright_schemas.plots import PatternPlotRequest, TwoWayPlotRequest
 

@@ -5,10 +5,8 @@ from functools import partial
 
 import numpy as np
 
+from beamwright.antenna.build import build_antenna
 from beamwright.core.types import Floats
-from beamwright.formats.plots.page import ImageFormat, Page, number, render, width_text
-from beamwright.formats.plots.studies import Spread, SweepPanel, draw_sweep, draw_tolerances
-from beamwright.operations.antenna.build import build_antenna
 from beamwright.operations.plots.captions import (
     angles,
     describe,
@@ -20,6 +18,8 @@ from beamwright.operations.plots.captions import (
 from beamwright.operations.plots.samples import AXIS_LABELS
 from beamwright.operations.studies.sweeps import sweep_antenna
 from beamwright.operations.studies.tolerances import simulate_tolerances
+from beamwright.plots.page import ImageFormat, Page, number, render, width_text
+from beamwright.plots.studies import Spread, SweepPanel, draw_sweep, draw_tolerances
 from beamwright_schemas.analysis import Analysis
 from beamwright_schemas.directions import Direction
 from beamwright_schemas.grids import Axis

@@ -5,29 +5,30 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from beamwright.core.errors import InputError
+from beamwright.antenna.aperture import is_delayed
+from beamwright.antenna.build import BuiltAntenna, build_antenna
+from beamwright.antenna.changes import require_free_steering
+from beamwright.antenna.directions import unit_vectors
+from beamwright.antenna.drive_notices import drive_notices
+from beamwright.antenna.excitations import stage_codes
+from beamwright.antenna.illumination import FollowingFeed
+from beamwright.core.errors import InputError, blamed_on
 from beamwright.core.geometry import directions as frames
 from beamwright.core.hardware.feed import Drive
-from beamwright.core.studies.batch_pointing import find_beams, has_replica
-from beamwright.core.studies.flat_batch import FlatLattice
+from beamwright.core.metrics.batch.fields import FlatLattice
+from beamwright.core.metrics.batch.pointing import find_beams, has_replica
 from beamwright.core.types import Bools, Floats, Ints
 from beamwright.core.work import map_chunks
 from beamwright.formats.arrays import write_json
 from beamwright.formats.wide_tables import write_wide_csv
-from beamwright.operations.antenna.build import BuiltAntenna, build_antenna
-from beamwright.operations.antenna.drive_notices import drive_notices
-from beamwright.operations.antenna.illumination import FollowingFeed
-from beamwright.operations.beam_lobes import beam_lobes
-from beamwright.operations.directions import unit_vectors
-from beamwright.operations.excitations import stage_codes
-from beamwright.operations.optimise.codes import synthesize_codes
-from beamwright.operations.rules.aperture import is_delayed
-from beamwright.operations.studies import shared
+from beamwright.measure.batches import chunks_of, declare_items, flat_lattice_of
+from beamwright.measure.beam_lobes import aim_of, beam_lobes, lobe_search_s
+from beamwright.operations.synthesis.codes.search import synthesize_codes
 from beamwright_schemas.antenna.hardware import Codes
 from beamwright_schemas.base import Notice
 from beamwright_schemas.directions import Bearing
-from beamwright_schemas.optimise.codes import CodeSearchRequest
 from beamwright_schemas.studies.beam_tables import BeamTableRequest, BeamTableResult
+from beamwright_schemas.synthesis.codes import CodeSearchRequest
 
 _CHUNK_CELLS = 1 << 18
 _PROBES = 8
@@ -99,7 +100,7 @@ class _Lines(NamedTuple):
 
 
 def _table(request: BeamTableRequest) -> _Lines:
-    shared.require_free_steering(request.antenna)
+    require_free_steering(request.antenna)
     built = build_antenna(request.antenna.model_copy(update={"steer": request.beams[0]}))
     if not built.feed.quantized:
         raise InputError(
@@ -107,20 +108,20 @@ def _table(request: BeamTableRequest) -> _Lines:
             "antenna.hardware",
         )
     commanded, count = unit_vectors(request.beams), len(request.beams)
-    study = _Beams(replace(built), shared.flat_lattice_of(built), request, commanded)
+    study = _Beams(replace(built), flat_lattice_of(built), request, commanded)
     cells = built.layout.count if study.flat is None else int(np.prod(study.flat.lattice.shape))
     per_beam = sum(own.size for stage in built.drive.stages for own in stage_codes(stage).values())
     memory_bytes = count * (24 * per_beam + 3000) + 200 * max(cells, _CHUNK_CELLS)
     each_s = 2e-5 + 1e-7 * cells
-    shared.declare_items(count, each_s, memory_bytes, "beams", "beams")
+    declare_items(count, each_s, memory_bytes, "beams", "beams")
     probes = commanded[:: -(-count // _PROBES)]
     slow_share = 1 - np.mean([study.quickly(probe[None])[2][0] for probe in probes])
-    each_s += float(slow_share) * shared.lobe_search_s(built.pattern)
+    each_s += float(slow_share) * lobe_search_s(built.pattern)
     if request.code_search:
-        each_s += 0.15 + 2.5 * request.code_search.effort + 16 * shared.lobe_search_s(built.pattern)
-    shared.declare_items(count, each_s, memory_bytes, "beams", "beams")
+        each_s += 0.15 + 2.5 * request.code_search.effort + 16 * lobe_search_s(built.pattern)
+    declare_items(count, each_s, memory_bytes, "beams", "beams")
 
-    chunks = shared.chunks_of(count, min(_CHUNK_CELLS / cells, 0.25 / each_s))
+    chunks = chunks_of(count, min(_CHUNK_CELLS / cells, 0.25 / each_s))
     parts = list(map_chunks("beams", study, chunks))
     codes = [
         {name: np.concatenate([part.codes[level][name] for part in parts]) for name in names}
@@ -153,7 +154,7 @@ class _Beams:
         ]
         search, improvement_db = self.request.code_search, []
         for index in np.flatnonzero(~sure | bool(search)):
-            with shared.blamed_on(f"beams.{indices[index]}"):
+            with blamed_on(f"beams.{indices[index]}"):
                 steered = self.built.steered_to(self.request.beams[indices[index]])
             if search:
                 found = synthesize_codes(CodeSearchRequest(antenna=steered.model, **dict(search)))
@@ -161,8 +162,8 @@ class _Beams:
                 improvement_db.append(found.improvement_db)
                 for name, own in stage_codes(steered.drive.stages[-1]).items():
                     codes[0][name][index] = own
-            with shared.blamed_on(f"beams.{indices[index]}"):
-                pointing[index] = shared.aim_of(beam_lobes(steered))
+            with blamed_on(f"beams.{indices[index]}"):
+                pointing[index] = aim_of(beam_lobes(steered))
         notices = drive_notices(drive, self.built.wavelength)
         return _Lines(codes, commanded, pointing, notices, improvement_db)
 

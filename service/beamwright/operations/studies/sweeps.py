@@ -5,14 +5,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from beamwright.core.errors import InputError
+from beamwright.antenna.build import BuiltAntenna, build_antenna
+from beamwright.antenna.changes import require_free_steering
+from beamwright.antenna.directions import bearing_of
+from beamwright.core.errors import InputError, blamed_on
 from beamwright.core.geometry.directions import from_theta_phi
 from beamwright.core.units import power_to_db
 from beamwright.core.work import map_chunks
-from beamwright.operations.analysis import analysis_of
-from beamwright.operations.antenna.build import BuiltAntenna, build_antenna
-from beamwright.operations.directions import bearing_of
-from beamwright.operations.studies import shared
+from beamwright.measure.analysis import analysis_of
+from beamwright.measure.batches import chunks_of, declare_items
+from beamwright.measure.beam_lobes import lobe_search_s
+from beamwright.measure.pattern_notices import gathered
 from beamwright_schemas.analysis import Analysis
 from beamwright_schemas.studies.sweeps import (
     SweepCase,
@@ -29,7 +32,7 @@ def sweep_antenna(request: SweepRequest) -> SweepResult:
     """Analyse an antenna over scan directions and frequencies, and name the worst cases."""
     model = request.antenna
     if request.directions:
-        shared.require_free_steering(model)
+        require_free_steering(model)
         model = model.model_copy(update={"steer": request.directions[0]})
     if request.frequencies_hz:
         if model.frequency_hz is None:
@@ -42,18 +45,18 @@ def sweep_antenna(request: SweepRequest) -> SweepResult:
     study = _Sweep(replace(built), request)
     count = len(request.directions or [0]) * len(request.frequencies_hz or [0])
     highest = study.antenna_at(int(np.argmax(request.frequencies_hz or [0])))
-    each_s = 4 * shared.lobe_search_s(highest.pattern) + 5e-7 * built.layout.count
+    each_s = 4 * lobe_search_s(highest.pattern) + 5e-7 * built.layout.count
     # Listed grating lobes can make a point far larger than usual.
     spacing = np.linalg.norm(highest.pattern.periods, axis=1)
     replicas = min(float(np.prod(2 * spacing)), 1000)
     location = "directions" if request.directions else "frequencies_hz"
-    shared.declare_items(count, each_s, count * (1e4 + 2e3 * replicas), "points", location)
-    chunks = shared.chunks_of(count, _CHUNK_S / each_s)
+    declare_items(count, each_s, count * (1e4 + 2e3 * replicas), "points", location)
+    chunks = chunks_of(count, _CHUNK_S / each_s)
     points = [point for part in map_chunks("points", study, chunks) for point in part]
     return SweepResult(
         points=points,
         worst=_worst_cases(points, line=highest.pattern.span.rank == 1),
-        warnings=shared.gathered((point.analysis.warnings for point in points), "point"),
+        warnings=gathered((point.analysis.warnings for point in points), "point"),
     )
 
 
@@ -69,10 +72,10 @@ class _Sweep:
         built, request = replace(self.built), self.request
         direction, frequency = divmod(index, len(request.frequencies_hz or [0]))
         if request.directions:
-            with shared.blamed_on(f"directions.{direction}"):
+            with blamed_on(f"directions.{direction}"):
                 built = built.steered_to(request.directions[direction])
         if request.frequencies_hz:
-            with shared.blamed_on(f"frequencies_hz.{frequency}"):
+            with blamed_on(f"frequencies_hz.{frequency}"):
                 built = built.operated_at(request.frequencies_hz[frequency])
         return built
 

@@ -4,14 +4,8 @@ import math
 
 import numpy as np
 
-from beamwright.core.geometry.directions import (
-    angle_between_deg,
-    from_theta_phi,
-    tangents,
-    to_theta_phi,
-)
-from beamwright.core.hardware.networks import Groups
-from beamwright.core.rules.random_errors import (
+from beamwright.antenna.build import build_antenna
+from beamwright.core.design_rules.random_errors import (
     FOCUSED,
     ErrorVariances,
     beam_count,
@@ -19,17 +13,24 @@ from beamwright.core.rules.random_errors import (
     is_endfire,
     pointing_rms_uv,
 )
+from beamwright.core.geometry.directions import (
+    angle_between_deg,
+    from_theta_phi,
+    tangents,
+    to_theta_phi,
+)
+from beamwright.core.hardware.networks import Groups
 from beamwright.core.studies.build_errors import Spread
 from beamwright.core.studies.statistics import LevelHistogram, yield_interval
 from beamwright.core.types import Floats
 from beamwright.core.units import FLOOR_DB, NEPERS_PER_DB, power_to_db
 from beamwright.core.work import declare_cost, limits, map_chunks
-from beamwright.operations.analysis import analysis_with_lobes
-from beamwright.operations.antenna.build import build_antenna
-from beamwright.operations.sampling import axis_values
-from beamwright.operations.studies import shared
-from beamwright.operations.studies.build_errors import error_model
-from beamwright.operations.studies.trials import Trials
+from beamwright.measure.analysis import analysis_with_lobes
+from beamwright.measure.batches import declare_items
+from beamwright.measure.beam_lobes import aim_of
+from beamwright.measure.build_errors import error_model
+from beamwright.measure.sampling import axis_values
+from beamwright.measure.trials import Trials
 from beamwright_schemas.base import Notice
 from beamwright_schemas.main_beam import ShapedBeamRegion
 from beamwright_schemas.studies.tolerances import (
@@ -116,9 +117,9 @@ def _run(
         1.2e8 + 600 * built.layout.count + count * (400 if request.include_trials else 60)
     )
     each_s = study.batched_s()
-    shared.declare_items(count, each_s, memory_bytes, "trials", "trials")
+    declare_items(count, each_s, memory_bytes, "trials", "trials")
     each_s += study.searched_s()
-    shared.declare_items(count, each_s, memory_bytes, "trials", "trials")
+    declare_items(count, each_s, memory_bytes, "trials", "trials")
     figures, chunks = np.empty((5, count)), study.chunks(count, each_s)
     for trials, own in zip(chunks, map_chunks("trials", study, chunks), strict=True):
         figures[:, trials.start : trials.stop] = [
@@ -126,7 +127,7 @@ def _run(
             0 - power_to_db(own.peak_power / nominal.peak.power),
             0 - power_to_db(own.peak_power / own.mean_power / directivity),
             angle_between_deg(own.aim, built.commanded),
-            angle_between_deg(own.aim, shared.aim_of(nominal)),
+            angle_between_deg(own.aim, aim_of(nominal)),
         ]
         if study.cut is not None:
             histogram.add(own.cut_power / np.maximum(own.peak_power, 1e-300)[:, None])

@@ -6,6 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
+from beamwright.antenna.build import BuiltAntenna
+from beamwright.antenna.directions import bearing_of, unit_vectors
 from beamwright.core.engine.pattern import Pattern
 from beamwright.core.errors import located
 from beamwright.core.geometry.directions import from_theta_phi
@@ -13,13 +15,11 @@ from beamwright.core.metrics.lobes import LobeFinder, Peak
 from beamwright.core.types import Complexes, Floats
 from beamwright.core.units import power_to_db
 from beamwright.core.work import checkpoint, declare_cost
-from beamwright.operations.antenna.build import BuiltAntenna
-from beamwright.operations.directions import bearing_of, unit_vectors
 from beamwright.operations.synthesis.ports import Ports, retuned
 from beamwright_schemas.analysis import Analysis
 from beamwright_schemas.base import Notice
 from beamwright_schemas.directions import Direction
-from beamwright_schemas.synthesis.nulls import NullDepth
+from beamwright_schemas.synthesis.weights.nulls import NullDepth
 
 NO_FIELD_DB = -150.0
 _SHALLOW_NULL_DB = -80.0

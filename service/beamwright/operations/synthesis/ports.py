@@ -8,17 +8,17 @@ from typing import TypeVar
 import numpy as np
 from scipy import sparse
 
+from beamwright.antenna.build import BuiltAntenna
+from beamwright.antenna.reweight import kept_gain, realizing, unrounded_weights
 from beamwright.core.engine.pattern import Pattern
 from beamwright.core.errors import InputError
 from beamwright.core.geometry.directions import normalized
 from beamwright.core.hardware.feed import Feed
 from beamwright.core.hardware.networks import Groups, Overlap
-from beamwright.core.optimise.held_polarization import HELD_DRIFT, HeldPolarization
+from beamwright.core.synthesis.held_polarization import HELD_DRIFT, HeldPolarization
 from beamwright.core.types import Complexes, Floats, Ints
 from beamwright.core.units import phasor, squared_magnitude
 from beamwright.core.work import blocks, declare_cost
-from beamwright.operations.antenna.build import BuiltAntenna
-from beamwright.operations.antenna.reweight import kept_gain, realizing, unrounded_weights
 from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.antenna.hardware import Codes
 from beamwright_schemas.antenna.tapers import UniformTaper

@@ -1,1 +1,0 @@
-"""Synthesis by search: hardware codes, masks and thinning."""

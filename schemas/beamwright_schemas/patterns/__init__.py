@@ -1,0 +1,1 @@
+"""Sampled patterns, as replies and as files."""

@@ -1,0 +1,1 @@
+"""Weights by linear algebra on any array: nulls, adaptation, directivity and repair."""

@@ -1,0 +1,187 @@
+"""The Antenna model, resolved into numbers."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from beamwright.antenna.channels import with_hardware
+from beamwright.antenna.curved_layouts import place_curved
+from beamwright.antenna.directions import unit_vector
+from beamwright.antenna.drive_notices import drive_notices
+from beamwright.antenna.frequency_notices import antenna_frequency_notices
+from beamwright.antenna.illumination import FollowingFeed, Illumination
+from beamwright.antenna.layouts import check_aperture, check_offset, place_elements
+from beamwright.antenna.lengths import frequency_ratio_of, wavelength_of
+from beamwright.antenna.orientation import oriented
+from beamwright.antenna.radiation import Radiation, radiation_of
+from beamwright.antenna.radiation_notices import coincidence_notices, layout_notices
+from beamwright.antenna.subarrays import subarray_stages
+from beamwright.core.engine.pattern import Pattern
+from beamwright.core.errors import InputError, located
+from beamwright.core.geometry.directions import to_theta_phi
+from beamwright.core.geometry.layout import Layout
+from beamwright.core.hardware.feed import Drive, Feed, Stage, Steering
+from beamwright.core.tapers.sites import Sites
+from beamwright.core.types import Complexes, Floats
+from beamwright_schemas.antenna.antenna import Antenna
+from beamwright_schemas.antenna.curved_arrays import CurvedArray
+from beamwright_schemas.base import Notice
+from beamwright_schemas.directions import Direction
+
+BORESIGHT = np.array([0.0, 0.0, 1.0])
+
+
+@dataclass(frozen=True, eq=False)
+class BuiltAntenna:
+    """Weights and patterns are computed when first asked for."""
+
+    model: Antenna
+    location: str
+    """Where the antenna stands in the request."""
+    wavelength: float
+    """The design wavelength in the antenna's length unit."""
+    frequency_ratio: float
+    layout: Layout
+    """In design wavelengths."""
+    sites: Sites
+    feed: Feed
+    radiation: Radiation
+    taper_notices: list[Notice]
+
+    @cached_property
+    def commanded(self) -> Floats:
+        return BORESIGHT if self.model.steer is None else unit_vector(self.model.steer)
+
+    @property
+    def commanded_phi_deg(self) -> float:
+        if self.model.steer is not None and not self.commanded[:2].any():
+            return self.model.steer.phi_deg or 0.0
+        return float(to_theta_phi(self.commanded)[1])
+
+    @property
+    def steering_vector(self) -> Floats:
+        """What the feed steers to; zero for no steering."""
+        return _steering_vector(self.model.steer)
+
+    @cached_property
+    def drive(self) -> Drive:
+        return self.feed.drive(self.steering_vector, self.frequency_ratio)
+
+    @cached_property
+    def ideal_drive(self) -> Drive:
+        if self.feed.ideal:
+            return self.drive
+        return self.feed.drive(self.steering_vector, self.frequency_ratio, ideal=True)
+
+    @cached_property
+    def weights(self) -> Complexes:
+        """Realized, at the elements; the largest amplitude is 1."""
+        return self._scaled(self.drive.weights)
+
+    @cached_property
+    def ideal_weights(self) -> Complexes:
+        return self.weights if self.feed.ideal else self._scaled(self.ideal_drive.weights)
+
+    @cached_property
+    def pattern(self) -> Pattern:
+        weights = self.weights
+        with located(self.location):
+            return self.radiation.pattern(weights)
+
+    @cached_property
+    def ideal_pattern(self) -> Pattern:
+        return self.pattern if self.feed.ideal else self.radiation.pattern(self.ideal_weights)
+
+    @property
+    def warnings(self) -> list[Notice]:
+        """About the antenna's parts; the pattern's own come from the analysis."""
+        return [
+            *antenna_frequency_notices(self.model),
+            *self.radiation.warnings,
+            *self.taper_notices,
+            *layout_notices(self.model, self.radiation.layout, self.weights),
+            *coincidence_notices(self.model, self.layout, self.weights),
+            *drive_notices(self.drive, self.wavelength),
+        ]
+
+    def contributions(self, direction: Floats) -> Complexes:
+        """Each element's realized field in one direction, (N, components)."""
+        return np.asarray(self.weights[:, None] * self.radiation.responses(direction[None])[0])
+
+    def steered_to(self, steer: Direction | None) -> "BuiltAntenna":
+        """The same hardware with another command, without resolving the model again."""
+        feed = self.feed
+        if isinstance(feed, FollowingFeed):
+            feed = feed.aimed(_steering_vector(steer))
+        return replace(self, model=self.model.model_copy(update={"steer": steer}), feed=feed)
+
+    def operated_at(self, frequency_hz: float) -> "BuiltAntenna":
+        model = self.model.model_copy(update={"operating_frequency_hz": frequency_hz})
+        with located(self.location):
+            ratio = frequency_ratio_of(model)
+            radiation = _radiation(model, self.layout, self.wavelength, ratio)
+        return replace(self, model=model, frequency_ratio=ratio, radiation=radiation)
+
+    def as_built(self, weights: Complexes, pattern: Pattern) -> "BuiltAntenna":
+        """One copy of this design, whose errors gave it other realized weights and pattern."""
+        copy = replace(self)
+        vars(copy).update(weights=weights, pattern=pattern)
+        return copy
+
+    def _scaled(self, weights: Complexes) -> Complexes:
+        largest = np.abs(weights).max()
+        if not largest > 1e-100:
+            raise InputError(
+                "no element is driven; give a weight to a port whose elements are on",
+                f"{self.location}.subarrays",
+            )
+        return np.asarray(weights * (1 / largest))
+
+
+def build_antenna(model: Antenna, location: str = "antenna") -> BuiltAntenna:
+    """Check the model against itself and the limits. Errors are located under `location`."""
+    with located(location):
+        wavelength, ratio = wavelength_of(model), frequency_ratio_of(model)
+        with located("array"):
+            if isinstance(model.array, CurvedArray):
+                layout, sites = place_curved(model.array, wavelength)
+            else:
+                layout, sites = place_elements(model.array, wavelength)
+        with located("orientation"):
+            layout = oriented(layout, sites, model.orientation)
+        radiation = _radiation(model, layout, wavelength, ratio)
+        designed = radiation if ratio == 1 else None
+        illumination = Illumination(model, location, wavelength, layout, sites, designed)
+        steering = _steering_vector(model.steer)
+        amplitude, phase_turns, notices = illumination.weights(steering)
+        elements = Stage(layout.positions, amplitude, phase_turns, _element_steering(model))
+        stages: tuple[Stage, ...] = (with_hardware(elements, model.hardware, wavelength),)
+        if model.subarrays is not None:
+            with located("subarrays"):
+                stages, port_notices = subarray_stages(
+                    model.subarrays, stages[0], sites, wavelength
+                )
+            notices = [*notices, *port_notices]
+    follows = illumination.follows_beam
+    feed = FollowingFeed(stages, illumination, steering) if follows else Feed(stages)
+    return BuiltAntenna(model, location, wavelength, ratio, layout, sites, feed, radiation, notices)
+
+
+def _steering_vector(steer: Direction | None) -> Floats:
+    return np.zeros(3) if steer is None else unit_vector(steer)
+
+
+def _radiation(model: Antenna, layout: Layout, wavelength: float, ratio: float) -> Radiation:
+    with located("array"):
+        check_offset(layout.positions[0] * max(ratio, 1))
+    if ratio > 1:
+        with located("operating_frequency_hz"):
+            check_aperture(layout.span.diameter * ratio)
+    return radiation_of(model, layout, wavelength, ratio)
+
+
+def _element_steering(model: Antenna) -> Steering:
+    if model.subarrays is not None:
+        return model.subarrays.element_steering
+    return "delay" if model.hardware and model.hardware.delay_unit else "phase"

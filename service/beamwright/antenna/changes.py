@@ -1,0 +1,77 @@
+"""The antenna that was given, with some of its parts changed."""
+
+from dataclasses import replace
+from typing import Any
+
+from beamwright.antenna.build import BuiltAntenna, build_antenna
+from beamwright.core.errors import InputError
+from beamwright.core.hardware.channels import Channels
+from beamwright.core.hardware.feed import Feed
+from beamwright.core.types import Floats
+from beamwright_schemas.antenna.antenna import Antenna
+from beamwright_schemas.antenna.hardware import Codes, Hardware
+from beamwright_schemas.base import Model
+
+# For an antenna given in wavelengths alone, where only ratios of frequency matter.
+NOMINAL_HZ = 1e9
+
+# The most that the hardware models take.
+MAX_BITS = 24
+_CODES_OF = {"phase_shifter": "phase", "attenuator": "attenuator"}
+
+
+def rebuilt(built: BuiltAntenna, **changes: Any) -> BuiltAntenna:
+    """The antenna with some of its fields replaced."""
+    return build_antenna(built.model.model_copy(update=changes), built.location)
+
+
+def with_parts(built: BuiltAntenna, **parts: Model | None) -> BuiltAntenna:
+    """The antenna with parts of its element hardware replaced, and without their explicit codes."""
+    hardware = built.model.hardware or Hardware()
+    stale = {_CODES_OF[name]: None for name in parts if name in _CODES_OF}
+    codes = hardware.codes and hardware.codes.model_copy(update=stale)
+    hardware = hardware.model_copy(update=parts | {"codes": None if codes == Codes() else codes})
+    changed = None if hardware == Hardware() else hardware
+    return built if changed == built.model.hardware else rebuilt(built, hardware=changed)
+
+
+def ideal_twin(built: BuiltAntenna) -> BuiltAntenna:
+    stages = (replace(stage, channels=Channels(), delay_unit=None) for stage in built.feed.stages)
+    return replace(built, feed=Feed(tuple(stages)))
+
+
+def with_elements(
+    built: BuiltAntenna, *, amplitude: Floats | None = None, channels: Channels | None = None
+) -> BuiltAntenna:
+    """With other wanted amplitudes or other hardware at the elements."""
+    *above, stage = built.feed.stages
+    amplitude = stage.amplitude if amplitude is None else amplitude
+    stage = replace(stage, amplitude=amplitude, channels=channels or stage.channels)
+    return replace(built, feed=Feed((*above, stage)))
+
+
+def at_centre(built: BuiltAntenna) -> BuiltAntenna:
+    """The antenna at its design frequency, which is a nominal one if it has none."""
+    model = built.model
+    if model.frequency_hz is not None and model.operating_frequency_hz is None:
+        return built
+    return rebuilt(
+        built, frequency_hz=model.frequency_hz or NOMINAL_HZ, operating_frequency_hz=None
+    )
+
+
+def at_ratio(centre: BuiltAntenna, ratio: float) -> BuiltAntenna:
+    """The result of `at_centre`, at `ratio` times its design frequency."""
+    assert centre.model.frequency_hz is not None
+    return centre.operated_at(ratio * centre.model.frequency_hz)
+
+
+def require_free_steering(antenna: Antenna) -> None:
+    """Explicit phase or delay codes would give the same beam for every direction."""
+    ports = antenna.subarrays and antenna.subarrays.hardware
+    for name, hardware in (("hardware", antenna.hardware), ("subarrays.hardware", ports)):
+        if hardware and hardware.codes and (hardware.codes.phase or hardware.codes.delay):
+            raise InputError(
+                "explicit phase or delay codes hold the beam still; leave them out to steer it",
+                f"antenna.{name}.codes",
+            )

@@ -1,0 +1,148 @@
+"""Warnings about tables, matrices and layouts that do not give all that is asked of them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from beamwright.antenna.elements import tables_of
+from beamwright.core.coupling.dipoles import LONGEST_ACCURATE, THICKEST_ACCURATE
+from beamwright.core.coupling.network import Network
+from beamwright.core.elements.sphere_grid import SphereGrid
+from beamwright.core.geometry.layout import Layout
+from beamwright.core.geometry.repeats import repeats
+from beamwright.core.types import Complexes, Floats
+from beamwright.core.units import field_to_db, phasor
+from beamwright_schemas.antenna.antenna import Antenna
+from beamwright_schemas.antenna.coupling import InducedEmfCoupling
+from beamwright_schemas.antenna.curved_arrays import CurvedArray, CylinderArray
+from beamwright_schemas.antenna.elements import EmbeddedElement
+from beamwright_schemas.antenna.tapers import SeparableTaper
+from beamwright_schemas.base import Notice
+
+_SAME_FREQUENCY = 1e-3
+_DEFOCUSED_DB = -0.5
+_CROWDED_WAVELENGTHS = 0.0499
+
+
+def layout_notices(antenna: Antenna, layout: Layout, weights: Complexes) -> list[Notice]:
+    """`layout` is in wavelengths at the operating frequency."""
+    return [
+        *_crowding_notices(layout),
+        *_unsteered_notices(antenna, layout.positions, weights),
+        *_port_taper_notices(antenna),
+    ]
+
+
+def coincidence_notices(antenna: Antenna, layout: Layout, weights: Complexes) -> list[Notice]:
+    """Ports may share a place if they are turned differently, or each has a pattern of its own."""
+    distinct = layout.lattice is not None or isinstance(antenna.array, CurvedArray)
+    if distinct or isinstance(antenna.element, EmbeddedElement):
+        return []
+    on = np.flatnonzero(weights)
+    driven = slice(None) if len(on) == len(weights) else on
+    frames = None if layout.frames is None else layout.frames[driven]
+    later, first = repeats(layout.positions[driven], frames)
+    if not later.size:
+        return []
+    message = (
+        f"{len(later):,} driven element(s) repeat another's position, as {on[first[0]]} and "
+        f"{on[later[0]]} do, and each such group radiates as one element; check for a coordinate "
+        "that was left out, such as y, or a position that is listed twice"
+    )
+    return [Notice(code="coincident_elements", message=message)]
+
+
+def wire_notices(length: float, radius: float) -> list[Notice]:
+    """For a dipole whose impedance is computed. Both are in operating wavelengths."""
+    sizes = ("length", length, LONGEST_ACCURATE), ("wire_radius", radius, THICKEST_ACCURATE)
+    beyond = [
+        f"{name} is {size:.3g} wavelengths, beyond about {limit:g}"
+        for name, size, limit in sizes
+        if size > limit * (1 + 1e-9)
+    ]
+    message = (
+        f"the dipoles' {' and their '.join(beyond)}, where the current stops being the sinusoid "
+        "that induced EMF assumes, so the impedances are rough; check length_unit, or give a "
+        "solver's s_matrix or z_matrix"
+    )
+    return [Notice(code="outside_validity", message=message)] if beyond else []
+
+
+def _port_taper_notices(antenna: Antenna) -> list[Notice]:
+    ports, array = antenna.subarrays, antenna.array
+    if ports is None or antenna.active_sector is None:
+        return []
+    around = ports.taper.x if isinstance(ports.taper, SeparableTaper) else ports.taper
+    whole_rows = isinstance(array, CylinderArray) and ports.size_x == array.count_around
+    if around.type == "uniform" or whole_rows:
+        return []
+    message = (
+        "the ports' taper spans the whole array and does not follow the active sector; taper "
+        "round the array with the antenna's own taper"
+    )
+    return [Notice(code="port_taper_fixed", message=message)]
+
+
+def _crowding_notices(layout: Layout) -> list[Notice]:
+    """Elements far closer than they could be built betray a forgotten unit."""
+    steps = np.linalg.norm(np.diff(layout.positions[:1001], axis=0), axis=1)
+    if not steps.any():
+        return []
+    # Consecutive elements are neighbours in rows and rings, but not in a spiral or a scatter.
+    # Those are no further apart than if they covered the sphere around them.
+    on_sphere = layout.span.diameter * np.sqrt(np.pi / layout.count)
+    spacing = min(np.median(steps[steps > 0]), on_sphere)
+    if spacing >= _CROWDED_WAVELENGTHS:
+        return []
+    message = (
+        f"the elements stand about {spacing:.2g} wavelengths apart or less; check length_unit, "
+        "which is wavelength by default, and that frequency_hz is in Hz"
+    )
+    return [Notice(code="elements_crowded", message=message)]
+
+
+def _unsteered_notices(antenna: Antenna, positions: Floats, weights: Complexes) -> list[Notice]:
+    """Without `steer`, nothing makes up for the elements' heights."""
+    phased = antenna.weights is not None and antenna.weights.phase_deg is not None
+    if antenna.steer is not None or phased or not np.ptp(positions[:, 2]):
+        return []
+    level_db = float(field_to_db(np.average(phasor(positions[:, 2]), weights=np.abs(weights))))
+    if level_db > _DEFOCUSED_DB:
+        return []
+    message = (
+        "the elements differ in z and no steering is set, so they add up to "
+        f"{-level_db:.1f} dB less than they could along +z; give steer, also for theta 0"
+    )
+    return [Notice(code="not_steered", message=message)]
+
+
+def radiation_notices(
+    antenna: Antenna, grids: Sequence[SphereGrid], ports: Network | None
+) -> list[Notice]:
+    found = {}
+    for grid in grids:
+        if grid.has_edges:
+            found["table_incomplete"] = (
+                f"the table covers theta from {grid.theta_deg[0]:g}° to {grid.theta_deg[-1]:g}°"
+                f"{' and part of phi' if grid.phi_holes.any() else ''}; there is taken to be no "
+                "field elsewhere, which overstates directivity and leaves lobes at the edge "
+                "in doubt"
+            )
+    stated = {"element table": [table.frequency_hz for table in tables_of(antenna.element)]}
+    coupling = antenna.coupling
+    if ports is not None and coupling is not None and not isinstance(coupling, InducedEmfCoupling):
+        stated["coupling matrix"] = [coupling.frequency_hz]
+        if not ports.is_passive:
+            found["coupling_not_passive"] = (
+                "some excitations of this matrix return more power than they bring; check its "
+                "scale and its port impedances"
+            )
+    used_hz = antenna.operating_frequency_hz or antenna.frequency_hz
+    for name, frequencies_hz in stated.items():
+        for held_hz in {hz or antenna.frequency_hz for hz in frequencies_hz}:
+            if used_hz and held_hz and abs(used_hz / held_hz - 1) > _SAME_FREQUENCY:
+                found[f"{name.replace(' ', '_')}_frequency"] = (
+                    f"the {name} holds at {held_hz:.6g} Hz and is used unchanged at "
+                    f"{used_hz:.6g} Hz; give the data for that frequency"
+                )
+    return [Notice(code=code, message=message) for code, message in found.items()]

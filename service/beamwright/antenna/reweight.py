@@ -1,0 +1,134 @@
+"""Putting synthesized weights back into an Antenna model."""
+
+import numpy as np
+
+from beamwright.antenna.build import BuiltAntenna
+from beamwright.antenna.illumination import Illumination
+from beamwright.antenna.orientation import rotation_feed_turns
+from beamwright.core.errors import InputError
+from beamwright.core.hardware.feed import Stage
+from beamwright.core.types import Bools, Complexes, Floats
+from beamwright.core.units import db_to_field, phasor
+from beamwright_schemas.antenna.antenna import Antenna
+from beamwright_schemas.antenna.tapers import UniformTaper
+from beamwright_schemas.antenna.weights import Weights
+
+
+def require_element_control(built: BuiltAntenna) -> None:
+    """For a synthesis that sets every element's weight."""
+    if built.model.subarrays is not None:
+        raise InputError(
+            "this synthesis sets each element's weight; leave subarrays out",
+            f"{built.location}.subarrays",
+        )
+
+
+def with_weights(built: BuiltAntenna, weights: Complexes) -> Antenna:
+    """The antenna whose ideal weights, steering included, are `weights` up to scale.
+
+    Steering and hardware stay. The taper, the sector, the truncation and codes are replaced.
+    With switched lines off the design frequency it is the realized weights that match, up to a
+    common phase and as far as the lines reach.
+    """
+    require_element_control(built)
+    turns = _phase_turns(built, weights) - rotation_feed_turns(built.model.orientation, built.sites)
+    amplitude = np.abs(weights)
+    hardware = built.model.hardware
+    return built.model.model_copy(
+        update={
+            "taper": UniformTaper(type="uniform"),
+            "taper_mapping": None,
+            "active_sector": None,
+            "steer_polarization": None,
+            "truncation": None,
+            "weights": Weights(
+                amplitude=(amplitude / amplitude.max()).tolist(),
+                phase_deg=_phase_deg(turns, amplitude > 0),
+            ),
+            "hardware": hardware and hardware.model_copy(update={"codes": None}),
+        }
+    )
+
+
+def realizing(built: BuiltAntenna, weights: Complexes) -> Antenna:
+    """The antenna that realizes `weights`, up to scale and rounding.
+
+    Beyond `with_weights`, it makes up for insertion gain that nothing corrects, and keeps
+    `steer_polarization`.
+    """
+    antenna = with_weights(built, weights / kept_gain(built.feed.stages[-1]))
+    if built.model.steer_polarization is None:
+        return antenna
+    assert antenna.weights is not None and antenna.weights.phase_deg is not None
+    aligned = antenna.model_copy(
+        update={"steer_polarization": built.model.steer_polarization, "weights": None}
+    )
+    designed = built.radiation if built.frequency_ratio == 1 else None
+    _, aligning_turns, _ = Illumination(
+        aligned, built.location, built.wavelength, built.layout, built.sites, designed
+    ).weights(built.steering_vector)
+    # The aligning phases stand in place of a sequential rotation's.
+    turns = np.divide(antenna.weights.phase_deg, 360) - aligning_turns
+    turns += rotation_feed_turns(built.model.orientation, built.sites)
+    phased = antenna.weights.model_copy(update={"phase_deg": _phase_deg(turns, weights != 0)})
+    return aligned.model_copy(update={"weights": phased})
+
+
+def kept_gain(stage: Stage) -> Floats | float:
+    """The channels' insertion gain as a field ratio, where nothing takes it out."""
+    return db_to_field(stage.channels.insertion_gain_db) if stage.channels.keeps_gain else 1.0
+
+
+def unrounded_weights(built: BuiltAntenna) -> Complexes:
+    """The inverse of `realizing`: the ideal weights, with insertion gain that nothing corrects and
+    the growth of switched lines' phase off the design frequency."""
+    weights: Complexes = built.ideal_weights * kept_gain(built.feed.stages[-1])
+    channels, ratio = built.feed.stages[-1].channels, built.frequency_ratio
+    shifter, drive = channels.phase_shifter, built.drive.stages[-1]
+    if shifter is None or not shifter.switched_line or ratio == 1:
+        return weights
+    built_in = channels.insertion_turns + shifter.offset_turns
+    # The shortest line must not become the longest through floating-point error.
+    line = (drive.wanted_turns - built_in + 1e-9) % 1 - 1e-9
+    rounding = drive.setting.phase_turns - built_in - line * ratio
+    return np.abs(weights) * phasor(np.angle(built.weights) / (2 * np.pi) - rounding)
+
+
+def _phase_deg(turns: Floats, on: Bools) -> list[float]:
+    phase_deg: list[float] = (360 * (turns - np.rint(turns)) * on + 0.0).tolist()
+    return phase_deg
+
+
+def _phase_turns(built: BuiltAntenna, weights: Complexes) -> Floats:
+    """The phases to which the feed's own steering adds up to those of `weights`."""
+    elements, ratio = built.feed.stages[-1], built.frequency_ratio
+    turns, on = np.angle(weights) / (2 * np.pi), weights != 0
+    path = built.layout.positions @ built.steering_vector
+    shifter = elements.channels.phase_shifter
+    if shifter is None or not shifter.switched_line or ratio == 1:
+        return np.asarray(turns + path * (ratio if elements.steering == "delay" else 1))
+    delayed = np.zeros(len(path))
+    if elements.steering == "delay":
+        delayed, unit = path, elements.delay_unit
+        if unit is not None:
+            shortest = path[on].min()
+            delayed = shortest + unit.step * unit.codes((path - shortest) * on)
+    built_in = elements.channels.insertion_turns + shifter.offset_turns
+    added = turns + delayed * ratio - built_in
+    line = _line_turns(added, on, ratio, longest=1 - 1 / shifter.count)
+    return np.asarray(line + built_in + path - delayed)
+
+
+def _line_turns(added: Floats, on: Bools, ratio: float, longest: float) -> Floats:
+    """Switched lines, by their phase at the design frequency, that add `added` at `ratio` of it.
+
+    Below the design frequency they span less than a turn. A common phase is free, so it puts the
+    widest gap among the wanted phases where they do not reach; the rest take the nearer end.
+    """
+    reach = longest * ratio
+    if (added[on] % 1 > reach).any():
+        ordered = np.sort(added[on] % 1)
+        gaps = np.diff(ordered, append=ordered[0] + 1)
+        added = added - (ordered + gaps / 2)[gaps.argmax()] + (1 + reach) / 2
+    added = added % 1
+    return np.asarray(np.minimum(added / ratio, longest) * (added < (1 + reach) / 2))

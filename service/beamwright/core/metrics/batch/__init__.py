@@ -1,0 +1,1 @@
+"""Lobes of many sets of weights on one flat lattice."""

@@ -1,0 +1,1 @@
+"""The classical methods for evenly spaced lines and lattices."""

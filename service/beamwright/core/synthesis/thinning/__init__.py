@@ -1,0 +1,1 @@
+"""Choosing which sites stay on."""

@@ -1,0 +1,164 @@
+"""Choosing which sites stay on, for the least peak sidelobe."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from beamwright.core.synthesis.field_map import FieldMap, Radiator, field_map, power_of
+from beamwright.core.synthesis.thinning.density import chances, draw_exactly
+from beamwright.core.synthesis.thinning.swaps import swap_walk
+from beamwright.core.types import Bools, Complexes, Floats, Ints
+from beamwright.core.work import report_progress
+
+# A large array is searched a part at a time: this many switches against this many samples.
+_MAX_SWITCHES = 256
+_MAX_SAMPLES = 2048
+_FINALISTS = 8
+# After this many rounds without a record, a small array starts afresh.
+_PATIENCE = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Switches:
+    """Each switch turns one site on, or a symmetric pair."""
+
+    sites: Ints
+    """Shape (switches, 1 or 2)."""
+    always_on: Bools
+    """Per site."""
+
+    def lit(self, on: Bools) -> Bools:
+        lit = self.always_on.copy()
+        lit[self.sites[on]] = True
+        return lit
+
+    def chances(self, wanted: Floats, active_count: int) -> tuple[Floats, int, float]:
+        """For a density per site: each switch's chance, how many are on, and the constant K."""
+        count = active_count // self.sites.shape[1]
+        if not count:
+            return np.zeros(len(self.sites)), 0, 0.0
+        chance, constant = chances(wanted[self.sites].mean(axis=1), count)
+        return chance, count, constant
+
+
+@dataclass(frozen=True)
+class Plan:
+    whole: bool
+    """Every switch and sample takes part in every move."""
+    batches: int
+    """Steps that swap many sites at once, before the walks."""
+    rounds: int
+    moves: int
+    work_s: float
+
+
+def plan_thinning(switches: int, samples: float, map_s: float, effort: float) -> Plan:
+    whole = switches <= _MAX_SWITCHES and samples <= 2 * _MAX_SAMPLES
+    size, terms = min(switches, _MAX_SWITCHES), min(samples, _MAX_SAMPLES)
+    moves = min(300, 8 * switches) if whole else 40
+    round_s = moves * (1.2e-4 + 1.2e-7 * terms + 1e-8 * size**2) + 2 * map_s + 8e-8 * size * terms
+    rounds = max(round(effort * np.clip(3.5 / round_s, 20, max(20, switches**2 / 16))), 2)
+    batches = 0 if whole else round(effort * np.clip(3 / map_s, 80, 200))
+    return Plan(whole, batches, rounds, moves, rounds * round_s + 1.5 * batches * map_s)
+
+
+def distinct_directions(radiator: Radiator, unit: Complexes, directions: Floats) -> Floats:
+    """Without the twins that on-off weights cannot tell apart, as those across a beam often are."""
+    fields, rng = field_map(radiator, directions, 1e-9), np.random.default_rng(0)
+    probes = [np.sqrt(power_of(fields.forward(unit * rng.uniform(-1, 1, len(unit))))) for _ in "ab"]
+    key = np.round((probes[0] + 1j * probes[1]) / (np.max(probes) + 1e-300), 6)
+    return np.asarray(directions[np.sort(np.unique(key, return_index=True)[1])])
+
+
+@dataclass(frozen=True, eq=False)
+class Thinning:
+    switches: Switches
+    unit: Complexes
+    """Each site's weight when it is on."""
+    sidelobes: FieldMap
+    beam: Complexes
+    """Each site's field (N, components) at the beam, when it is on."""
+
+    def finalists(
+        self, chance: Floats, count: int, plan: Plan, rng: np.random.Generator
+    ) -> list[Bools]:
+        """The best few choices of sites, with `count` switches on; `chance` guides the starts."""
+        on = self._swap_batches(draw_exactly(chance, count, rng), plan.batches)
+        best_level, idle = self._level(on), 0
+        found = {on.tobytes(): (best_level, on)}
+        for done in range(1, plan.rounds + 1):
+            on, record = self._walk(on, plan, rng)
+            level, idle = self._level(record), idle + 1
+            found[record.tobytes()] = level, record
+            if level < best_level:
+                best_level, idle = level, 0
+            if plan.whole and idle >= _PATIENCE:
+                on = draw_exactly(chance, count, rng)
+                best_level, idle = np.inf, 0
+            report_progress("swapping sites", done, plan.rounds)
+        ranked = sorted(found.values(), key=lambda entry: entry[0])
+        return [self.switches.lit(on) for _, on in ranked[: _FINALISTS * (2 if plan.whole else 1)]]
+
+    def _fields(self, on: Bools) -> tuple[Complexes, Floats, float]:
+        """The sidelobe field over the beam's, each switch's share of the beam, and the beam."""
+        lit = self.switches.lit(on)
+        beam = self.beam[lit].sum(axis=0)
+        power = float(np.vdot(beam, beam).real) + 1e-30
+        shares = (self.beam @ beam.conj()).real[self.switches.sites].sum(axis=1) / power
+        return self.sidelobes.forward(self.unit * lit) / np.sqrt(power), shares, np.sqrt(power)
+
+    def _level(self, on: Bools) -> float:
+        return float(power_of(self._fields(on)[0]).max())
+
+    def _slopes(self, field: Complexes, shares: Floats, beam: float) -> Floats:
+        """How the logarithm of the sidelobes' 12-norm would change with each switch."""
+        power = power_of(field)
+        emphasis = np.square(np.square(power / max(power.max(), 1e-300))) * power
+        pull = self.sidelobes.adjoint(field * emphasis) / (emphasis @ power * beam + 1e-300)
+        return np.asarray((pull.conj() * self.unit).real[self.switches.sites].sum(axis=1) - shares)
+
+    def _swap_batches(self, on: Bools, steps: int) -> Bools:
+        """Swap the most promising sites in bulk, fewer whenever that fails."""
+
+        def norm(field: Complexes) -> float:
+            power = power_of(field)
+            cubes = power * power * power
+            return float(cubes @ cubes)
+
+        size, state = min(on.sum(), (~on).sum()) / 16, self._fields(on)
+        slopes = self._slopes(*state)
+        for done in range(steps):
+            if size < 1:
+                break
+            report_progress("swapping batches of sites", done, steps)
+            lit, dark, trial = np.flatnonzero(on), np.flatnonzero(~on), on.copy()
+            count = min(int(size), len(lit), len(dark))
+            trial[lit[np.argsort(-slopes[lit])[:count]]] = False
+            trial[dark[np.argsort(slopes[dark])[:count]]] = True
+            tried = self._fields(trial)
+            if norm(tried[0]) < norm(state[0]):
+                on, state, slopes, size = trial, tried, self._slopes(*tried), size * 1.2
+            else:
+                size /= 2
+        return on
+
+    def _walk(self, on: Bools, plan: Plan, rng: np.random.Generator) -> tuple[Bools, Bools]:
+        field, shares, beam = self._fields(on)
+        chosen, samples = np.arange(len(on)), np.arange(field.shape[1])
+        if not plan.whole:
+            if len(samples) > _MAX_SAMPLES:
+                samples = np.sort(np.argpartition(-power_of(field), _MAX_SAMPLES)[:_MAX_SAMPLES])
+            slopes = self._slopes(field, shares, beam)
+            slopes += slopes.std() * 0.3 * rng.standard_normal(len(on))
+            lit, dark, half = np.flatnonzero(on), np.flatnonzero(~on), _MAX_SWITCHES // 2
+            chosen = np.r_[
+                lit[np.argsort(-slopes[lit])[:half]], dark[np.argsort(slopes[dark])[:half]]
+            ]
+        sites = self.switches.sites[chosen]
+        columns = self.sidelobes.block(sites.ravel(), samples)
+        columns *= (self.unit[sites.ravel(), None, None] / beam).astype(np.complex64)
+        columns = columns.reshape(*sites.shape, *columns.shape[1:]).sum(axis=1)
+        start = field[:, samples].astype(np.complex64)
+        ends = np.stack([on, on])
+        ends[:, chosen] = swap_walk(columns, start, shares[chosen], on[chosen], plan.moves, rng)
+        return ends[0], ends[1]

@@ -1,0 +1,1 @@
+"""From a built antenna to its figures."""

@@ -1,0 +1,155 @@
+"""The figures of an antenna, measured on its pattern."""
+
+import numpy as np
+
+from beamwright.antenna.build import BuiltAntenna
+from beamwright.antenna.directions import bearing_of, lobe_of
+from beamwright.core.errors import located
+from beamwright.core.geometry.directions import angle_between_deg
+from beamwright.core.metrics.directivity import (
+    directivity_dbi,
+    resolved_mean_power,
+    taper_efficiency,
+)
+from beamwright.core.metrics.lobes import LobeFinder, climb
+from beamwright.core.metrics.main_lobe import power_shares
+from beamwright.core.metrics.widths import Widths, measure_widths
+from beamwright.core.units import power_to_db
+from beamwright.measure.beam_lobes import BeamLobes, beam_lobes, has_difference_taper
+from beamwright.measure.conformal_notices import conformal_notices
+from beamwright.measure.gain import gains_of, summed_gain_dbi
+from beamwright.measure.main_beam import survey_region
+from beamwright.measure.pattern_notices import MAX_LISTED_LOBES, pattern_notices
+from beamwright.measure.polarization import polarization_of
+from beamwright_schemas.analysis import (
+    Analysis,
+    BeamType,
+    Beamwidth,
+    DifferenceBeam,
+)
+from beamwright_schemas.base import Notice
+from beamwright_schemas.main_beam import MainBeamRegion
+
+_RIVAL = 10**-0.1
+
+
+def analysis_of(
+    built: BuiltAntenna, main_beam: MainBeamRegion | None = None, beam_type: BeamType = "auto"
+) -> Analysis:
+    return analysis_with_lobes(built, main_beam, beam_type)[0]
+
+
+def analysis_with_lobes(
+    built: BuiltAntenna, main_beam: MainBeamRegion | None, beam_type: BeamType
+) -> tuple[Analysis, BeamLobes]:
+    pattern = built.pattern
+    with located("main_beam"):
+        # First, so that a region too large to search is refused at once.
+        survey = survey_region(main_beam, built) if main_beam else None
+    with located(built.location):
+        lobes = beam_lobes(built, survey.region.contains if survey else None, beam_type)
+        peak, grating_lobes, sidelobe = lobes.peak, lobes.grating_lobes, lobes.sidelobe
+        mean_power = resolved_mean_power(pattern)
+        realized_dbi = directivity_dbi(peak.power, mean_power)
+        ideal_dbi = realized_dbi if built.feed.ideal else _ideal_directivity_dbi(built, lobes)
+        widths = measure_widths(pattern, peak, built.commanded, built.commanded_phi_deg)
+        shares = power_shares(pattern, lobes.beams, mean_power)
+        scan_loss_db = _scan_loss_db(built, ideal_dbi)
+        gains = gains_of(built, peak, realized_dbi)
+        polarization = polarization_of(built, peak)
+    aim = lobes.difference.null if lobes.difference else peak
+    notices = [
+        *built.warnings,
+        *pattern_notices(built, peak, grating_lobes, mean_power),
+        *_beam_notices(built, lobes, beam_type),
+        *gains.warnings,
+        *conformal_notices(built, peak),
+    ]
+    analysis = Analysis(
+        element_count=int(np.count_nonzero(built.weights)),
+        peak=bearing_of(peak.direction, built.commanded_phi_deg),
+        pointing_error_deg=float(angle_between_deg(aim.direction, built.commanded)),
+        directivity_dbi=realized_dbi,
+        gain_dbi=gains.gain_dbi,
+        realized_gain_dbi=gains.realized_gain_dbi,
+        summed_gain_dbi=summed_gain_dbi(built, peak),
+        polarization=polarization,
+        beamwidth=beamwidth_of(widths),
+        peak_sidelobe=lobe_of(sidelobe, peak) if sidelobe else None,
+        grating_lobes=[lobe_of(lobe, peak) for lobe in grating_lobes[:MAX_LISTED_LOBES]],
+        taper_efficiency=taper_efficiency(built.weights),
+        beam_efficiency=shares.beam_efficiency,
+        integrated_sidelobe_db=_optional_db(shares.integrated_sidelobe),
+        mean_sidelobe_db=_optional_db(shares.mean_sidelobe),
+        scan_loss_db=scan_loss_db,
+        quantization_loss_db=ideal_dbi - realized_dbi,
+        difference=_difference_beam(built, lobes),
+        main_beam=survey.shaped_beam(peak) if survey else None,
+        warnings=notices,
+    )
+    return analysis, lobes
+
+
+def beamwidth_of(widths: Widths) -> Beamwidth:
+    return Beamwidth(
+        scan_plane_deg=widths.half_power_deg[0],
+        cross_plane_deg=widths.half_power_deg[1],
+        scan_plane_null_to_null_deg=widths.null_deg[0],
+        cross_plane_null_to_null_deg=widths.null_deg[1],
+    )
+
+
+def _beam_notices(built: BuiltAntenna, lobes: BeamLobes, beam_type: BeamType) -> list[Notice]:
+    notices = []
+    if lobes.peak_is_outside:
+        message = "the peak lies outside main_beam and counts as a sidelobe; move or widen it"
+        notices.append(Notice(code="peak_outside_main_beam", message=message))
+    elif lobes.sidelobe and lobes.sidelobe.power > _RIVAL * lobes.peak.power:
+        message = (
+            "another lobe is within 1 dB of the peak; if it lies behind the array, use an element "
+            "that radiates forward, and for a shaped beam give main_beam"
+        )
+        notices.append(Notice(code="second_beam", message=message))
+    if beam_type == "auto" and not lobes.difference and has_difference_taper(built.model):
+        message = (
+            "the difference taper gives no pair of lobes at the peak, so the figures are those "
+            "of a sum beam; reduce the scan or the spacing"
+        )
+        notices.append(Notice(code="difference_not_found", message=message))
+    return notices
+
+
+def _difference_beam(built: BuiltAntenna, lobes: BeamLobes) -> DifferenceBeam | None:
+    if lobes.difference is None:
+        return None
+    null = lobes.difference.null
+    return DifferenceBeam(
+        lobes=[lobe_of(lobe, lobes.peak) for lobe in lobes.beams],
+        null=bearing_of(null.direction, built.commanded_phi_deg),
+        null_depth_db=float(power_to_db(null.power / lobes.peak.power)),
+        slope_per_deg=lobes.difference.slope_per_rad * np.pi / 180,
+    )
+
+
+def _ideal_directivity_dbi(built: BuiltAntenna, lobes: BeamLobes) -> float:
+    ideal = built.ideal_pattern
+    top = climb(ideal, np.stack([*(lobe.direction for lobe in lobes.beams), built.commanded]))
+    if top.power < 0.25 * lobes.peak.power:
+        # Explicit codes can put the beam where the ideal weights have none.
+        top = LobeFinder(ideal, built.commanded).peak
+    return directivity_dbi(top.power, resolved_mean_power(ideal))
+
+
+def _scan_loss_db(built: BuiltAntenna, ideal_dbi: float) -> float | None:
+    if not built.pattern.span.horizontal or built.layout.frames is not None:
+        return None
+    if not built.commanded[:2].any():
+        return 0.0
+    unsteered = built.steered_to(None)
+    pattern = unsteered.ideal_pattern
+    peak = LobeFinder(pattern, unsteered.commanded).peak
+    return directivity_dbi(peak.power, resolved_mean_power(pattern)) - ideal_dbi
+
+
+def _optional_db(power: float | None) -> float | None:
+    return None if power is None else float(power_to_db(power))

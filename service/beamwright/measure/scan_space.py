@@ -1,0 +1,181 @@
+"""What a search over scans needs to know of an antenna: its frame, its rounding, its symmetry."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from beamwright.antenna.build import BORESIGHT, BuiltAntenna
+from beamwright.antenna.changes import NOMINAL_HZ
+from beamwright.antenna.illumination import FollowingFeed
+from beamwright.core.geometry.directions import normalized
+from beamwright.core.geometry.layout import Layout, layout_of
+from beamwright.core.hardware.feed import Stage
+from beamwright.core.studies.scans import (
+    Rounding,
+    ScanVolume,
+    every_state,
+    nearest_replicas,
+    switch_count,
+)
+from beamwright.core.types import Bools, Floats
+from beamwright.measure.batches import flat_lattice_of
+
+
+class ScanSpace:
+    """Scans are (u, v) rows in `frame`, whose last row is the antenna's broadside."""
+
+    def __init__(self, built: BuiltAntenna, scan_u: float, scan_v: float) -> None:
+        self.built, self.frame = built, _frame(built)
+        span, line = built.layout.span, None
+        if span.rank == 1 and np.linalg.norm(along := self.frame[:2] @ span.axes[0]) > 0.999:
+            line = normalized(along) * (1 if along[np.abs(along).argmax()] > 0 else -1)
+        self.volume = ScanVolume(np.array([scan_u, scan_v]), line)
+        stages = built.feed.stages
+        self.rounds = any(_steps(stage) for stage in stages)
+        """Some level of the feed rounds its steering."""
+        self.roundings = [each for stage in stages if (each := self._rounding(stage))]
+        """Those levels that are lattices, whose errors can repeat."""
+        self.mirrored = flat_lattice_of(built) is not None and _is_real(built)
+        """Opposite scans have mirrored patterns."""
+
+    def directions(self, scans: Floats) -> Floats:
+        height = np.sqrt(np.maximum(1 - (scans**2).sum(axis=1, keepdims=True), 0))
+        return np.asarray(np.hstack([scans, height]) @ self.frame)
+
+    def band(self, half_band: float, *, both: bool = False) -> list[BuiltAntenna]:
+        """The antenna at the edges of a band about its operating frequency, the upper first.
+
+        The upper edge shows every lobe of the array factor that other frequencies do. An element
+        pattern or a delay changes a lobe's level steadily with frequency, so the worst is at one
+        of the edges.
+        """
+        built, model = self.built, self.built.model
+        if not half_band:
+            return [built]
+        if model.frequency_hz is None:
+            built = replace(built, model=model.model_copy(update={"frequency_hz": NOMINAL_HZ}))
+        centre_hz = (model.frequency_hz or NOMINAL_HZ) * built.frequency_ratio
+        sides = (1,) if self._factor_alone and not both else (1, -1)
+        return [built.operated_at(centre_hz * (1 + side * half_band)) for side in sides]
+
+    def landmarks(self) -> Floats:
+        """The few scans that are most often the worst."""
+        found = [each.landmarks() for each in self.roundings]
+        if len(periods := self._periods(self.built.layout, self.built.weights != 0)):
+            found.append(self.volume.furthest(nearest_replicas(periods)))
+        if not self.mirrored:
+            found += [-scans for scans in found]
+        if not (self.roundings and self.mirrored and len(self.built.feed.stages) == 1):
+            rim = self.volume.rim(8)
+            found += [rim[: len(rim) // 2] if self.mirrored else rim, np.zeros((1, 2))]
+        scans = np.concatenate(found)
+        return np.asarray(scans[np.sort(np.unique(scans.round(12), axis=0, return_index=True)[1])])
+
+    def states(self, most: float, highest_ratio: float, *, lobes: bool) -> Floats | None:
+        """Scans that cover every set of codes of a line, as `every_state` orders them.
+
+        None if they are more than `most`, or the weights change between them. With `lobes`, sets
+        that only shift the pattern are left out.
+        """
+        feed, line = self.built.feed, self.volume.line
+        stage = feed.stages[-1]
+        shifter, attenuator = stage.channels.phase_shifter, stage.channels.attenuator
+        if (
+            line is None
+            or shifter is None
+            or shifter.table_turns is not None
+            or (attenuator is not None and attenuator.table_turns is not None)
+            or (len(feed.stages), stage.steering) != (1, "phase")
+            or isinstance(feed, FollowingFeed)
+            or np.abs(stage.positions @ self.frame[2]).max() > 1e-12
+        ):
+            return None
+        x, end = stage.positions @ self.frame[:2].T @ line, self.volume.rim(2)[0] @ line
+        symmetric = self.mirrored and np.allclose(x, -x[::-1], rtol=0, atol=1e-12)
+        symmetric = symmetric and np.allclose(stage.amplitude, stage.amplitude[::-1])
+        low = 0.0 if symmetric else -end
+        if lobes and symmetric and self._factor_alone and self.roundings:
+            spacing = float(np.linalg.norm(self.roundings[0].periods))
+            if 0.5 <= spacing * highest_ratio < 1 / (1 + end / highest_ratio):
+                # One whole period of the pattern is visible at every scan, and the errors repeat.
+                low = max(end - 2 / (shifter.count * spacing), 0.0)
+        if switch_count(x, shifter.count, low, end) * (1 if symmetric else 2) > most:
+            return None
+        fixed = stage.phase_turns - stage.channels.insertion_turns - shifter.offset_turns
+        u = every_state(x, shifter.count, low, end, fixed * shifter.count + shifter.dither)
+        return np.asarray(u[:, None] * line)
+
+    @property
+    def _factor_alone(self) -> bool:
+        """The pattern is the array factor, of weights that do not change with frequency."""
+        radiation = self.built.radiation
+        return (radiation.plain and radiation.element.flat) and not any(
+            stage.steering == "delay" or _has_switched_lines(stage)
+            for stage in self.built.feed.stages
+        )
+
+    def _periods(self, layout: Layout, active: Bools) -> Floats:
+        """In the frame; none unless the lattice repeats across broadside."""
+        periods = layout.active_periods(active) @ self.frame[:2].T
+        full = len(periods) and np.linalg.matrix_rank(periods, tol=1e-6) == len(periods)
+        return np.asarray(periods if full else periods[:0])
+
+    def _rounding(self, stage: Stage) -> Rounding | None:
+        steps, layout = _steps(stage), self.built.layout
+        if not steps:
+            return None
+        if stage is not self.built.feed.stages[-1]:
+            layout = layout_of(stage.positions)
+        if not len(periods := self._periods(layout, stage.amplitude > 0)):
+            return None
+        size = 1 + layout.span.extents.max() / np.linalg.norm(periods, axis=1).min()
+        return Rounding(self.volume, periods, steps, size)
+
+
+def _steps(stage: Stage) -> float:
+    """In one wavelength of path; 0 if the stage steers exactly, or not at all."""
+    if stage.steering == "delay" and stage.delay_unit is not None:
+        return 1 / stage.delay_unit.step
+    shifter = stage.channels.phase_shifter
+    return shifter.count if shifter and stage.steering == "phase" else 0
+
+
+def _has_switched_lines(stage: Stage) -> bool:
+    return stage.channels.phase_shifter is not None and stage.channels.phase_shifter.switched_line
+
+
+def _is_real(built: BuiltAntenna) -> bool:
+    """Nothing but the steering gives a phase, so opposite scans have conjugate weights."""
+    for stage in built.feed.stages:
+        channels = stage.channels
+        shifter, attenuator = channels.phase_shifter, channels.attenuator
+        phases = [stage.phase_turns, channels.insertion_turns]
+        tables = [attenuator and attenuator.table_turns, stage.delay_unit]
+        if shifter is not None:
+            phases += [shifter.dither, shifter.offset_turns, float(shifter.switched_line)]
+            tables += [shifter.table_turns, shifter.table_gain_db]
+        if any(np.any(each) for each in phases) or any(each is not None for each in tables):
+            return False
+    return not isinstance(built.feed, FollowingFeed)
+
+
+def _frame(built: BuiltAntenna) -> Floats:
+    """Broadside is a flat array's normal, and otherwise the way that the elements face."""
+    span, frames = built.layout.span.smoothed, built.layout.frames
+    facing = BORESIGHT if frames is None else frames[:, :, 2].mean(axis=0)
+    if np.linalg.norm(facing) < 0.1:
+        # A closed ring or a sphere faces every way.
+        normal = built.commanded
+    elif span.rank == 2 and abs(side := span.axes[2] @ normalized(facing)) > 0.1:
+        normal = span.axes[2] * np.sign(side)
+    elif span.rank == 2 and frames is None:
+        normal = span.axes[2]
+    elif span.rank == 1:
+        normal = facing - (facing @ span.axes[0]) * span.axes[0]
+        normal = normal if np.linalg.norm(normal) > 1e-6 else span.axes[2]
+    else:
+        normal = facing
+    normal = normalized(normal)
+    first = np.eye(3)[int(abs(normal[0]) > 0.999)]
+    first = normalized(first - (first @ normal) * normal)
+    return np.stack([first, np.cross(normal, first), normal])

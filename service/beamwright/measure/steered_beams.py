@@ -1,0 +1,135 @@
+"""Several beams of one antenna: where they cross, and how they overlap."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from beamwright.antenna.build import BuiltAntenna
+from beamwright.antenna.directions import lobe_of
+from beamwright.core.beamformers import beam_sets
+from beamwright.core.design_rules.beams import UNIFORM_WIDTH
+from beamwright.core.engine.power_matrix import integrated_matrix, shared_element_matrix
+from beamwright.core.errors import InputError, located
+from beamwright.core.geometry.directions import from_uv, normalized
+from beamwright.core.metrics.lobes import LobeFinder, Peak, climb
+from beamwright.core.types import Complexes, Floats
+from beamwright.core.units import field_to_db
+from beamwright.core.work import checkpoint, declare_cost
+from beamwright.measure.beam import declare_searches
+from beamwright.measure.broadside import broadside_widths_u
+from beamwright_schemas.beamformers.beam_sets import (
+    BeamCrossover,
+    CoverageGap,
+)
+from beamwright_schemas.directions import Lobe
+
+_MAX_MATRIX_ELEMENTS = 2048
+_REFINED_GAPS = 4
+_BEAMS_AT_GAP = 8
+# Of the power with every element in phase. Sequential rotation keeps half, and a sidelobe a tenth.
+_FOCUSED = 0.25
+
+
+class SteeredBeams:
+    """The patterns of several rows of weights, each with the beam that its aim gives."""
+
+    def __init__(self, built: BuiltAntenna, weights: Complexes, aims: Floats) -> None:
+        self.built = built
+        self.patterns, self.peaks = [], []
+        for row, aim in zip(weights, aims, strict=True):
+            checkpoint()
+            with located("antenna"):
+                pattern = built.radiation.pattern(row)
+                peak = climb(pattern, aim[None])
+            # On a ridge, such as a line's cone, a climb may drift; the aim is then as good.
+            power = float(pattern.power(aim[None])[0])
+            self.patterns.append(pattern)
+            self.peaks.append(Peak(aim, power) if power >= peak.power * (1 - 1e-11) else peak)
+        silent = [n for n, peak in enumerate(self.peaks) if not peak.power > 1e-200]
+        if silent:
+            raise InputError("the antenna radiates nothing this way; move it", f"beams.{silent[0]}")
+        astray = [n for n, row in enumerate(weights) if not self._is_beam(row, self.peaks[n])]
+        if astray:
+            declare_searches(built, len(astray))
+        for n in astray:
+            with located("antenna"):
+                self.peaks[n] = LobeFinder(self.patterns[n], aims[n]).peak
+        directions = np.array([peak.direction for peak in self.peaks])
+        self.is_flat = built.layout.span.horizontal and bool((directions[:, 2] >= 0).all())
+        self.is_flat &= built.radiation.layout.frames is None and built.layout.span.rank > 0
+        self.places = directions[:, :2] if self.is_flat else directions
+        """In u and v, where a flat array's beams keep their shape; otherwise unit vectors."""
+        positions = built.layout.positions[:, : self.places.shape[1]]
+        self._metric = beam_sets.beamwidth_metric(positions, weights)
+
+    def _is_beam(self, weights: Complexes, peak: Peak) -> bool:
+        """Squint or coarse steering can move a beam so far that its aim lies in a sidelobe."""
+        checkpoint()
+        fields = self.built.radiation.responses(peak.direction[None])[0]
+        return bool(peak.power > _FOCUSED * (np.abs(weights) @ np.linalg.norm(fields, axis=1)) ** 2)
+
+    def _directions(self, places: Floats) -> Floats:
+        return from_uv(*places.T) if self.is_flat else normalized(places)
+
+    def _best(self, beams: Iterable[int], places: Floats) -> Floats:
+        checkpoint()
+        directions = self._directions(places)
+        levels = [self.patterns[n].power(directions) / self.peaks[n].power for n in beams]
+        return np.asarray(np.max(levels, axis=0))
+
+    def _lobe(self, place: Floats, level: float) -> Lobe:
+        direction = self._directions(place[None])[0]
+        return lobe_of(Peak(direction, level), Peak(direction, 1.0))
+
+    def crossover(self, first: int, second: int) -> BeamCrossover:
+        pair = [first, second]
+        lowest = beam_sets.lowest_on_segment(lambda at: self._best(pair, at), *self.places[pair])
+        return BeamCrossover(**dict(self._lobe(*lowest)), beams=pair)
+
+    def crossovers(self) -> list[BeamCrossover]:
+        # No one arc joins opposite directions.
+        return [
+            self.crossover(first, second)
+            for first, second in beam_sets.neighbours(self.places @ self._metric).tolist()
+            if self.is_flat or self.places[first] @ self.places[second] > -1 + 1e-9
+        ]
+
+    def deepest_gap(self) -> CoverageGap | None:
+        if not self.is_flat or self.built.layout.span.rank < 2 or len(self.places) < 3:
+            return None
+        to_uv = np.linalg.inv(self._metric)
+        triangles, centres = (part @ to_uv for part in beam_sets.gaps(self.places @ self._metric))
+        if not len(centres):
+            return None
+        levels = self._best(range(len(self.peaks)), centres)
+        found = {n: self._gap(triangles[n], centres[n]) for n in levels.argsort()[:_REFINED_GAPS]}
+        deepest = min(found, key=lambda n: found[n][1])
+        offset = max(triangles[deepest] - centres[deepest], key=lambda arm: float(arm @ arm))
+        widths_u = np.array(broadside_widths_u(self.built)) / self.built.frequency_ratio
+        return CoverageGap(
+            **dict(self._lobe(*found[deepest])),
+            distance_uv=float(np.linalg.norm(offset)),
+            estimate_db=float(
+                field_to_db(np.sinc(UNIFORM_WIDTH * np.linalg.norm(offset / widths_u)))
+            ),
+        )
+
+    def _gap(self, corners: Floats, centre: Floats) -> tuple[Floats, float]:
+        apart = np.linalg.norm((self.places - centre) @ self._metric, axis=1)
+        near = apart.argsort()[:_BEAMS_AT_GAP]
+        return beam_sets.lowest_in_triangle(lambda at: self._best(near, at), corners, centre)
+
+    def radiated_gram(self, weights: Complexes) -> Complexes:
+        """Mailloux, eq. 8.34, with the element pattern."""
+        radiation, count = self.built.radiation, self.built.layout.count
+        if radiation.plain and count <= _MAX_MATRIX_ELEMENTS:
+            declare_cost(work_s=2e-7 * count**2, memory_bytes=64 * count**2, remedy="use feed")
+            mutual = shared_element_matrix(radiation.layout, radiation.element)
+            return np.asarray(weights.conj() @ mutual @ weights.T)
+        diameter = radiation.layout.span.diameter + self.patterns[0].element_extent
+        cost = len(weights) * self.patterns[0].work_s(10_000) / 10_000
+        return integrated_matrix(
+            lambda at: np.stack([pattern.field(at) for pattern in self.patterns], axis=-1),
+            (max(len(weights), round(cost / 3e-7)), len(weights)),
+            diameter,
+        )

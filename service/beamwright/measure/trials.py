@@ -1,0 +1,249 @@
+"""The figures of built copies of an antenna."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from beamwright.antenna.build import BuiltAntenna
+from beamwright.antenna.radiation import Radiation
+from beamwright.core.engine.displaced import Displaced, DisplacedFactor, DisplacedSum
+from beamwright.core.engine.pattern import Pattern
+from beamwright.core.engine.shared_element import SharedElementPattern
+from beamwright.core.engine.transforms import BLOCK
+from beamwright.core.errors import InputError, TooLargeError, located
+from beamwright.core.geometry.layout import Layout
+from beamwright.core.metrics.batch.fields import MAX_DISPLACEMENT, FlatBatch, FlatLattice
+from beamwright.core.metrics.batch.lobes import beam_reach, find_lobes, search_work_s
+from beamwright.core.metrics.lobes import LobeFinder, Region
+from beamwright.core.studies.build_errors import ErrorModel
+from beamwright.core.types import Bools, Complexes, Floats
+from beamwright.core.units import phasor, squared_magnitude
+from beamwright.core.work import blocks, checkpoint
+from beamwright.measure.batches import chunks_of, flat_lattice_of
+from beamwright.measure.beam_lobes import BeamLobes, aim_of, beam_lobes, lobe_search_s
+from beamwright.measure.main_beam import region_of
+from beamwright_schemas.analysis import BeamType
+from beamwright_schemas.main_beam import MainBeamRegion
+
+_CHUNK_CELLS, _CHUNK_TRIALS, _CHUNK_S = 1 << 18, 256, 0.4
+# The radiated power takes a displacement as its phase error at the beam. With so few elements that
+# does not average out, and the true integral is cheap.
+_FEW_ELEMENTS = 32
+
+
+class Outcomes(NamedTuple):
+    """A row for each trial. Powers are on the scale of the nominal antenna's pattern."""
+
+    aim: Floats
+    peak_power: Floats
+    """0 if no element works."""
+    sidelobe_power: Floats
+    mean_power: Floats
+    cut_power: Floats
+
+    @property
+    def sidelobe_level(self) -> Floats:
+        """Relative power; 1 where there is no beam."""
+        alive = self.peak_power > 0
+        return np.divide(self.sidelobe_power, self.peak_power, np.ones(len(alive)), where=alive)
+
+
+@dataclass(frozen=True, eq=False)
+class Trials:
+    """Called with the numbers of trials. Lattices go in batches, and the rest one by one."""
+
+    built: BuiltAntenna
+    nominal: BeamLobes
+    errors: ErrorModel
+    seed: int
+    main_beam: MainBeamRegion | None = None
+    beam_type: BeamType = "auto"
+    cut: Floats | None = None
+
+    def __call__(self, trials: Sequence[int]) -> Outcomes:
+        weights, displacement = self.draw(trials)
+        outcomes, sure = self._batched(weights, displacement)
+        for index in np.flatnonzero(~sure):
+            checkpoint()
+            moved = None if displacement is None else displacement[index]
+            with located(self.built.location):
+                outcomes.aim[index], *powers = self._searched(weights[index], moved)
+            for values, power in zip(outcomes[1:4], powers, strict=True):
+                values[index] = power
+        if displacement is not None and self.integrates_moves:
+            for index in np.flatnonzero(sure):
+                checkpoint()
+                pattern = self._moved(displacement[index]).pattern(weights[index])
+                outcomes.mean_power[index] = max(pattern.mean_power(), 1e-300)
+        if self.cut is None:
+            return outcomes
+        return outcomes._replace(cut_power=self._cut_power(self.cut, weights, displacement))
+
+    def draw(self, trials: Sequence[int]) -> tuple[Complexes, Floats | None]:
+        built = self.built
+        weights, displacement = self.errors.draw(
+            built.drive, built.steering_vector, built.frequency_ratio, self.seed, trials
+        )
+        weights *= 1 / np.abs(built.drive.weights).max()
+        return weights, displacement
+
+    def batched_s(self) -> float:
+        """Estimated time a trial, apart from any search of its own."""
+        count = self.built.layout.count
+        each_s = 3e-5 + 1e-7 * count
+        if self._flat is not None:
+            each_s += search_work_s(self._flat) * (1 + 300 * max(self.errors.position_rms))
+        if self.integrates_moves:
+            each_s += 1e-3 + 2.5e-8 * count**2 * (5 * self.built.pattern.span.diameter + 32)
+        if self.cut is not None:
+            each_s += len(self.cut) * (1e-7 + count * (4e-8 if self._moves else 2e-9))
+        return each_s
+
+    def searched_s(self) -> float:
+        """Estimated time a trial for searches, from the share of the first trials that need one."""
+        weights, displacement = self.draw(range(max(1, min(16, _CHUNK_CELLS // self._cells))))
+        share = 1 - float(self._batched(weights, displacement)[1].mean())
+        if not share:
+            return 0.0
+        pattern = self._pattern(
+            self.built.weights, None if displacement is None else displacement[0]
+        )
+        slower = 4 if displacement is not None else 2
+        return share * slower * lobe_search_s(pattern)
+
+    def chunks(self, count: int, each_s: float) -> list[range]:
+        return chunks_of(count, min(_CHUNK_TRIALS, _CHUNK_CELLS / self._cells, _CHUNK_S / each_s))
+
+    @property
+    def integrates_moves(self) -> bool:
+        """Whether the radiated power is that of the displaced positions themselves."""
+        few = self.built.layout.count <= _FEW_ELEMENTS
+        return self._moves and few and self.built.radiation.embedded is None
+
+    @property
+    def _moves(self) -> bool:
+        return any(self.errors.position_rms)
+
+    @property
+    def _cells(self) -> int:
+        flat = self._flat
+        return self.built.layout.count if flat is None else int(np.prod(flat.lattice.shape))
+
+    @cached_property
+    def _flat(self) -> FlatLattice | None:
+        if self.main_beam or self.nominal.difference:
+            return None
+        flat = flat_lattice_of(self.built)
+        if flat is not None and self._moves:
+            beam = self.nominal.peak.direction
+            in_front = np.allclose(flat.folded(beam) @ flat.frame, beam, atol=1e-6)
+            if not in_front or max(self.errors.position_rms) > MAX_DISPLACEMENT:
+                return None
+        return flat
+
+    @cached_property
+    def _reach(self) -> Floats:
+        assert self._flat is not None
+        start = self._flat.folded(self.nominal.peak.direction)
+        return beam_reach(self._flat, self.built.weights, start)
+
+    def _batched(self, weights: Complexes, displacement: Floats | None) -> tuple[Outcomes, Bools]:
+        count, flat = len(weights), self._flat
+        no_cut = np.empty((count, 0))
+        if flat is None:
+            empty = Outcomes(np.empty((count, 3)), *np.empty((3, count)), no_cut)  # type: ignore[call-arg]
+            return empty, np.zeros(count, dtype=bool)
+        single = weights.astype(np.complex64)
+        batch = FlatBatch(flat, single, displacement, max(self.errors.position_rms))
+        beam, peak, sidelobe, sure, _ = find_lobes(
+            batch, flat.folded(self.nominal.peak.direction)[None], self._reach
+        )
+        mean_power = batch.mean_power(beam)
+        # Superdirective weights cancel beyond what single precision can follow.
+        sure &= mean_power > 1e-2 * self.built.pattern.incoherent_power
+        if self.errors.elements.failure_probability or self.errors.ports.failure_probability:
+            # Few survivors may form a coarser lattice, with grating lobes of its own.
+            working = weights != 0
+            few = working.sum(axis=1) <= 0.7 * np.count_nonzero(self.built.weights) + 2
+            for index in np.flatnonzero(few & sure):
+                sure[index] = np.array_equal(flat.lattice.periods(working[index]), flat.periods)
+        aim = flat.unfolded(beam, self.built.commanded)
+        return Outcomes(aim, peak, sidelobe, mean_power, no_cut), sure
+
+    def _searched(
+        self, weights: Complexes, displacement: Floats | None
+    ) -> tuple[Floats, float, float, float]:
+        built, beam = self.built, self.nominal.peak.direction
+        if not weights.any():
+            return -built.commanded, 0.0, 0.0, 1.0
+        copy = built.as_built(weights, self._pattern(weights, displacement))
+        region = region_of(self.main_beam, built).contains if self.main_beam else None
+        lobes = self._lobes(copy, region)
+        aim = aim_of(lobes)
+        if lobes.difference is None:
+            # An error can lift a grating lobe over the beam, which has not moved for that.
+            rivals = [lobes.peak, *lobes.grating_lobes]
+            aim = max(rivals, key=lambda lobe: float(lobe.direction @ beam)).direction
+        pattern, sidelobe = copy.pattern, lobes.sidelobe
+        if isinstance(pattern, Displaced):
+            on_flank = pattern.on_flank
+            if sidelobe and on_flank(sidelobe.direction[None])[0]:
+                sidelobe = LobeFinder(pattern, built.commanded).highest_other(
+                    lobes.beams,
+                    lobes.grating_lobes,
+                    lambda tops: on_flank(tops) | (region(tops) if region else False),
+                )
+            assert displacement is not None
+            if self.integrates_moves:
+                pattern = self._moved(displacement).pattern(weights)
+            else:
+                pattern = built.radiation.pattern(weights * phasor(displacement @ beam))
+        sidelobe_power = sidelobe.power if sidelobe else 0.0
+        return aim, lobes.peak.power, sidelobe_power, max(pattern.mean_power(), 1e-300)
+
+    def _lobes(self, copy: BuiltAntenna, region: Region | None) -> BeamLobes:
+        if self.nominal.difference is None:
+            return beam_lobes(copy, region, self.beam_type)
+        try:
+            return beam_lobes(copy, region, "difference")
+        except TooLargeError:
+            raise
+        except InputError:
+            # The errors have destroyed the null.
+            return beam_lobes(copy, region, "sum")
+
+    def _pattern(self, weights: Complexes, displacement: Floats | None) -> Pattern:
+        radiation, beam = self.built.radiation, self.nominal.peak.direction
+        pattern = radiation.pattern(weights)
+        if displacement is None:
+            return pattern
+        # A ring's beam in its own plane is one with its mirror, and tilts as the elements move.
+        in_plane = pattern.span.rank == 2 and abs(beam @ pattern.span.axes[2]) < 1e-3
+        solid = pattern.span.rank == 3 or (in_plane and not len(pattern.periods))
+        if solid and radiation.embedded is None:
+            return self._moved(displacement).pattern(weights)
+        if isinstance(pattern, SharedElementPattern):
+            return DisplacedFactor(pattern, displacement, beam)
+        if radiation.network is not None:
+            weights, radiation = radiation.network.radiated(weights), replace(radiation, ports=None)
+        return DisplacedSum(pattern, radiation.responses, weights, displacement, beam)
+
+    def _moved(self, displacement: Floats) -> Radiation:
+        radiation = self.built.radiation
+        positions, frames = radiation.layout.positions + displacement, radiation.layout.frames
+        return replace(radiation, layout=Layout(positions, None, frames))
+
+    def _cut_power(self, cut: Floats, weights: Complexes, displacement: Floats | None) -> Floats:
+        power = np.zeros((len(weights), len(cut)))
+        if displacement is None and len(weights) >= 32:
+            for part in blocks(len(cut), BLOCK // weights.shape[1]):
+                field = np.tensordot(weights, self.built.radiation.responses(cut[part]), (1, 1))
+                power[:, part] = squared_magnitude(field).sum(axis=2)
+            return power
+        for index in np.flatnonzero(weights.any(axis=1)):
+            moved = None if displacement is None else displacement[index]
+            power[index] = self._pattern(weights[index], moved).power(cut)
+        return power

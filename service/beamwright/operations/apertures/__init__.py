@@ -1,0 +1,1 @@
+"""Continuous line and circular apertures."""

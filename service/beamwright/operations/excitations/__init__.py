@@ -1,0 +1,1 @@
+"""Weights and hardware codes."""

@@ -1,0 +1,1 @@
+"""Weights that keep a pattern within a mask."""

@@ -1,0 +1,1 @@
+"""The product of a transmit and a receive pattern."""
