@@ -6,6 +6,7 @@ import numpy as np
 
 from beamwright.core.hardware.feed import Drive, Stage, StageDrive
 from beamwright_schemas.base import Notice
+from beamwright_schemas.warning_codes import WarningCode
 
 # Two turns in radians, read as degrees, span less than this.
 _RADIANS_SPAN_DEG = 15.0
@@ -43,14 +44,14 @@ def _gain_notices(name: str, stage: Stage, own: StageDrive) -> Iterator[Notice]:
                 f"without one set {hardware}.insertion.correct_gain to false, or else give "
                 f"{hardware}.attenuator"
             )
-            yield Notice(code="ideal_gain_control_assumed", message=message)
+            yield WarningCode.ideal_gain_control_assumed.notice(message)
     elif setting.clipped_count:
         message = (
             f"{setting.clipped_count} {name} attenuators are at the end of their "
             f"{attenuator.range_db:g} dB range; "
             f"the weights need {setting.needed_range_db:.2f} dB"
         )
-        yield Notice(code="attenuator_clipped", message=message)
+        yield WarningCode.attenuator_clipped.notice(message)
     elif setting.needed_range_db > _SLIGHT_TAPER_DB:
         least, most = attenuator.codes(np.array([0, setting.needed_range_db]))
         if least == most:
@@ -58,7 +59,7 @@ def _gain_notices(name: str, stage: Stage, own: StageDrive) -> Iterator[Notice]:
                 f"the weights need {setting.needed_range_db:.2f} dB, less than half the first step "
                 f"of the {name} attenuators, so no taper is applied; give more bits or less range"
             )
-            yield Notice(code="attenuator_too_coarse", message=message)
+            yield WarningCode.attenuator_too_coarse.notice(message)
 
 
 def _phase_notices(name: str, stage: Stage, own: StageDrive) -> Iterator[Notice]:
@@ -73,7 +74,7 @@ def _phase_notices(name: str, stage: Stage, own: StageDrive) -> Iterator[Notice]
             f"{spans}, so they cannot steer the beam; states_deg is in degrees, so convert radians "
             "or turns"
         )
-        yield Notice(code="phase_out_of_reach", message=message)
+        yield WarningCode.phase_out_of_reach.notice(message)
     elif channels.phase_codes is None and (360 - span_deg) / 2 > missed_deg:
         # At the design frequency, where a switched line's growth is no error.
         error = channels.set(stage.amplitude, own.wanted_turns).phase_turns - own.wanted_turns
@@ -87,7 +88,7 @@ def _phase_notices(name: str, stage: Stage, own: StageDrive) -> Iterator[Notice]
                 f"{spans} and miss the wanted phases by up to {worst_deg:.0f}°; give states_deg "
                 "all round the circle, or reduce the scan"
             )
-            yield Notice(code="phase_out_of_reach", message=message)
+            yield WarningCode.phase_out_of_reach.notice(message)
 
 
 def _delay_notices(
@@ -102,7 +103,7 @@ def _delay_notices(
             f"the {name} delay units have a range of {unit.range * wavelength:g}; "
             f"this scan needs {own.needed_delay_range * wavelength:.5g}; {read_as}"
         )
-        yield Notice(code="delay_clipped", message=message)
+        yield WarningCode.delay_clipped.notice(message)
     # The first channels are seldom all of the aperture, but they clear most hardware at no cost.
     for positions in (stage.positions[:2], stage.positions):
         longest = float(np.linalg.norm(np.ptp(positions, axis=0)))
@@ -120,4 +121,4 @@ def _delay_notices(
         f"one step of the {name} delay units is {unit.step * wavelength:.4g}, {fault}; {read_as}, "
         "so convert picoseconds, or give more bits"
     )
-    yield Notice(code="delay_too_coarse", message=message)
+    yield WarningCode.delay_too_coarse.notice(message)

@@ -14,6 +14,7 @@ from beamwright.core.units import squared_magnitude
 from beamwright.core.work import checkpoint, declare_cost
 from beamwright_schemas.antenna.elements import EmbeddedElement
 from beamwright_schemas.base import Notice
+from beamwright_schemas.warning_codes import WarningCode
 
 
 def embedded_grids(
@@ -49,7 +50,7 @@ def embedded_grids(
         f"by their phase centres, the patterns refer to {place}; "
         f"set phase_origin to {origin} to confirm it"
     )
-    return moved if about_array else grids, [Notice(code="phase_origin_detected", message=message)]
+    return moved if about_array else grids, [WarningCode.phase_origin_detected.notice(message)]
 
 
 def _scatter(grids: list[SphereGrid]) -> float:

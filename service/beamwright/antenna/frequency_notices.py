@@ -3,6 +3,7 @@
 from beamwright.antenna.elements import tables_of
 from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.base import Model, Notice
+from beamwright_schemas.warning_codes import WarningCode
 
 # The long-wave broadcast band starts here, and with it the lowest arrays in use. Any frequency up
 # to 148 GHz falls below it when typed in MHz.
@@ -44,4 +45,4 @@ def _notice(name: str, value: float, why: str) -> Notice:
     if value < 1000:
         meant = f"{value:g} GHz give {value:g}e9, and for {meant}"
     message = f"{name} is read as {value:g} Hz, {why}; check its unit: for {meant}"
-    return Notice(code="frequency_unit", message=message)
+    return WarningCode.frequency_unit.notice(message)

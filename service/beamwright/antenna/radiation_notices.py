@@ -18,8 +18,13 @@ from beamwright_schemas.antenna.curved_arrays import CurvedArray, CylinderArray
 from beamwright_schemas.antenna.elements import EmbeddedElement
 from beamwright_schemas.antenna.tapers import SeparableTaper
 from beamwright_schemas.base import Notice
+from beamwright_schemas.warning_codes import WarningCode
 
 _SAME_FREQUENCY = 1e-3
+_FREQUENCY_CODES = {
+    "element table": WarningCode.element_table_frequency,
+    "coupling matrix": WarningCode.coupling_matrix_frequency,
+}
 _DEFOCUSED_DB = -0.5
 _CROWDED_WAVELENGTHS = 0.0499
 
@@ -49,7 +54,7 @@ def coincidence_notices(antenna: Antenna, layout: Layout, weights: Complexes) ->
         f"{on[later[0]]} do, and each such group radiates as one element; check for a coordinate "
         "that was left out, such as y, or a position that is listed twice"
     )
-    return [Notice(code="coincident_elements", message=message)]
+    return [WarningCode.coincident_elements.notice(message)]
 
 
 def wire_notices(length: float, radius: float) -> list[Notice]:
@@ -65,7 +70,7 @@ def wire_notices(length: float, radius: float) -> list[Notice]:
         "that induced EMF assumes, so the impedances are rough; check length_unit, or give a "
         "solver's s_matrix or z_matrix"
     )
-    return [Notice(code="outside_validity", message=message)] if beyond else []
+    return [WarningCode.outside_validity.notice(message)] if beyond else []
 
 
 def _port_taper_notices(antenna: Antenna) -> list[Notice]:
@@ -80,7 +85,7 @@ def _port_taper_notices(antenna: Antenna) -> list[Notice]:
         "the ports' taper spans the whole array and does not follow the active sector; taper "
         "round the array with the antenna's own taper"
     )
-    return [Notice(code="port_taper_fixed", message=message)]
+    return [WarningCode.port_taper_fixed.notice(message)]
 
 
 def _crowding_notices(layout: Layout) -> list[Notice]:
@@ -98,7 +103,7 @@ def _crowding_notices(layout: Layout) -> list[Notice]:
         f"the elements stand about {spacing:.2g} wavelengths apart or less; check length_unit, "
         "which is wavelength by default, and that frequency_hz is in Hz"
     )
-    return [Notice(code="elements_crowded", message=message)]
+    return [WarningCode.elements_crowded.notice(message)]
 
 
 def _unsteered_notices(antenna: Antenna, positions: Floats, weights: Complexes) -> list[Notice]:
@@ -113,7 +118,7 @@ def _unsteered_notices(antenna: Antenna, positions: Floats, weights: Complexes) 
         "the elements differ in z and no steering is set, so they add up to "
         f"{-level_db:.1f} dB less than they could along +z; give steer, also for theta 0"
     )
-    return [Notice(code="not_steered", message=message)]
+    return [WarningCode.not_steered.notice(message)]
 
 
 def radiation_notices(
@@ -122,7 +127,7 @@ def radiation_notices(
     found = {}
     for grid in grids:
         if grid.has_edges:
-            found["table_incomplete"] = (
+            found[WarningCode.table_incomplete] = (
                 f"the table covers theta from {grid.theta_deg[0]:g}° to {grid.theta_deg[-1]:g}°"
                 f"{' and part of phi' if grid.phi_holes.any() else ''}; there is taken to be no "
                 "field elsewhere, which overstates directivity and leaves lobes at the edge "
@@ -133,7 +138,7 @@ def radiation_notices(
     if ports is not None and coupling is not None and not isinstance(coupling, InducedEmfCoupling):
         stated["coupling matrix"] = [coupling.frequency_hz]
         if not ports.is_passive:
-            found["coupling_not_passive"] = (
+            found[WarningCode.coupling_not_passive] = (
                 "some excitations of this matrix return more power than they bring; check its "
                 "scale and its port impedances"
             )
@@ -141,8 +146,8 @@ def radiation_notices(
     for name, frequencies_hz in stated.items():
         for held_hz in {hz or antenna.frequency_hz for hz in frequencies_hz}:
             if used_hz and held_hz and abs(used_hz / held_hz - 1) > _SAME_FREQUENCY:
-                found[f"{name.replace(' ', '_')}_frequency"] = (
+                found[_FREQUENCY_CODES[name]] = (
                     f"the {name} holds at {held_hz:.6g} Hz and is used unchanged at "
                     f"{used_hz:.6g} Hz; give the data for that frequency"
                 )
-    return [Notice(code=code, message=message) for code, message in found.items()]
+    return [code.notice(message) for code, message in found.items()]

@@ -13,6 +13,7 @@ from beamwright.core.tapers.lobes import highest_sidelobe_db, line_sidelobe_db
 from beamwright.core.tapers.sites import Sites
 from beamwright_schemas.antenna import tapers as models
 from beamwright_schemas.base import Notice
+from beamwright_schemas.warning_codes import WarningCode
 
 # Sampling alone moves a sound design by some tenths of a decibel.
 _MISS_DB = 1.0
@@ -25,10 +26,10 @@ def for_line(taper: models.LineTaper, line: Amplitudes) -> list[Notice]:
     notices = []
     if line[0] == 0 and getattr(taper, "sampling", "") == "edge":
         message = "the taper is zero at the end elements; cell sampling keeps them in use"
-        notices.append(Notice(code="edge_elements_off", message=message))
+        notices.append(WarningCode.edge_elements_off.notice(message))
     if isinstance(taper, models.ChebyshevTaper) and line[0] > 1.001 * line[line.size // 2]:
         message = "the end elements are driven harder than the centre; taylor avoids that"
-        notices.append(Notice(code="edge_spike", message=message))
+        notices.append(WarningCode.edge_spike.notice(message))
     if isinstance(taper, models.DiscreteLineTaper) and not isinstance(taper, models.TaylorDesign):
         return notices
     wanted_db = getattr(taper, "sidelobe_db", None)
@@ -79,7 +80,7 @@ def for_lattice(taper: models.Taper, weights: Amplitudes, sites: Sites) -> list[
         f"on this lattice the taper gives sidelobes of about {level_db:.1f} dB, above its "
         f"nominal {wanted_db:g} dB; {cause}"
     )
-    return [Notice(code="target_not_reached", message=message)]
+    return [WarningCode.target_not_reached.notice(message)]
 
 
 def is_set_by_index(taper: models.Taper) -> bool:
@@ -94,7 +95,7 @@ def for_corners(count: int) -> list[Notice]:
         f"{count} elements lie outside the circle or ellipse of the taper and are switched off; "
         "give the array a circular outline, or use a line taper"
     )
-    return [Notice(code="elements_outside_taper", message=message)]
+    return [WarningCode.elements_outside_taper.notice(message)]
 
 
 def for_efficiency(weights: Amplitudes) -> list[Notice]:
@@ -105,16 +106,16 @@ def for_efficiency(weights: Amplitudes) -> list[Notice]:
         f"the taper keeps {efficiency:.1%} of the uniform array's gain; "
         "taylor_circular is far more efficient on a large array"
     )
-    return [Notice(code="low_taper_efficiency", message=message)]
+    return [WarningCode.low_taper_efficiency.notice(message)]
 
 
 def _missed(taper: models.Taper, wanted_db: float, level_db: float, subject: str) -> Notice:
     miss = f"{subject} gives sidelobes of {level_db:.1f} dB, above its nominal {wanted_db:g} dB"
     if isinstance(taper, models.TaylorDesign) and taper.nbar and taper.nbar < sound_nbar(taper):
         message = f"{miss}; that level takes an nbar of {sound_nbar(taper)}"
-        return Notice(code="nbar_out_of_range", message=message)
+        return WarningCode.nbar_out_of_range.notice(message)
     if isinstance(taper, models.BaylissTaper | models.BaylissCircularTaper):
         cause = "a Bayliss source is a fit, and few elements follow it loosely"
     else:
         cause = "few elements follow a source loosely, while villeneuve and chebyshev are exact"
-    return Notice(code="target_not_reached", message=f"{miss}; {cause}")
+    return WarningCode.target_not_reached.notice(f"{miss}; {cause}")

@@ -11,6 +11,7 @@ from beamwright.core.work import checkpoint, declare_cost
 from beamwright.formats.cells import Column, cell_number, column_of, key_of, unit_in_row
 from beamwright.formats.text import LONG_LINE, Line, fault, listed, paced, quoted
 from beamwright_schemas.base import Notice
+from beamwright_schemas.warning_codes import WarningCode
 
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "blank": " "}
 
@@ -92,8 +93,8 @@ def read_table(
         if any(cells) or (name and cells):
             column = column_of(index + 1, name, units[index], cells, line_numbers)
             columns.append(replace(column, comma_separated=separator == ","))
-    skipped = Notice(
-        code="lines_skipped", message=f"comments among the rows, at line {listed(comments)}"
+    skipped = WarningCode.lines_skipped.notice(
+        f"comments among the rows, at line {listed(comments)}"
     )
     return Table(columns, header, line_numbers, [skipped] if comments else [])
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from beamwright.core.errors import InputError
 from beamwright.formats.text import fault, listed
 from beamwright_schemas.base import Notice
+from beamwright_schemas.warning_codes import WarningCode
 
 # Files print frequencies to as few as five digits.
 _SAME_FREQUENCY = 1e-4
@@ -30,7 +31,7 @@ def choose_block(
         stated = frequencies_hz[index]
         if stated and frequency_hz and abs(stated / frequency_hz - 1) > _SAME_FREQUENCY:
             message = f"the data are for {_written(stated)}, not for {_written(frequency_hz)}"
-            return index, [Notice(code="other_frequency", message=message)]
+            return index, [WarningCode.other_frequency.notice(message)]
         return index, []
 
     known = sorted({value for value in frequencies_hz if value is not None})

@@ -17,6 +17,7 @@ from beamwright.formats.numbers import LARGEST
 from beamwright.formats.text import Line, fault, listed, paced, quoted
 from beamwright_schemas.base import Notice
 from beamwright_schemas.imports import LayoutImportOptions
+from beamwright_schemas.warning_codes import WarningCode
 
 METRES_PER_UNIT = {
     "km": 1e3,
@@ -65,7 +66,7 @@ def read_layout(lines: Sequence[Line], options: LayoutImportOptions) -> LayoutTa
             f"{np.count_nonzero(~on):,} of {len(on):,} rows are marked off and were left out; "
             "keep_off_rows=true keeps them with amplitude 0"
         )
-        notices.append(Notice(code="rows_off", message=message))
+        notices.append(WarningCode.rows_off.notice(message))
         roles, on = _rows(roles, on), on[on]
     amplitude, phase_deg = _weights(roles, table.header, options)
     if not on.all():
@@ -101,7 +102,7 @@ def _title_notices(lines: Sequence[Line], table: Table, length_unit: str | None)
                 f"line {line.number} speaks of {lengths[0]}, but the positions were read in "
                 f"{length_unit or 'm'}; check length_unit"
             )
-            return [Notice(code="unit_conflict", message=message)]
+            return [WarningCode.unit_conflict.notice(message)]
     return []
 
 

@@ -9,6 +9,7 @@ from beamwright.formats.cells import Column, cell_number, key_of, name_and_unit
 from beamwright.formats.delimited import Table
 from beamwright.formats.text import fault, listed, quoted
 from beamwright_schemas.base import Notice
+from beamwright_schemas.warning_codes import WarningCode
 
 COLUMNS_EXAMPLE = "columns=x=2,y=3"
 
@@ -117,7 +118,7 @@ def _sign_notices(roles: dict[str, Column], named: dict[str, str]) -> list[Notic
         "out; if the file holds corrections, which are the negative of that, change their sign. A "
         "heading such as insertion_phase_deg or insertion_gain_db settles it"
     )
-    return [Notice(code="calibration_sign_assumed", message=message)] if unclear else []
+    return [WarningCode.calibration_sign_assumed.notice(message)] if unclear else []
 
 
 def _passed_over(table: Table, roles: dict[str, Column], named: dict[str, str]) -> list[Notice]:
@@ -136,13 +137,13 @@ def _passed_over(table: Table, roles: dict[str, Column], named: dict[str, str]) 
                 f"{column.label} was not read and {axis} is 0; columns={axis}={column.position} "
                 "would use it"
             )
-            notices.append(Notice(code="column_unused", message=message))
+            notices.append(WarningCode.column_unused.notice(message))
         elif key == "roll":
             message = (
                 f"{column.label} was not read, so the elements are not turned; give its values as "
                 "the antenna's orientation.roll_deg"
             )
-            notices.append(Notice(code="column_unused", message=message))
+            notices.append(WarningCode.column_unused.notice(message))
         elif not (own and _OWN_SETTINGS.fullmatch(key)) and _holds_a_quantity(column):
             others.append(column.label)
     if others:
@@ -150,7 +151,7 @@ def _passed_over(table: Table, roles: dict[str, Column], named: dict[str, str]) 
             f"{listed(others)}: not read, and without effect on the antenna; columns=role=column "
             f"gives a column one of the roles {', '.join(_HEADINGS)}"
         )
-        notices.append(Notice(code="column_unused", message=message))
+        notices.append(WarningCode.column_unused.notice(message))
     return notices
 
 
@@ -186,7 +187,7 @@ def _by_position(table: Table, roles: dict[str, Column]) -> tuple[dict[str, Colu
         )
     axes = dict(zip("xyz", numeric, strict=False))
     read = ", ".join(f"{column.label} as {axis}" for axis, column in axes.items())
-    return roles | axes, [Notice(code="no_header", message=f"the table has no header; read {read}")]
+    return roles | axes, [WarningCode.no_header.notice(f"the table has no header; read {read}")]
 
 
 def _starts_with_index(columns: list[Column]) -> bool:

@@ -29,6 +29,7 @@ from beamwright_schemas.analysis import (
 )
 from beamwright_schemas.base import Notice
 from beamwright_schemas.main_beam import MainBeamRegion
+from beamwright_schemas.warning_codes import WarningCode
 
 _RIVAL = 10**-0.1
 
@@ -103,19 +104,19 @@ def _beam_notices(built: BuiltAntenna, lobes: BeamLobes, beam_type: BeamType) ->
     notices = []
     if lobes.peak_is_outside:
         message = "the peak lies outside main_beam and counts as a sidelobe; move or widen it"
-        notices.append(Notice(code="peak_outside_main_beam", message=message))
+        notices.append(WarningCode.peak_outside_main_beam.notice(message))
     elif lobes.sidelobe and lobes.sidelobe.power > _RIVAL * lobes.peak.power:
         message = (
             "another lobe is within 1 dB of the peak; if it lies behind the array, use an element "
             "that radiates forward, and for a shaped beam give main_beam"
         )
-        notices.append(Notice(code="second_beam", message=message))
+        notices.append(WarningCode.second_beam.notice(message))
     if beam_type == "auto" and not lobes.difference and has_difference_taper(built.model):
         message = (
             "the difference taper gives no pair of lobes at the peak, so the figures are those "
             "of a sum beam; reduce the scan or the spacing"
         )
-        notices.append(Notice(code="difference_not_found", message=message))
+        notices.append(WarningCode.difference_not_found.notice(message))
     return notices
 
 

@@ -22,6 +22,7 @@ from beamwright_schemas.analysis import BeamType
 from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.antenna.tapers import BaylissCircularTaper, BaylissTaper, SeparableTaper
 from beamwright_schemas.base import Notice
+from beamwright_schemas.warning_codes import WarningCode
 
 # A search for the peak that would take longer than this gives way to a climb from the command.
 _MAX_SEARCH_S = 15.0
@@ -142,7 +143,7 @@ def find_beam(built: BuiltAntenna, pattern: Pattern) -> tuple[Peak, list[Peak], 
         "the aperture is too large to search the whole sky, so levels refer to the maximum "
         "nearest the commanded direction"
     )
-    return peak, [], [Notice(code="peak_not_searched", message=message)]
+    return peak, [], [WarningCode.peak_not_searched.notice(message)]
 
 
 def aim_of(lobes: BeamLobes) -> Floats:

@@ -7,6 +7,7 @@ from beamwright.antenna.orientation import rotation_feed_turns
 from beamwright.core.metrics.lobes import Peak
 from beamwright.core.units import field_to_db, phasor
 from beamwright_schemas.base import Notice
+from beamwright_schemas.warning_codes import WarningCode
 
 # Linear elements in sequential rotation lose 3 dB by design.
 _CANCELLED_DB = -4.0
@@ -21,7 +22,7 @@ def conformal_notices(built: BuiltAntenna, peak: Peak) -> list[Notice]:
     normals = frames[driven, :, 2]
     if model.orientation is not None and not element.polarized:
         message = "the element has no polarization, so turning it moves its power pattern only"
-        notices.append(Notice(code="polarization_unknown", message=message))
+        notices.append(WarningCode.polarization_unknown.notice(message))
     lobe_rad = 1.5 / (built.pattern.span.diameter + 3)
     curved = np.ptp(normals, axis=0).max() > 1e-9
     sharp = len(built.pattern.horizons) > 0
@@ -30,7 +31,7 @@ def conformal_notices(built: BuiltAntenna, peak: Peak) -> list[Notice]:
             "the horizon of a driven element crosses the main beam, where the model's sharp edge "
             "can make ripples that count as sidelobes; use an active_sector of 120° or less"
         )
-        notices.append(Notice(code="elements_edge_on", message=message))
+        notices.append(WarningCode.elements_edge_on.notice(message))
     if element.polarized and model.weights is None and model.steer_polarization is None:
         amplitude, fields = np.abs(built.weights), radiation.element_fields(built.commanded)
         apart = amplitude @ np.linalg.norm(fields, axis=1)
@@ -44,5 +45,5 @@ def conformal_notices(built: BuiltAntenna, peak: Peak) -> list[Notice]:
                 f"the elements' fields add to {-loss_db:.1f} dB less than they could at the "
                 "commanded direction; set steer_polarization, or orientation.reference to x"
             )
-            notices.append(Notice(code="polarization_cancels", message=message))
+            notices.append(WarningCode.polarization_cancels.notice(message))
     return notices

@@ -11,6 +11,7 @@ from beamwright.core.metrics.lobes import Peak
 from beamwright.core.types import Complexes
 from beamwright.core.units import FLOOR_DB, power_to_db, squared_magnitude
 from beamwright_schemas.base import Notice
+from beamwright_schemas.warning_codes import WarningCode
 
 _STATED_GAINS = ("gain", "realized_gain")
 # Sampling alone moves a table's integral by about this much.
@@ -65,7 +66,7 @@ def gains_of(built: BuiltAntenna, peak: Peak, directivity_dbi: float) -> Gains:
     accepted = float(radiation.ports.mismatch_efficiency(built.weights))
     if not accepted > 0:
         message = "the ports return all of this excitation, so it has no gain; check the coupling"
-        return Gains(warnings=[Notice(code="no_power_accepted", message=message)])
+        return Gains(warnings=[WarningCode.no_power_accepted.notice(message)])
     mismatch_db = float(power_to_db(accepted))
     gain_dbi, warnings = directivity_dbi, []
     if absolute and radiation.embedded is not None:
@@ -102,7 +103,7 @@ def _efficiency_db(radiation: Radiation) -> float:
 
 
 def _excess_notices(efficiency_db: float, message: str) -> list[Notice]:
-    notice = Notice(code="gain_exceeds_directivity", message=message.format(efficiency_db))
+    notice = WarningCode.gain_exceeds_directivity.notice(message.format(efficiency_db))
     return [notice] if efficiency_db > _TABLE_SLACK_DB else []
 
 
@@ -120,6 +121,6 @@ def _shared_table_gains(
             "the table is not that of an element in this array; the directivity is given instead, "
             "as an upper bound. Embedded patterns or coupling would settle it"
         )
-        warnings.append(Notice(code="gain_limited", message=message))
+        warnings.append(WarningCode.gain_limited.notice(message))
     # No array radiates more than it is fed. The lesser of two continuous figures is continuous.
     return Gains(None, min(summed_dbi, directivity_dbi), warnings)

@@ -12,6 +12,7 @@ from beamwright.core.units import field_to_db, phasor
 from beamwright_schemas.analysis import Analysis
 from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.base import Notice
+from beamwright_schemas.warning_codes import WarningCode
 
 # Fields that add to this share of their sum are a beam. Turned linear elements reach 0.71, and a
 # sidelobe 0.22.
@@ -53,13 +54,13 @@ def change_notices(sent: BuiltAntenna, built: BuiltAntenna, analysis: Analysis) 
             "and owe nothing to the codes; to start from the codes, send their realized weights "
             "from /v1/excitations as weights"
         )
-        notices.append(Notice(code="codes_replaced", message=message))
+        notices.append(WarningCode.codes_replaced.notice(message))
     if _switched_on(sent, built):
         message = (
             "this method sets every element, also those that were switched off; to keep them off "
             "use /v1/synthesis/mask or /v1/synthesis/nulls"
         )
-        notices.append(Notice(code="elements_switched_on", message=message))
+        notices.append(WarningCode.elements_switched_on.notice(message))
     peak = from_theta_phi([analysis.peak.theta_deg], analysis.peak.phi_deg)
     if held := held_polarization(sent, peak[0]):
         drift_db = float(field_to_db(held.drift(built.pattern.field(peak), peak)))
@@ -69,7 +70,7 @@ def change_notices(sent: BuiltAntenna, built: BuiltAntenna, analysis: Analysis) 
                 f"{drift_db:.1f} dB of the whole; ask less of the weights, or use more elements"
             )
             remedy = " or bits" if built.feed.quantized else ""
-            notices.append(Notice(code="polarization_changed", message=message + remedy))
+            notices.append(WarningCode.polarization_changed.notice(message + remedy))
     return notices
 
 

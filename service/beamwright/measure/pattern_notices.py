@@ -11,6 +11,7 @@ from beamwright.core.geometry.directions import angle_between_deg
 from beamwright.core.metrics.lobes import Peak
 from beamwright.core.metrics.skirts import grating_skirt
 from beamwright_schemas.base import Notice
+from beamwright_schemas.warning_codes import WarningCode
 
 MAX_LISTED_LOBES = 1000
 # Hansen-Woodyard endfire stays well below this ratio of fed to radiated power.
@@ -30,7 +31,7 @@ def pattern_notices(
         )
         if len(grating_lobes) > MAX_LISTED_LOBES:
             message += f". Only the highest {MAX_LISTED_LOBES} are listed"
-        notices.append(Notice(code="grating_lobe", message=message))
+        notices.append(WarningCode.grating_lobe.notice(message))
         nearest = max(float(lobe.direction @ built.commanded) for lobe in grating_lobes)
         if nearest > peak.direction @ built.commanded + 1e-9:
             away_deg = angle_between_deg(peak.direction, built.commanded)
@@ -38,7 +39,7 @@ def pattern_notices(
                 f"a replica {away_deg:.1f}° from the commanded direction is stronger than the "
                 "steered beam and is reported as the peak; reduce the spacing or the scan"
             )
-            notices.append(Notice(code="grating_lobe_is_peak", message=message))
+            notices.append(WarningCode.grating_lobe_is_peak.notice(message))
     elif skirt := grating_skirt(built.pattern, peak.direction):
         top = lobe_of(skirt, Peak(peak.direction, 1.0))
         message = (
@@ -46,10 +47,10 @@ def pattern_notices(
             f"about {top.level_db:.1f} dB at theta {top.theta_deg:.0f}°, phi {top.phi_deg:.0f}°, "
             "above the sidelobes beside the beam; a smaller spacing or scan keeps it out"
         )
-        notices.append(Notice(code="grating_lobe_skirt", message=message))
+        notices.append(WarningCode.grating_lobe_skirt.notice(message))
     if built.pattern.front_only and built.commanded[2] < -1e-9:
         message = "the elements radiate nothing behind the array; steer to a theta within ±90°"
-        notices.append(Notice(code="steered_behind", message=message))
+        notices.append(WarningCode.steered_behind.notice(message))
     span = built.pattern.span
     if span.rank == 1 and span.horizontal:
         along, across = np.abs(span.axes[:2] @ built.commanded)
@@ -58,14 +59,14 @@ def pattern_notices(
                 "a line steers only in the plane of its own axis, and this command lies across "
                 "it, so the weights are those of broadside; steer along the line, or turn the line"
             )
-            notices.append(Notice(code="steered_across_line", message=message))
+            notices.append(WarningCode.steered_across_line.notice(message))
     ratio = built.pattern.incoherent_power / mean_power
     if ratio > _SUPERDIRECTIVE:
         message = (
             f"the weights radiate {10 * np.log10(ratio):.1f} dB less than the elements would "
             "apart, so small errors will spoil the pattern; widen the spacing or smooth the weights"
         )
-        notices.append(Notice(code="superdirective", message=message))
+        notices.append(WarningCode.superdirective.notice(message))
     return notices
 
 

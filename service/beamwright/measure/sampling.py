@@ -18,6 +18,7 @@ from beamwright.core.work import checkpoint, declare_cost, limits
 from beamwright_schemas import grids
 from beamwright_schemas.base import Notice
 from beamwright_schemas.patterns.samples import PatternSamples
+from beamwright_schemas.warning_codes import WarningCode
 
 _SAMPLES_PER_LOBE = 8
 _MAX_DEFAULT_HALF = 100_000
@@ -167,7 +168,7 @@ def _principal(
                 f"to resolve the lobes the cuts cover only ±{half / per_degree:.3g}° about the "
                 "peak; give offset_deg for another range"
             )
-            warnings = (Notice(code="cuts_narrowed", message=message),)
+            warnings = (WarningCode.cuts_narrowed.notice(message),)
         steps = np.arange(-half, half + 1)
         scan, cross = (steps - shift) / per_degree, steps / per_degree
     return SampledGrid(

@@ -19,10 +19,12 @@ from beamwright.measure.beam import Beam
 from beamwright.measure.beam_lobes import BeamLobes, has_difference_taper
 from beamwright.measure.pattern_notices import MAX_LISTED_LOBES
 from beamwright.measure.sampling import sample_grid
-from beamwright.operations.two_way.figures import MISALIGNED_DB
 from beamwright_schemas.base import Notice
 from beamwright_schemas.grids import Grid
 from beamwright_schemas.two_way import TwoWayResult
+from beamwright_schemas.warning_codes import WarningCode, prefixed
+
+MISALIGNED_DB = 3.0
 
 # Fields that match this poorly make the product of the power patterns misleading.
 _UNMATCHED_DB = 1.0
@@ -131,7 +133,7 @@ def alignment_notices(transmit: Beam, receive: Beam, beam: TwoWayBeam) -> list[N
     message = (
         f"the beams miss each other by {off_axis_db:.1f} dB; give both antennas the same steer"
     )
-    return [Notice(code="beams_misaligned", message=message)]
+    return [WarningCode.beams_misaligned.notice(message)]
 
 
 def polarization_notices(transmit: Beam, receive: Beam, direction: Floats) -> list[Notice]:
@@ -148,7 +150,7 @@ def polarization_notices(transmit: Beam, receive: Beam, direction: Floats) -> li
         f"{-field_to_db(best / matched):.1f} dB between these antennas; polarize them alike, or "
         "allow for it in the target's cross section"
     )
-    return [Notice(code="part_left_out", message=message)]
+    return [WarningCode.part_left_out.notice(message)]
 
 
 def _frequency_notices(transmit: BuiltAntenna, receive: BuiltAntenna) -> list[Notice]:
@@ -162,7 +164,7 @@ def _frequency_notices(transmit: BuiltAntenna, receive: BuiltAntenna) -> list[No
         f"transmit operates at {sent_hz:.10g} Hz and receive at {heard_hz:.10g} Hz, and each "
         "pattern is taken at its own; for an echo, give both one operating_frequency_hz"
     )
-    return [Notice(code="other_frequency", message=message)]
+    return [WarningCode.other_frequency.notice(message)]
 
 
 def _misalignment_loss_db(transmit: Beam, receive: Beam, beam: TwoWayBeam) -> float:
@@ -181,4 +183,4 @@ def _off_axis_db(transmit: Beam, receive: Beam, loss_db: float) -> float:
 def _own_notices(beam: Beam) -> list[Notice]:
     built = beam.built
     notices = [*built.warnings, *beam.notices]
-    return [Notice(code=n.code, message=f"{built.location}: {n.message}") for n in notices]
+    return prefixed(f"{built.location}: ", notices)

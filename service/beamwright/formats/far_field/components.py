@@ -17,8 +17,8 @@ from beamwright.formats.far_field.samples import (
 )
 from beamwright.formats.text import Line, fault, listed, quoted
 from beamwright_schemas.antenna.elements import TableQuantity
-from beamwright_schemas.base import Notice
 from beamwright_schemas.imports import ElementImportOptions
+from beamwright_schemas.warning_codes import WarningCode
 
 _BASES = (("theta", "phi"), ("x", "y"), ("right", "left"), ("co", "cross"))
 _RICHNESS = ("field", *QUANTITIES.values())
@@ -242,4 +242,4 @@ def settled_basis(
         f"kept; {remedy}export theta and phi components to keep phase and polarization"
     )
     power_only = replace(pattern, values=np.sqrt(pattern.power)[..., None] + 0j)
-    return power_only.with_notices(Notice(code="polarization_dropped", message=message))
+    return power_only.with_notices(WarningCode.polarization_dropped.notice(message))

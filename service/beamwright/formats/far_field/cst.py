@@ -24,6 +24,7 @@ from beamwright.formats.numbers import (
 )
 from beamwright.formats.text import Line, fault, paced
 from beamwright_schemas.base import Notice
+from beamwright_schemas.warning_codes import WarningCode
 
 # Data type, frequency count, position, z axis and x axis follow the version.
 _HEADER_LINES = 6
@@ -82,7 +83,7 @@ def _frame_notices(lines: Sequence[Line]) -> list[Notice]:
         f"the file's frame (origin {origin} m, z axis {z_axis}, x axis {x_axis}) is taken as the "
         "element's own; place and turn the element in the array"
     )
-    return [Notice(code="local_frame", message=message)]
+    return [WarningCode.local_frame.notice(message)]
 
 
 def _pattern(
@@ -102,6 +103,6 @@ def _pattern(
             f"the fields carry {integral_w:.4g} W where the header says {radiated_w:.4g} W, so "
             "the pattern gives directivity but no gain"
         )
-        return pattern.with_notices(Notice(code="power_mismatch", message=message))
+        return pattern.with_notices(WarningCode.power_mismatch.notice(message))
     values = pattern.values * np.sqrt(GAIN_PER_SQUARE_VOLT / stimulated_w)
     return replace(pattern, values=values, quantity="realized_gain")

@@ -23,6 +23,7 @@ from beamwright.formats.numbers import (
 from beamwright.formats.text import Line, fault, paced, quoted
 from beamwright_schemas.antenna.elements import TableQuantity
 from beamwright_schemas.base import Notice
+from beamwright_schemas.warning_codes import WarningCode
 
 _RESULTS: dict[str, TableQuantity] = {
     "gain": "gain",
@@ -121,5 +122,5 @@ def _frame_notices(entries: dict[str, Line]) -> list[Notice]:
                 f"the frame of line {line.number} is taken as the element's own; place and turn "
                 "the element in the array"
             )
-            return [Notice(code="local_frame", message=message)]
+            return [WarningCode.local_frame.notice(message)]
     return []

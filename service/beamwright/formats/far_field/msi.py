@@ -30,6 +30,7 @@ from beamwright.formats.numbers import (
 from beamwright.formats.text import Line, fault, paced, quoted
 from beamwright_schemas.base import Notice
 from beamwright_schemas.imports import MsiBoresight
+from beamwright_schemas.warning_codes import WarningCode
 
 DIPOLE_GAIN_DBI = 2.15
 MAX_LOSS_DB = 99.99
@@ -116,7 +117,7 @@ def _frequency(line: Line | None) -> tuple[float | None, list[Notice]]:
     if to_number(line.text) != 0 and re.fullmatch(rf"{NUMBER}\s*+([kmg]?hz)?", line.text.lower()):
         return to_frequency_hz(line.text, line, "mhz"), []
     message = f"FREQUENCY {quoted(line.text)} is not one frequency; frequency_hz can give it"
-    return None, [Notice(code="frequency_unread", message=message)]
+    return None, [WarningCode.frequency_unread.notice(message)]
 
 
 def _gain_dbi(line: Line) -> tuple[float, str, list[Notice]]:
@@ -130,7 +131,7 @@ def _gain_dbi(line: Line) -> tuple[float, str, list[Notice]]:
     return (
         gain + DIPOLE_GAIN_DBI,
         "dBd",
-        [] if unit == "dbd" else [Notice(code="unit_assumed", message=message)],
+        [] if unit == "dbd" else [WarningCode.unit_assumed.notice(message)],
     )
 
 
@@ -147,7 +148,7 @@ def _pattern(
         "the file holds two cuts only, so the 3-D pattern between them, and any directivity "
         "from it, is approximate"
     )
-    notices = [Notice(code="approximate_pattern", message=message), *notices, *assumed]
+    notices = [WarningCode.approximate_pattern.notice(message), *notices, *assumed]
     return FarField(theta_deg, phi_deg, values, "gain" if gain else "field", unit, notices)
 
 

@@ -17,6 +17,7 @@ from beamwright.formats.numbers import FREQUENCY_UNITS_HZ, LARGEST, to_frequency
 from beamwright.formats.text import Line, fault, quoted
 from beamwright_schemas.base import Notice
 from beamwright_schemas.imports import ElementImportOptions, PatternFormat
+from beamwright_schemas.warning_codes import WarningCode
 
 _EXAMPLE = "columns=theta=1,phi=2,gain=3"
 _MAX_FREQUENCIES = 10_000
@@ -65,7 +66,7 @@ def _sources(table: Table, roles: dict[str, str]) -> tuple[list[Source], list[No
     if table.header is None and not roles:
         roles = _usual_roles(table)
         message = "the table has no header; its columns were read as theta, phi and gain"
-        notices.append(Notice(code="no_header", message=message))
+        notices.append(WarningCode.no_header.notice(message))
     sources = []
     for role, name in roles.items():
         column = table.find(name, "columns")
@@ -228,6 +229,6 @@ def _pattern(
     if field.normalized or at_zero:
         message = "the levels are relative to a peak of 0 dB, so the pattern gives no gain"
         return replace(pattern, quantity="field").with_notices(
-            Notice(code="normalized_pattern", message=message)
+            WarningCode.normalized_pattern.notice(message)
         )
     return pattern

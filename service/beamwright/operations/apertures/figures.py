@@ -27,6 +27,7 @@ from beamwright_schemas.apertures import (
     NbarChoice,
 )
 from beamwright_schemas.base import Notice
+from beamwright_schemas.warning_codes import WarningCode
 
 # A uniform circle keeps 99.8 % of its power within this U.
 _ENCLOSED_POWER_REACH = 128.0
@@ -228,11 +229,11 @@ def _warnings(
     notices = taper_notices.for_source(request.distribution, source)
     if not (source.difference or source.left_zeros) and pattern.lobes_u[pattern.main] != 0:
         message = "the maximum lies off the axis; the efficiencies are those on the axis"
-        notices.append(Notice(code="beam_split", message=message))
+        notices.append(WarningCode.beam_split.notice(message))
     if None in enclosing:
         message = (
             f"a wanted beam efficiency is not reached within U = {pattern.max_u:g}; "
             "raise max_normalized_angle"
         )
-        notices.append(Notice(code="target_not_reached", message=message))
+        notices.append(WarningCode.target_not_reached.notice(message))
     return notices

@@ -25,6 +25,7 @@ from beamwright_schemas.beamformers.beam_sets import (
     BeamSetResult,
     SetBeam,
 )
+from beamwright_schemas.warning_codes import WarningCode
 
 
 def analyse_beam_set(request: BeamSetRequest) -> BeamSetResult:
@@ -57,7 +58,7 @@ def analyse_beam_set(request: BeamSetRequest) -> BeamSetResult:
         realizable = excess <= 1 + 1e-9
         if not realizable:
             message = f"no passive network gives these efficiencies; divide them by {excess:.4f}"
-            warnings.append(Notice(code="target_not_reached", message=message))
+            warnings.append(WarningCode.target_not_reached.notice(message))
     return BeamSetResult(
         beams=beams,
         crossovers=steered.crossovers(),

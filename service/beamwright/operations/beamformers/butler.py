@@ -28,6 +28,7 @@ from beamwright_schemas.base import Notice
 from beamwright_schemas.beamformers.butler import ButlerBeam, ButlerRequest, ButlerResult
 from beamwright_schemas.design_rules.figures import RuleFigure
 from beamwright_schemas.directions import Direction
+from beamwright_schemas.warning_codes import WarningCode
 
 _MAX_PORTS = 1024
 
@@ -108,17 +109,17 @@ def _notices(built: BuiltAntenna, beams: list[ButlerBeam], periods_uv: Floats) -
     notices = []
     if hidden := sum(beam.direction is None for beam in beams):
         message = f"{hidden} of the {len(beams)} beams lie outside visible space and radiate little"
-        notices.append(Notice(code="invisible_beam", message=message))
+        notices.append(WarningCode.invisible_beam.notice(message))
     uv = np.abs([(beam.u, beam.v) for beam in beams])
     replicas = uv[:, None] - np.diag(periods_uv / built.frequency_ratio)[periods_uv > 0]
     if doubled := int((np.linalg.norm(replicas, axis=2) <= 1).any(axis=1).sum()):
         message = f"{doubled} beams have a grating lobe; use a spacing of half a wavelength"
-        notices.append(Notice(code="grating_lobe", message=message))
+        notices.append(WarningCode.grating_lobe.notice(message))
     power = np.abs(built.weights) ** 2
     if power.min() < 1 - 1e-9:
         message = (
             "tapered beams at this spacing are not orthogonal, so a passive network loses "
             f"{-10 * np.log10(power.mean()):.2f} dB; taper behind the amplifiers instead"
         )
-        notices.append(Notice(code="beams_not_orthogonal", message=message))
+        notices.append(WarningCode.beams_not_orthogonal.notice(message))
     return notices

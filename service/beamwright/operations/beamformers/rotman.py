@@ -27,6 +27,7 @@ from beamwright_schemas.beamformers.rotman import (
     RotmanResult,
 )
 from beamwright_schemas.directions import Direction
+from beamwright_schemas.warning_codes import WarningCode
 
 _USUAL_ETA = 0.5
 # A sixteenth of a wavelength, the error that the far-field distance also allows.
@@ -148,18 +149,18 @@ def _notices(built: BuiltAntenna, worst_deg: float, sines: Floats, shift_u: floa
             f"the antenna's fixed phases move every beam by {shift_u:.4g} in u from where its port "
             "aims it, and theta_deg includes that; take the slope out of weights.phase_deg"
         )
-        notices.append(Notice(code="target_not_reached", message=message))
+        notices.append(WarningCode.target_not_reached.notice(message))
     if hidden := np.count_nonzero(np.abs(sines) > 1):
         message = f"{hidden} beams lie beyond the horizon, are listed at ±90° and radiate little"
-        notices.append(Notice(code="invisible_beam", message=message))
+        notices.append(WarningCode.invisible_beam.notice(message))
     if worst_deg > _LARGE_ERROR_DEG:
         message = (
             f"the phase error reaches {worst_deg:.1f}°; use a longer focal_length, the default "
             "focal_ratio, or beams nearer to the foci"
         )
-        notices.append(Notice(code="large_path_error", message=message))
+        notices.append(WarningCode.large_path_error.notice(message))
     spacing = built.sites.width_x / built.sites.count_x * built.frequency_ratio
     if spacing * (1 + np.abs(sines).max()) >= 1:
         message = "the outermost beam has a grating lobe; reduce the spacing or the scan"
-        notices.append(Notice(code="grating_lobe", message=message))
+        notices.append(WarningCode.grating_lobe.notice(message))
     return notices

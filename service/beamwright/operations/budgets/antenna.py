@@ -39,6 +39,7 @@ from beamwright_schemas.budgets.antenna import (
     CorporateFeedLoss,
     PolarizationEllipse,
 )
+from beamwright_schemas.warning_codes import WarningCode
 
 # A field whose minor axis is this far down has no hand worth naming.
 _LINEAR_DB = 120.0
@@ -102,7 +103,7 @@ def terminal_of(
     element_db, mismatch_db = _element_losses_db(request, gains, beam)
     if request.reflection_magnitude and gains.realized_gain_dbi is not None:
         message = "the antenna holds its mismatch already, so reflection_magnitude is not used"
-        warnings.append(Notice(code="mismatch_already_counted", message=message))
+        warnings.append(WarningCode.mismatch_already_counted.notice(message))
     feed = None
     if built is not None and request.corporate_feed is not None:
         feed = _corporate_loss(request.corporate_feed, built)
@@ -240,7 +241,7 @@ def _notices(request: AntennaBudgetRequest, beam: Beam) -> list[Notice]:
             "isotropic elements send half the power behind the array, which costs 3 dB; over a "
             "ground plane use a cosine or half_space element"
         )
-        notices.append(Notice(code="radiates_both_sides", message=message))
+        notices.append(WarningCode.radiates_both_sides.notice(message))
     return [*notices, *_attenuator_notices(request, built)]
 
 
@@ -278,4 +279,4 @@ def _attenuator_notices(request: AntennaBudgetRequest, built: BuiltAntenna) -> l
             f"the codes attenuate even the strongest channel by {common_db:.2f} dB, which no "
             "taper stage holds; add it to noise.stages as a loss"
         )
-    return [Notice(code="attenuator_loss_not_counted", message=message) for message in messages]
+    return [WarningCode.attenuator_loss_not_counted.notice(message) for message in messages]

@@ -10,11 +10,16 @@ from beamwright.core.geometry.directions import angle_between_deg, to_theta_phi
 from beamwright.core.types import Floats
 from beamwright.core.units import power_to_db
 from beamwright.measure.beam import Beam
-from beamwright.measure.two_way import TwoWayBeam, alignment_notices, polarization_notices
+from beamwright.measure.two_way import (
+    MISALIGNED_DB,
+    TwoWayBeam,
+    alignment_notices,
+    polarization_notices,
+)
 from beamwright.operations.budgets.antenna import Terminal
-from beamwright.operations.two_way.figures import MISALIGNED_DB
 from beamwright_schemas.base import Notice
 from beamwright_schemas.budgets.paths import RadarBudgetRequest
+from beamwright_schemas.warning_codes import WarningCode
 
 # Directions this close are one, written in two ways or found by two searches.
 _SAME_DEG = 1e-4
@@ -46,7 +51,7 @@ def radar_target(
         both = TwoWayBeam(transmit.built, receive.built)
         target, notices = both.peak.direction, alignment_notices(transmit, receive, both)
     if message:
-        notices = [Notice(code="beams_misaligned", message=message)]
+        notices = [WarningCode.beams_misaligned.notice(message)]
     towards = receive.peak.direction if target is None else target
     return target, [*notices, *polarization_notices(transmit, receive, towards)]
 

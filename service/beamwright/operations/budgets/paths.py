@@ -18,7 +18,6 @@ from beamwright.operations.budgets.antenna import (
 )
 from beamwright.operations.budgets.footing import own_tilt_difference_deg, radar_target
 from beamwright_schemas.antenna.tapers import Taper
-from beamwright_schemas.base import Notice
 from beamwright_schemas.budgets.antenna import PolarizationEllipse
 from beamwright_schemas.budgets.paths import (
     LinkBudgetRequest,
@@ -28,6 +27,7 @@ from beamwright_schemas.budgets.paths import (
     RadarBudgetRequest,
     RadarBudgetResult,
 )
+from beamwright_schemas.warning_codes import WarningCode, prefixed
 
 # Below this SNR the monopulse ratio is no longer linear in the noise.
 _MONOPULSE_SNR_DB = 10.0
@@ -70,11 +70,11 @@ class _Path:
         )
 
     def _warn(self, name: str, end: Terminal) -> None:
-        self.warnings += [Notice(code=n.code, message=f"{name}: {n.message}") for n in end.warnings]
+        self.warnings += prefixed(f"{name}: ", end.warnings)
         far_field_m = max(end.budget.far_field_distance_m or 0.0, self.wavelength_m)
         if self.request.range_m < far_field_m:
             message = f"{name}: the gain holds only beyond {far_field_m:.4g} m, in the far field"
-            self.warnings.append(Notice(code="near_field", message=message))
+            self.warnings.append(WarningCode.near_field.notice(message))
 
     def figures(
         self, path_loss_db: float, other_loss_db: float, integration_db: float, range_exponent: int
@@ -93,7 +93,7 @@ class _Path:
                 max_range_m = request.range_m * 10 ** (margin_db / (10 * range_exponent))
         if margin_db is not None and margin_db < 0:
             message = f"the SNR is {-margin_db:.2f} dB short; it is met up to {max_range_m:.4g} m"
-            self.warnings.append(Notice(code="target_not_reached", message=message))
+            self.warnings.append(WarningCode.target_not_reached.notice(message))
         return {
             "transmit": transmit,
             "receive": receive,
@@ -124,10 +124,10 @@ def compute_link_budget(request: LinkBudgetRequest) -> LinkBudgetResult:
                 f"the antennas' own polarizations lie {own_deg:.1f}° apart, but their major axes "
                 "are taken as aligned; give tilt_difference_deg as they are mounted"
             )
-            path.warnings.append(Notice(code="part_left_out", message=message))
+            path.warnings.append(WarningCode.part_left_out.notice(message))
     elif first or second or request.tilt_difference_deg:
         message = "no polarization loss is counted; give polarization at both ends"
-        path.warnings.append(Notice(code="polarization_unknown", message=message))
+        path.warnings.append(WarningCode.polarization_unknown.notice(message))
     figures = path.figures(link_loss_db(request.range_m, path.wavelength_m), loss_db or 0.0, 0, 2)
     density = path.noise_dbw_hz
     return LinkBudgetResult(
@@ -153,7 +153,7 @@ def compute_radar_budget(request: RadarBudgetRequest) -> RadarBudgetResult:
         accuracy = _accuracy(request.monopulse, path.receive, snr_db)
         if snr_db < _MONOPULSE_SNR_DB and any(dict(accuracy).values()):
             message = f"the monopulse errors hold only above {_MONOPULSE_SNR_DB:g} dB of SNR"
-            path.warnings.append(Notice(code="outside_validity", message=message))
+            path.warnings.append(WarningCode.outside_validity.notice(message))
     return RadarBudgetResult(
         **figures, integrated_snr_db=snr_db, monopulse=accuracy, warnings=path.warnings
     )

@@ -24,6 +24,7 @@ from beamwright_schemas.antenna.curved_arrays import RingArray
 from beamwright_schemas.base import Notice
 from beamwright_schemas.conformal import PhaseMode, PhaseModeRequest, PhaseModeResult
 from beamwright_schemas.directions import Direction
+from beamwright_schemas.warning_codes import WarningCode
 
 _QUIET_ALIAS = 0.01
 _WEAK_DB, _DEAD_DB, _ALIASED_DB = -26.0, -120.0, -30.0
@@ -64,10 +65,10 @@ def synthesize_phase_modes(request: PhaseModeRequest) -> PhaseModeResult:
             f"mode {abs(weakest)} radiates {-levels_db.min():.1f} dB below the strongest, so the "
             "weights are sensitive; use fewer modes, another radius or directive elements"
         )
-        warnings.append(Notice(code="weak_mode", message=message))
+        warnings.append(WarningCode.weak_mode.notice(message))
     if alias_db > _ALIASED_DB:
         message = f"aliased modes reach {alias_db:.1f} dB; use more elements or fewer modes"
-        warnings.append(Notice(code="modes_aliased", message=message))
+        warnings.append(WarningCode.modes_aliased.notice(message))
     return PhaseModeResult(
         antenna=antenna,
         analysis=analysis,

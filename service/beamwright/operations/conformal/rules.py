@@ -15,8 +15,8 @@ from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.antenna.curved_arrays import RingArray
 from beamwright_schemas.antenna.elements import CosineElement
 from beamwright_schemas.antenna.tapers import TaylorTaper, UniformTaper
-from beamwright_schemas.base import Notice
 from beamwright_schemas.directions import Direction
+from beamwright_schemas.warning_codes import WarningCode
 
 _DEFAULT_COUNT, _DEFAULT_SECTOR_DEG = 32, 120.0
 _MAX_COUNT, _MAX_ANALYSED = 512, 96
@@ -45,13 +45,13 @@ def design_conformal(request: models.ConformalRuleRequest) -> models.ConformalRu
             f"the sector's edges throw lobes {region[0]:.1f}° to {region[1]:.1f}° from the beam; "
             "narrow the sector or keep the spacing within half a wavelength"
         )
-        warnings.append(Notice(code="grating_lobe", message=message))
+        warnings.append(WarningCode.grating_lobe.notice(message))
     if level_db is not None and sidelobe_db is not None and sidelobe_db > level_db + _MISSED_DB:
         message = (
             f"the arc reaches {sidelobe_db:.2f} dB, not {level_db:g} dB; narrow the sector, reduce "
             "the spacing or ask for a lower level"
         )
-        warnings.append(Notice(code="target_not_reached", message=message))
+        warnings.append(WarningCode.target_not_reached.notice(message))
     around_db, axial_db = field_to_db(rules.slot_field_at_shadow(radius)).tolist()
     return models.ConformalRuleResult(
         radius=radius,

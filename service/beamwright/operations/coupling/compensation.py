@@ -14,8 +14,8 @@ from beamwright.core.units import phasor, power_to_db
 from beamwright.core.work import declare_cost
 from beamwright.measure.analysis import analysis_of
 from beamwright_schemas.antenna.elements import ElementModel
-from beamwright_schemas.base import Notice
 from beamwright_schemas.coupling import CompensationRequest, CompensationResult
+from beamwright_schemas.warning_codes import WarningCode
 
 _ILL_CONDITIONED = 100.0
 _POOR_FIT_DB = -20.0
@@ -33,19 +33,19 @@ def compensate_coupling(request: CompensationRequest) -> CompensationResult:
     warnings = list(analysis.warnings)
     if built.model.hardware and built.model.hardware.codes:
         message = "the compensated weights are rounded anew; the codes in the request were not used"
-        warnings.append(Notice(code="codes_replaced", message=message))
+        warnings.append(WarningCode.codes_replaced.notice(message))
     if condition > _ILL_CONDITIONED:
         message = (
             f"errors in the coupling data can grow {condition:.3g}-fold in these weights; "
             "widen the spacing or improve the match"
         )
-        warnings.append(Notice(code="ill_conditioned", message=message))
+        warnings.append(WarningCode.ill_conditioned.notice(message))
     if residual_db is not None and residual_db > _POOR_FIT_DB:
         message = (
             f"coupling explains the patterns only to {residual_db:.1f} dB, which limits what "
             "weights can repair; check phase_origin and isolated_element"
         )
-        warnings.append(Notice(code="poor_coupling_fit", message=message))
+        warnings.append(WarningCode.poor_coupling_fit.notice(message))
     return CompensationResult(
         antenna=antenna,
         analysis=analysis,

@@ -29,6 +29,7 @@ from beamwright_schemas.antenna.arrays import RectangularArray, TriangularArray
 from beamwright_schemas.antenna.elements import EmbeddedElement
 from beamwright_schemas.base import Notice
 from beamwright_schemas.directions import Direction
+from beamwright_schemas.warning_codes import WarningCode
 
 _SPACINGS = 0.05, 5.0
 _THICKEST = 1.0
@@ -104,7 +105,7 @@ def compute_scan_impedance(request: models.ScanImpedanceRequest) -> models.ScanI
         warnings=[
             *antenna_frequency_notices(antenna),
             *(wire_notices(dipole.length, radius) if dipole.length else []),
-            *([Notice(code="grating_lobe", message=message)] if lobed else []),
+            *([WarningCode.grating_lobe.notice(message)] if lobed else []),
             *_left_out_notices(antenna),
         ],
     )
@@ -186,7 +187,7 @@ def _left_out_notices(antenna: Antenna, *unused: str) -> list[Notice]:
         f"the lattice is taken as infinite and evenly driven, without {', '.join(names)}; use "
         "/v1/coupling/active-reflection for the finite antenna"
     )
-    return [Notice(code="part_left_out", message=message)]
+    return [WarningCode.part_left_out.notice(message)]
 
 
 def _own_beam(antenna: Antenna) -> Direction:

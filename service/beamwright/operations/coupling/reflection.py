@@ -12,13 +12,13 @@ from beamwright.core.work import declare_cost, report_progress
 from beamwright.measure.beam import mean_power_s
 from beamwright.measure.gain import gains_of
 from beamwright.operations.coupling.values import impedance_of, matrix_of, or_null
-from beamwright_schemas.base import Notice
 from beamwright_schemas.coupling import (
     ActiveReflectionRequest,
     ActiveReflectionResult,
     PortReflections,
     ScanReflections,
 )
+from beamwright_schemas.warning_codes import WarningCode
 
 
 def compute_active_reflection(request: ActiveReflectionRequest) -> ActiveReflectionResult:
@@ -43,14 +43,14 @@ def compute_active_reflection(request: ActiveReflectionRequest) -> ActiveReflect
     )
     if scan and any(held):
         message = "explicit phase or delay codes do not follow directions; leave them out to scan"
-        warnings.append(Notice(code="not_steered", message=message))
+        warnings.append(WarningCode.not_steered.notice(message))
     worst = max([own, *scan], key=lambda ports: ports.worst_magnitude)
     if worst.worst_magnitude > 1 + 1e-9:
         message = (
             f"element {worst.worst_element} receives more from its neighbours than it is sent "
             f"(magnitude {worst.worst_magnitude:.3g}); its amplifier must absorb that"
         )
-        warnings.append(Notice(code="reflection_above_one", message=message))
+        warnings.append(WarningCode.reflection_above_one.notice(message))
     impedance = network.impedance() if request.include_matrices else None
     return ActiveReflectionResult(
         **dict(own),

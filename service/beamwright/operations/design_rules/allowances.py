@@ -21,6 +21,7 @@ from beamwright_schemas.design_rules.errors import (
     ErrorRuleRequest,
     ErrorSpecification,
 )
+from beamwright_schemas.warning_codes import WarningCode
 
 _DEFAULT_YIELD = 0.9
 # The textbook's tolerance stands if the antenna's agrees with it to this share.
@@ -107,7 +108,7 @@ class Allowances:
             )
         if budget.doubt:
             message = f"the allowance for {name} rests on a formula: {budget.doubt}"
-            self.notices.append(Notice(code="unverified", message=message))
+            self.notices.append(WarningCode.unverified.notice(message))
         if not rms:
             self._miss(
                 name,
@@ -135,7 +136,7 @@ class Allowances:
 
     def _miss(self, name: ErrorSpecification, message: str) -> None:
         self.missed.append(name)
-        self.notices.append(Notice(code="target_not_reached", message=message))
+        self.notices.append(WarningCode.target_not_reached.notice(message))
         self.met = False
 
     def _spare(self, variance: float) -> float:

@@ -21,6 +21,7 @@ from beamwright_schemas.antenna.tapers import TaylorAsymmetricTaper
 from beamwright_schemas.base import Notice
 from beamwright_schemas.design_rules.attenuator import AttenuatorRuleRequest, AttenuatorRuleResult
 from beamwright_schemas.design_rules.figures import RuleFigure
+from beamwright_schemas.warning_codes import WarningCode
 
 _MIN_RANGE_DB, _MAX_RANGE_DB = 1e-6, 200.0
 
@@ -75,13 +76,13 @@ def design_attenuator(request: AttenuatorRuleRequest) -> AttenuatorRuleResult:
     warnings = [*analysis.warnings, *_validity_notices(step_db / 2, levels_db)]
     if levelled_range_db <= range_db < needed_db:
         message = f"with the gain allowance the attenuators need {needed_db:.2f} dB of range"
-        warnings.append(Notice(code="attenuator_clipped", message=message))
+        warnings.append(WarningCode.attenuator_clipped.notice(message))
     if verified_bits is None:
         message = (
             f"no number of bits meets the specification: {codes.miss(MAX_BITS)}; "
             "use a longer range, or allow a larger effect"
         )
-        warnings.append(Notice(code="target_not_reached", message=message))
+        warnings.append(WarningCode.target_not_reached.notice(message))
     specification: Literal["sidelobe_effect_db", "error_margin_db"] = "sidelobe_effect_db"
     if request.sidelobe_effect_db is None:
         specification = "error_margin_db"
@@ -221,4 +222,4 @@ def _validity_notices(error_db: float, taylor_levels_db: list[float]) -> list[No
         messages.append(
             f"the fit for the range holds from {high_db:g} to {low_db:g} dB; go by the measured one"
         )
-    return [Notice(code="outside_validity", message=message) for message in messages]
+    return [WarningCode.outside_validity.notice(message) for message in messages]

@@ -24,13 +24,13 @@ from beamwright.core.work import checkpoint, declare_cost
 from beamwright.measure.beam import Beam
 from beamwright.measure.broadside import broadside_widths_u
 from beamwright.operations.design_rules.band import fractional_band
-from beamwright_schemas.base import Notice
 from beamwright_schemas.design_rules.bandwidth import (
     BandwidthRuleRequest,
     BandwidthRuleResult,
     SquintPoint,
 )
 from beamwright_schemas.design_rules.figures import RuleFigure
+from beamwright_schemas.warning_codes import WarningCode
 
 _HALF_POWER_DB = 10 * math.log10(2)
 # If this many times the estimated delay positions fall short, something other than squint is why.
@@ -193,7 +193,7 @@ def design_bandwidth(request: BandwidthRuleRequest) -> BandwidthRuleResult:
         if positions is not None:
             remedy = f"{positions} delay positions, or an aperture of {max_length:.4g} at most"
         message = f"squint limits the band to {2 * squint_edge:.3%}; {wanted:.3%} needs {remedy}"
-        warnings.append(Notice(code="target_not_reached", message=message))
+        warnings.append(WarningCode.target_not_reached.notice(message))
     met = None if wanted is None else wanted / 2 <= min(squint_edge, grating_edge)
     if met and (built.radiation.ports or not isinstance(built.radiation.element, ScalarElement)):
         loss_db = max(map(scan.radiated_loss_db, ratios[:2]))
@@ -203,16 +203,16 @@ def design_bandwidth(request: BandwidthRuleRequest) -> BandwidthRuleResult:
                 f"with its elements and their coupling, the beam loses {loss_db:.2f} dB at an edge "
                 "of the band; narrow the band"
             )
-            warnings.append(Notice(code="target_not_reached", message=message))
+            warnings.append(WarningCode.target_not_reached.notice(message))
     if grating_edge < (wanted or 0) / 2:
         message = (
             f"a grating lobe is visible above {grating_ratio:.4g} times the design frequency; "
             "reduce the spacing or the scan"
         )
-        warnings.append(Notice(code="grating_lobe", message=message))
+        warnings.append(WarningCode.grating_lobe.notice(message))
     if is_delayed(built) and built.model.subarrays is not None:
         message = "the estimates take the whole beam as delayed; with subarrays go by the measured"
-        warnings.append(Notice(code="outside_validity", message=f"{message} values"))
+        warnings.append(WarningCode.outside_validity.notice(f"{message} values"))
 
     period_ns = design_hz and 1e9 / design_hz
     return BandwidthRuleResult(

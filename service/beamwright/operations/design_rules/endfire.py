@@ -20,6 +20,7 @@ from beamwright_schemas.base import Notice
 from beamwright_schemas.design_rules.figures import RuleFigure
 from beamwright_schemas.design_rules.lattice import EndfireDesign
 from beamwright_schemas.directions import Direction
+from beamwright_schemas.warning_codes import WarningCode
 
 _ALONG_X = np.array([1.0, 0.0, 0.0])
 
@@ -34,7 +35,7 @@ def endfire_designs(
             "the endfire designs are for the design frequency, and leave operating_frequency_hz "
             "out; sweep their antennas over frequency"
         )
-        warnings.append(Notice(code="part_left_out", message=message))
+        warnings.append(WarningCode.part_left_out.notice(message))
     sites, given = built.sites, built.model.weights or Weights()
     lag_deg = np.degrees(beams.HANSEN_WOODYARD_LAG_RAD * sites.x / np.ptp(sites.x))
     phase_deg = np.array(given.phase_deg or 0.0) - lag_deg
@@ -60,7 +61,7 @@ def endfire_designs(
                 f"at endfire a spacing above {limit:.3g} wavelengths lets a back lobe in, and the "
                 "estimates fail; about 0.25 is usual"
             )
-            warnings.append(Notice(code="outside_validity", message=message))
+            warnings.append(WarningCode.outside_validity.notice(message))
     return (
         _design(plain, directivity, width_deg, 1.0),
         _design(

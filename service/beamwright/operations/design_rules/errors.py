@@ -17,7 +17,6 @@ from beamwright.measure.mean_effects import MeanEffects, mean_effects, pointing_
 from beamwright.measure.sensitivity import error_response
 from beamwright.operations.design_rules.allowances import Allowances, ErrorFreeArray, has_own_lobes
 from beamwright.operations.studies.tolerances import simulate_tolerances
-from beamwright_schemas.base import Notice
 from beamwright_schemas.design_rules.errors import (
     ErrorRuleRequest,
     ErrorRuleResult,
@@ -25,6 +24,7 @@ from beamwright_schemas.design_rules.errors import (
 )
 from beamwright_schemas.design_rules.figures import RuleFigure
 from beamwright_schemas.studies.tolerances import BuildErrors, ToleranceRequest
+from beamwright_schemas.warning_codes import WarningCode
 
 # Below this the error field is not Gaussian, and the odds of its peaks are rough.
 _MANY_ELEMENTS = 10
@@ -65,7 +65,7 @@ def design_errors(request: ErrorRuleRequest) -> ErrorRuleResult:
         )
     if array.count < _MANY_ELEMENTS:
         messages.append(f"the estimates need many elements, and {array.count:.3g} are effective")
-    warnings += [Notice(code="outside_validity", message=message) for message in messages]
+    warnings += [WarningCode.outside_validity.notice(message) for message in messages]
     return ErrorRuleResult(
         effective_count=array.count,
         equivalent_phase_rms_deg=math.degrees(math.sqrt(variances.phase + variances.amplitude)),

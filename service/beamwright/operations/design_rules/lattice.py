@@ -27,6 +27,7 @@ from beamwright_schemas.design_rules.lattice import (
     LatticeRuleRequest,
     LatticeRuleResult,
 )
+from beamwright_schemas.warning_codes import WarningCode
 
 
 def design_lattice(request: LatticeRuleRequest) -> LatticeRuleResult:
@@ -88,7 +89,7 @@ def _outline_notices(built: BuiltAntenna) -> list[Notice]:
         "both lattices fill the rectangle around the antenna, and not its outline; give the "
         "returned array an outline, or give length_x and length_y"
     )
-    return [Notice(code="part_left_out", message=message)]
+    return [WarningCode.part_left_out.notice(message)]
 
 
 def _band_notices(built: BuiltAntenna, highest_ratio: float, scan_u: float) -> list[Notice]:
@@ -99,7 +100,7 @@ def _band_notices(built: BuiltAntenna, highest_ratio: float, scan_u: float) -> l
             "the antenna operates above frequency_hz, where these cells let grating lobes in; "
             "give the highest frequency"
         )
-        return [Notice(code="other_frequency", message=message)]
+        return [WarningCode.other_frequency.notice(message)]
     periods = built.pattern.periods
     if growth < 1 + 1e-9 or not len(periods):
         return []
@@ -111,7 +112,7 @@ def _band_notices(built: BuiltAntenna, highest_ratio: float, scan_u: float) -> l
         "figures are those of the antenna's own operating frequency; at frequency_hz it has a "
         f"grating lobe {where}, so use one of the returned lattices"
     )
-    return [Notice(code="other_frequency", message=message)]
+    return [WarningCode.other_frequency.notice(message)]
 
 
 def _tile_notices(built: BuiltAntenna) -> list[Notice]:
@@ -121,7 +122,7 @@ def _tile_notices(built: BuiltAntenna) -> list[Notice]:
         "the spacings and max_scan_deg are those of elements that are each steered, and leave out "
         "the lobes of these subarrays; use /v1/design-rules/subarrays for them"
     )
-    return [Notice(code="part_left_out", message=message)]
+    return [WarningCode.part_left_out.notice(message)]
 
 
 def _option(

@@ -24,6 +24,7 @@ from beamwright_schemas.design_rules.lattice import (
     GratingLobePosition,
     LatticeFigures,
 )
+from beamwright_schemas.warning_codes import WarningCode
 
 
 def lattice_figures(beam: Beam, warnings: list[Notice]) -> LatticeFigures:
@@ -61,16 +62,16 @@ def lattice_figures(beam: Beam, warnings: list[Notice]) -> LatticeFigures:
             "the estimates hold for a large lattice without grating lobes, more than a beamwidth "
             "from endfire; go by the measured values"
         )
-        warnings.append(Notice(code="outside_validity", message=message))
+        warnings.append(WarningCode.outside_validity.notice(message))
     if not beam.is_focused:
         message = "the estimates are those of a pencil beam with these amplitudes; this is none"
-        warnings.append(Notice(code="outside_validity", message=message))
+        warnings.append(WarningCode.outside_validity.notice(message))
     elif sine < 1 and not beam.covers(from_uv(beam_uv[0], beam_uv[1] * (not is_line))):
         message = (
             "the estimates are for the commanded direction, and the beam lies elsewhere; steer by "
             "steer rather than by weights or codes, or go by the measured values"
         )
-        warnings.append(Notice(code="outside_validity", message=message))
+        warnings.append(WarningCode.outside_validity.notice(message))
     measured = beam.widths.half_power_deg
     return LatticeFigures(
         grating_lobes=_grating_lobes(beam),
@@ -94,14 +95,14 @@ def chebyshev_figures(
     low_db, high_db = chebyshev.VALID_LEVELS_DB
     if not low_db <= level_db <= high_db:
         message = f"Elliott's and Drane's estimates hold from {high_db:g} to {low_db:g} dB"
-        warnings.append(Notice(code="outside_validity", message=message))
+        warnings.append(WarningCode.outside_validity.notice(message))
     shaped = built.model.element.type not in ("isotropic", "half_space")
     if shaped or built.model.coupling or not built.feed.ideal:
         message = (
             "the chebyshev figures are those of the array factor, without the element, the "
             "coupling and the hardware, which can raise lobes at any spacing; sweep the scan"
         )
-        warnings.append(Notice(code="part_left_out", message=message))
+        warnings.append(WarningCode.part_left_out.notice(message))
     # The far horizon lies `ratio` + scan_u from a beam steered by phase, in design wavenumbers.
     ratio = max(highest_ratio, built.frequency_ratio, 1.0)
     beam_u = scan_u if is_delayed(built) else scan_u / ratio

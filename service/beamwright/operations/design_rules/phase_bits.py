@@ -13,6 +13,7 @@ from beamwright_schemas.design_rules.phase_shifter import (
     PhaseShifterRuleRequest,
     PhaseSpecification,
 )
+from beamwright_schemas.warning_codes import WarningCode
 
 Figures = dict[PhaseSpecification, float]
 
@@ -90,13 +91,13 @@ class BitChoice:
                     f"with {self.bits} bits and {reached.where}, the antenna has "
                     f"{_worded(name, reached.value)}, and {name} is {limit:g}; {self._remedy(name)}"
                 )
-                notices.append(Notice(code="target_not_reached", message=message))
+                notices.append(WarningCode.target_not_reached.notice(message))
             elif doubt := self._effects.doubts.get(name):
                 message = (
                     f"{name} holds at the antenna's own steering, but at other scans it rests on "
                     f"a formula: {doubt}; check the scans that matter with /v1/sweeps"
                 )
-                notices.append(Notice(code="unverified", message=message))
+                notices.append(WarningCode.unverified.notice(message))
         return notices
 
     def _remedy(self, name: PhaseSpecification) -> str:

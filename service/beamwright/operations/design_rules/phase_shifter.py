@@ -22,12 +22,12 @@ from beamwright.operations.design_rules.phase_bits import BitChoice, Figures
 from beamwright.operations.design_rules.quantization_lobes import periodic_errors
 from beamwright.operations.design_rules.rounding_effects import PEAK_YIELD, RoundingEffects
 from beamwright_schemas.antenna.hardware import Hardware, PhaseShifter
-from beamwright_schemas.base import Notice
 from beamwright_schemas.design_rules.figures import RuleFigure
 from beamwright_schemas.design_rules.phase_shifter import (
     PhaseShifterRuleRequest,
     PhaseShifterRuleResult,
 )
+from beamwright_schemas.warning_codes import WarningCode
 
 
 def design_phase_shifter(request: PhaseShifterRuleRequest) -> PhaseShifterRuleResult:
@@ -78,14 +78,14 @@ def design_phase_shifter(request: PhaseShifterRuleRequest) -> PhaseShifterRuleRe
     warnings = list(analysis.warnings)
     if bits < 3:
         message = "the estimates of loss, mean sidelobe and pointing hold for 3 bits or more"
-        warnings.append(Notice(code="outside_validity", message=message))
+        warnings.append(WarningCode.outside_validity.notice(message))
     if effects.is_periodic(bits):
         message = (
             "the mean figures assume random errors, but this antenna's are periodic and make "
             f"quantization lobes; spread the insertion phases at random by {step_deg / 2:.3g}° rms "
             "or more, or set rounding to added_offset"
         )
-        warnings.append(Notice(code="periodic_phase_errors", message=message))
+        warnings.append(WarningCode.periodic_phase_errors.notice(message))
     warnings += choice.notices()
     beamwidths = rules.pointing_rms_beamwidths(variance, analysis.element_count)
     return PhaseShifterRuleResult(

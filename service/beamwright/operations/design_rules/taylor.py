@@ -24,6 +24,7 @@ from beamwright_schemas.design_rules.taylor import (
     TaylorSampling,
 )
 from beamwright_schemas.directions import Direction
+from beamwright_schemas.warning_codes import WarningCode, prefixed
 
 Governor = Literal["count", "max_spacing", "max_scan_deg"]
 
@@ -32,8 +33,8 @@ _RESAMPLE_DB = 1.0
 # The measured width over the one asked for. A narrow beam does less harm than a wide one.
 _WIDTH_RATIOS = (0.97, 1.01)
 _MAX_FITS = 12
-_MISSES = ("target_not_reached", "beamwidth_differs")
-_JUDGED_HERE = ("nbar_out_of_range", "target_not_reached")
+_MISSES = (WarningCode.target_not_reached.name, WarningCode.beamwidth_differs.name)
+_JUDGED_HERE = (WarningCode.nbar_out_of_range.name, WarningCode.target_not_reached.name)
 
 
 class _Axis:
@@ -190,13 +191,16 @@ def design_taylor(request: TaylorRuleRequest) -> TaylorRuleResult:
         error.location = "count" if request.count else axes[0].width_name
         raise
     warnings = [
-        Notice(code=code, message=f"along {name}, {message}" if len(axes) > 1 else message)
+        notice
         for name, axis, design in zip("xy", axes, designs, strict=False)
-        for code, message in [
-            *_notices(design, request),
-            *_width_notices(axis, design),
-            *_scan_notices(axis, design),
-        ]
+        for notice in prefixed(
+            f"along {name}, " if len(axes) > 1 else "",
+            [
+                *_notices(design, request),
+                *_width_notices(axis, design),
+                *_scan_notices(axis, design),
+            ],
+        )
     ]
     met = not any(notice.code in _MISSES for notice in warnings)
     warnings += [notice for notice in analysis.warnings if notice.code not in _JUDGED_HERE]
@@ -242,17 +246,17 @@ def _antenna(axes: list[_Axis], designs: list[TaylorAxisDesign]) -> Antenna:
     )
 
 
-def _width_notices(axis: _Axis, design: TaylorAxisDesign) -> list[tuple[str, str]]:
+def _width_notices(axis: _Axis, design: TaylorAxisDesign) -> list[Notice]:
     width_deg, (least, most) = getattr(design, axis.width_name).measured, _WIDTH_RATIOS
     if width_deg is not None and least <= width_deg / axis.wanted_deg <= most:
         return []
     reached = "no such width" if width_deg is None else f"{width_deg:.4g}°"
     remedy = "ask for a narrower beam" if axis.request.exact else "set exact to true"
     message = f"{axis.width_name} is {axis.wanted_deg:g}°, but {design.count} elements give"
-    return [("beamwidth_differs", f"{message} {reached}; {remedy}")]
+    return [WarningCode.beamwidth_differs.notice(f"{message} {reached}; {remedy}")]
 
 
-def _scan_notices(axis: _Axis, design: TaylorAxisDesign) -> list[tuple[str, str]]:
+def _scan_notices(axis: _Axis, design: TaylorAxisDesign) -> list[Notice]:
     """Grating lobes, and the lobes that scanning brings over the horizon.
 
     Scanning slides the pattern of this ideal row, so the widest scan shows every lobe.
@@ -260,7 +264,11 @@ def _scan_notices(axis: _Axis, design: TaylorAxisDesign) -> list[tuple[str, str]
     scan_deg, limit_db = axis.request.max_scan_deg, axis.sidelobe_db + axis.request.aliasing_rise_db
     if design.spacing >= 1 - 1e-9:
         message = f"a spacing of {design.spacing:.3g} wavelengths gives grating lobes of 0 dB"
-        return [("target_not_reached", f"{message}; use more elements or a smaller max_spacing")]
+        return [
+            WarningCode.target_not_reached.notice(
+                f"{message}; use more elements or a smaller max_spacing"
+            )
+        ]
     if not scan_deg or (design.sidelobe_db.measured or -math.inf) > limit_db:
         return []
     row = build_antenna(axis.antenna(design.sampling)).steered_to(Direction(theta_deg=scan_deg))
@@ -270,23 +278,29 @@ def _scan_notices(axis: _Axis, design: TaylorAxisDesign) -> list[tuple[str, str]
         return []
     message = f"scanned to {scan_deg:g}°, {design.count} elements give {level_db:.2f} dB sidelobes"
     other = "" if design.sampling == "discrete" else ", set sampling to discrete"
-    return [("target_not_reached", f"{message}; use more elements{other} or scan less")]
+    return [
+        WarningCode.target_not_reached.notice(f"{message}; use more elements{other} or scan less")
+    ]
 
 
-def _notices(design: TaylorAxisDesign, request: TaylorRuleRequest) -> list[tuple[str, str]]:
+def _notices(design: TaylorAxisDesign, request: TaylorRuleRequest) -> list[Notice]:
     notices = []
     wanted_db, level_db = design.sidelobe_db.estimate, design.sidelobe_db.measured
     assert wanted_db is not None
     least, greatest = design.nbar_min, design.nbar_max
     if wanted_db > rules.UNIFORM_SIDELOBE_DB:
         message = f"a uniform array already has {rules.UNIFORM_SIDELOBE_DB} dB sidelobes"
-        notices.append(("outside_validity", f"{message}; a Taylor taper is for lower levels"))
+        notices.append(
+            WarningCode.outside_validity.notice(f"{message}; a Taylor taper is for lower levels")
+        )
     elif least > greatest and design.nbar == least:
         message = f"the range of nbar is empty at this level ({least} to {greatest})"
-        notices.append(("nbar_range_empty", f"{message}; the lower bound is used"))
+        notices.append(WarningCode.nbar_range_empty.notice(f"{message}; the lower bound is used"))
     elif not least <= design.nbar <= greatest:
         message = f"nbar {design.nbar} is outside the usual {least} to {max(least, greatest)}"
-        notices.append(("nbar_out_of_range", f"{message}; leave it out to get {least}"))
+        notices.append(
+            WarningCode.nbar_out_of_range.notice(f"{message}; leave it out to get {least}")
+        )
     if level_db is not None and level_db > wanted_db + request.aliasing_rise_db:
         switch = "sampling to discrete" if request.sampling else "exact to true"
         other = "" if design.sampling == "discrete" else f", set {switch}"
@@ -295,8 +309,10 @@ def _notices(design: TaylorAxisDesign, request: TaylorRuleRequest) -> list[tuple
             f"{design.count} elements give {level_db:.2f} dB sidelobes, {level_db - wanted_db:.2f} "
             f"dB above the design level; {remedy} or design for a lower level"
         )
-        notices.append(("target_not_reached", message))
+        notices.append(WarningCode.target_not_reached.notice(message))
     if design.spacing < 0.3:
         message = f"a spacing of {design.spacing:.3g} wavelengths is hard to build"
-        notices.append(("dense_spacing", f"{message} and couples strongly; use fewer elements"))
+        notices.append(
+            WarningCode.dense_spacing.notice(f"{message} and couples strongly; use fewer elements")
+        )
     return notices

@@ -34,6 +34,7 @@ from beamwright_schemas.design_rules.transmit import (
     TransmitStrategy,
     TransmitStrategyName,
 )
+from beamwright_schemas.warning_codes import WarningCode
 
 
 class _Pair(NamedTuple):
@@ -69,14 +70,14 @@ def compare_transmit_strategies(request: TransmitRuleRequest) -> TransmitRuleRes
             "a two-way grating lobe passes sidelobe_db, so no strategy meets it and "
             f"{recommended} is the best apart from that lobe; reduce the spacing or the scan"
         )
-        warnings.append(Notice(code="target_not_reached", message=message))
+        warnings.append(WarningCode.target_not_reached.notice(message))
     amplitude_rad = axes[0].phase_rad("sinusoidal", request)
     if not 0 < amplitude_rad < rules.MAX_SINUSOID_RAD:
         message = (
             f"the sinusoidal phase, here {math.degrees(amplitude_rad):.1f}°, can put a transmit "
             "sidelobe on the first receive null only for levels from about -28 to -43 dB"
         )
-        warnings.append(Notice(code="outside_validity", message=message))
+        warnings.append(WarningCode.outside_validity.notice(message))
     taylor = axes[0].taylor
     return TransmitRuleResult(
         strategies=rows,
@@ -98,7 +99,7 @@ def _aim_notices(receive: Beam, full: BuiltAntenna) -> list[Notice]:
         "the receive beam lies off the commanded direction, where the uniform transmit beams "
         "point; steer by steer rather than by weights or codes"
     )
-    return [Notice(code="beams_misaligned", message=message)]
+    return [WarningCode.beams_misaligned.notice(message)]
 
 
 def _pairs(

@@ -25,6 +25,7 @@ from beamwright.operations.designs.yields import trial_count
 from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.base import Notice
 from beamwright_schemas.designs import DesignCandidate, DesignRequest, DesignResult
+from beamwright_schemas.warning_codes import WarningCode
 
 # The rules' allowance for the attenuator's effect on the sidelobes (Brock, section 7.4).
 _RULE_EFFECT_DB = 0.5
@@ -55,7 +56,9 @@ def design_array(request: DesignRequest) -> DesignResult:
     design = evidence.report()
     analysis = analysis_of(evidence.built)
     # The taper's own level is only a means here, and missing it says nothing of the specification.
-    inherited = [each for each in analysis.warnings if each.code != "target_not_reached"]
+    inherited = [
+        each for each in analysis.warnings if each.code != WarningCode.target_not_reached.name
+    ]
     inherited += band_notices(request.bandwidth_hz, request.frequency_hz)
     result = DesignResult(
         **dict(design),
@@ -218,11 +221,11 @@ def _notices(design: DesignCandidate, evidence: Evidence, chooser: Chooser) -> l
             f"no array of up to {most:,} elements was found that meets {design.binding}; "
             + _REMEDIES[design.binding]
         )
-        return [Notice(code="target_not_reached", message=message)]
+        return [WarningCode.target_not_reached.notice(message)]
     if evidence.width_deg < 0.9 * request.beamwidth_deg:
         message = (
             f"the beam is {evidence.width_deg:.3g}° wide: the sidelobes and the errors, not the "
             "beamwidth, set the number of elements"
         )
-        return [Notice(code="beam_narrower_than_asked", message=message)]
+        return [WarningCode.beam_narrower_than_asked.notice(message)]
     return []

@@ -27,6 +27,7 @@ from beamwright_schemas.imports import (
     ElementImportResult,
     StrongestSample,
 )
+from beamwright_schemas.warning_codes import WarningCode
 
 _WIDEST_STEP_DEG = 30.0
 # Interpolation and a ground plane's edge account for less than this.
@@ -132,16 +133,16 @@ def _coverage_notices(grid: SphereGrid) -> list[Notice]:
             f"{360 - uncovered_deg:g} degrees of phi; there is no field elsewhere, so a "
             "directivity from it may be too high"
         )
-        notices.append(Notice(code="partial_sphere", message=message))
+        notices.append(WarningCode.partial_sphere.notice(message))
     elif theta_deg[-1] == 90:
         message = "the table ends at theta 90; there is no field behind, as over a ground plane"
-        notices.append(Notice(code="front_half_only", message=message))
+        notices.append(WarningCode.front_half_only.notice(message))
     if len(grid.phi_deg) == 1:
         message = "the table has one phi; the pattern is taken as the same at every phi"
-        notices.append(Notice(code="rotational_symmetry", message=message))
+        notices.append(WarningCode.rotational_symmetry.notice(message))
     elif (step := max(theta_step_deg, grid.phi_steps_deg[~holes].max())) > _WIDEST_STEP_DEG:
         message = f"samples lie up to {step:g} degrees apart; the pattern between is approximate"
-        notices.append(Notice(code="approximate_pattern", message=message))
+        notices.append(WarningCode.approximate_pattern.notice(message))
     return notices
 
 
@@ -167,4 +168,4 @@ def _level_notices(level_db: float, directivity_dbi: float, quantity: str) -> li
         f"the file's peak of {level_db:.2f} dBi does not fit the {directivity_dbi:.2f} dBi of "
         "directivity that its shape gives; check the unit and the grid, or set quantity=field"
     )
-    return [Notice(code="level_mismatch", message=message)]
+    return [WarningCode.level_mismatch.notice(message)]

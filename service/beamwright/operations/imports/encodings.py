@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from beamwright.formats.text import Text
 from beamwright_schemas.base import Notice
+from beamwright_schemas.warning_codes import WarningCode
 
 
 def code_page_notices(text: Text, names: Iterable[str]) -> list[Notice]:
@@ -11,4 +12,4 @@ def code_page_notices(text: Text, names: Iterable[str]) -> list[Notice]:
     if not text.code_page_assumed or all(name.isascii() for name in names):
         return []
     message = "the file is not Unicode and its names were read as cp1252; set encoding otherwise"
-    return [Notice(code="encoding_assumed", message=message)]
+    return [WarningCode.encoding_assumed.notice(message)]

@@ -30,6 +30,7 @@ from beamwright_schemas.imports import (
     LayoutImportOptions,
     LayoutImportResult,
 )
+from beamwright_schemas.warning_codes import WarningCode
 
 _ANTENNA_UNITS: dict[str, Literal["wavelength", "m", "mm"]] = {
     "wavelength": "wavelength",
@@ -54,7 +55,7 @@ def import_layout(data: bytes, options: LayoutImportOptions) -> LayoutImportResu
     notices = [*frequency_notices(options), *layout.notices]
     if layout.unit and options.length_unit not in (None, layout.unit):
         message = f"the file states {layout.unit}; its positions were converted to {unit}"
-        notices.append(Notice(code="unit_converted", message=message))
+        notices.append(WarningCode.unit_converted.notice(message))
 
     origin = None
     earth_centred = stated in METRES_PER_UNIT and is_earth_centred(
@@ -73,7 +74,7 @@ def import_layout(data: bytes, options: LayoutImportOptions) -> LayoutImportResu
             "the coordinates are Earth-centred, so +z is not the zenith; frame=east_north_up "
             "makes it so, and filter picks one array of several"
         )
-        notices.append(Notice(code="earth_centred", message=message))
+        notices.append(WarningCode.earth_centred.notice(message))
     positions = layout.positions * _scale(stated, unit, options.frequency_hz) + 0.0
     if np.abs(positions).max() > LARGEST:
         raise InputError(f"positions exceed 1e15 {unit}; check the unit", "length_unit")
@@ -187,7 +188,7 @@ def _spelling_notices(cells: Sequence[str], names: list[str]) -> list[Notice]:
         f"{listed([quoted(cell) for cell in others])} joined the group of the same name in "
         "another spelling"
     )
-    return [Notice(code="groups_merged", message=message)] if others else []
+    return [WarningCode.groups_merged.notice(message)] if others else []
 
 
 def _coincidence_notices(layout: LayoutTable, active: Ints) -> list[Notice]:
@@ -200,4 +201,4 @@ def _coincidence_notices(layout: LayoutTable, active: Ints) -> list[Notice]:
         f"{len(later):,} active element(s) repeat another's position, as on lines "
         f"{lines[active[first[0]]]} and {lines[active[later[0]]]}; filter can leave rows out"
     )
-    return [Notice(code="coincident_elements", message=message)]
+    return [WarningCode.coincident_elements.notice(message)]

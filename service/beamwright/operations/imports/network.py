@@ -23,6 +23,7 @@ from beamwright_schemas.antenna.complex_values import Impedance
 from beamwright_schemas.antenna.coupling import SMatrixCoupling
 from beamwright_schemas.base import Notice
 from beamwright_schemas.imports import DetectedNetwork, NetworkImportOptions, NetworkImportResult
+from beamwright_schemas.warning_codes import WarningCode
 
 
 def import_network(data: bytes, options: NetworkImportOptions) -> NetworkImportResult:
@@ -65,7 +66,7 @@ def import_network(data: bytes, options: NetworkImportOptions) -> NetworkImportR
     checkpoint()
     if not Network(scattering, generators, radiates_current=False).is_passive:
         message = "the network returns more power than it is sent; check the file's option line"
-        notices.append(Notice(code="not_passive", message=message))
+        notices.append(WarningCode.not_passive.notice(message))
 
     checkpoint()
     names = [file.port_names[port] for port in range(1, count + 1) if port in file.port_names]
@@ -101,12 +102,12 @@ def _impedance_notice(kept: bool, resistance_ohm: float) -> Notice:
             "the generators have the port impedances in the file's comments; reference_ohm=50 "
             "would renormalize to 50 ohms"
         )
-        return Notice(code="port_impedances_from_comments", message=message)
+        return WarningCode.port_impedances_from_comments.notice(message)
     message = (
         "the matrix was renormalized from the port impedances in the file's comments to "
         f"generators of {resistance_ohm:g} ohms; reference_ohm chooses another value"
     )
-    return Notice(code="renormalized", message=message)
+    return WarningCode.renormalized.notice(message)
 
 
 def _scattering(

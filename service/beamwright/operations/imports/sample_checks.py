@@ -6,6 +6,7 @@ from beamwright.core.elements.sphere_grid import SphereGrid, pole_field
 from beamwright.core.units import squared_magnitude
 from beamwright.formats.far_field.samples import FarField
 from beamwright_schemas.base import Notice
+from beamwright_schemas.warning_codes import WarningCode
 
 # As a share of the peak field; a range's drift stays well below it.
 _DISAGREEMENT = 0.2
@@ -14,7 +15,7 @@ _DISAGREEMENT = 0.2
 def sample_notices(pattern: FarField, grid: SphereGrid) -> list[Notice]:
     """`grid` is `pattern`, folded."""
     message = _reversed_halves(pattern) or _repeats(pattern) or _split_pole(grid)
-    notices = [Notice(code="inconsistent_samples", message=message)] if message else []
+    notices = [WarningCode.inconsistent_samples.notice(message)] if message else []
     steps_deg = np.sort(grid.phi_steps_deg)
     even = len(steps_deg) > 3 and steps_deg[-2] < 1.01 * steps_deg[0]
     if even and steps_deg[-1] > 1.9 * steps_deg[0] and not grid.phi_holes.any():
@@ -22,7 +23,7 @@ def sample_notices(pattern: FarField, grid: SphereGrid) -> list[Notice]:
             f"a gap of {steps_deg[-1]:g} degrees in phi, among steps of {steps_deg[0]:g}, was "
             "interpolated; if the file is cut off, export it again"
         )
-        notices.append(Notice(code="gap_bridged", message=message))
+        notices.append(WarningCode.gap_bridged.notice(message))
     return notices
 
 

@@ -34,6 +34,7 @@ from beamwright.plots.page import (
 )
 from beamwright_schemas.grids import PrincipalGrid
 from beamwright_schemas.plots import PatternPlotRequest, TwoWayPlotRequest
+from beamwright_schemas.warning_codes import WarningCode
 
 _UNMARKED = "the aperture is too large to search for its sidelobes, so none are marked"
 
@@ -84,7 +85,7 @@ def _plot_pattern(request: PatternPlotRequest, image_format: ImageFormat) -> byt
         curves.append(Curve("Co-polar", GREEN, arrays.layers["co_polar_db"]))
         curves.append(Curve("Cross-polar", PURPLE, arrays.layers["cross_polar_db"]))
 
-    searched = all(notice.code != "peak_not_searched" for notice in arrays.warnings)
+    searched = all(notice.code != WarningCode.peak_not_searched.name for notice in arrays.warnings)
     beam = _searched_beam(built, request) if searched else None
     rows = [("Whole pattern", ""), ("Directivity", number(arrays.peak_directivity_dbi, " dBi"))]
     page = Page(

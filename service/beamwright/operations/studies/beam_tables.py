@@ -29,6 +29,7 @@ from beamwright_schemas.base import Notice
 from beamwright_schemas.directions import Bearing
 from beamwright_schemas.studies.beam_tables import BeamTableRequest, BeamTableResult
 from beamwright_schemas.synthesis.codes import CodeSearchRequest
+from beamwright_schemas.warning_codes import WarningCode
 
 _CHUNK_CELLS = 1 << 18
 _PROBES = 8
@@ -185,7 +186,7 @@ def _steering_notices(built: BuiltAntenna, commanded: Floats) -> list[Notice]:
             f"{behind.size} beams, first beam {behind[0]}, lie behind the array, where the "
             "elements radiate nothing; steer to a theta within ±90°"
         )
-        notices.append(Notice(code="steered_behind", message=message))
+        notices.append(WarningCode.steered_behind.notice(message))
     if len(pattern.periods) == pattern.span.rank > 0:
         # Phase steering puts the beam at the command over the frequency ratio.
         beams = commanded / (1 if is_delayed(built) else built.frequency_ratio)
@@ -195,7 +196,7 @@ def _steering_notices(built: BuiltAntenna, commanded: Floats) -> list[Notice]:
                 f"{repeated.size} beams, first beam {repeated[0]}, have a grating lobe in visible "
                 "space; reduce the spacing or the scan"
             )
-            notices.append(Notice(code="grating_lobe", message=message))
+            notices.append(WarningCode.grating_lobe.notice(message))
     return notices
 
 
@@ -216,7 +217,7 @@ def _amplitude_notices(built: BuiltAntenna, commanded: Floats) -> list[Notice]:
         f"the codes do not hold all that changes from beam to beam, namely {what}; read that from "
         "/v1/excitations for each beam"
     )
-    return [Notice(code="part_left_out", message=message)]
+    return [WarningCode.part_left_out.notice(message)]
 
 
 def _bearings(directions: Floats) -> list[dict[str, Any]]:

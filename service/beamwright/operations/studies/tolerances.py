@@ -42,6 +42,7 @@ from beamwright_schemas.studies.tolerances import (
     TrialFigures,
     YieldEstimate,
 )
+from beamwright_schemas.warning_codes import WarningCode
 
 # In rad². The radiated power takes a displacement's phase error at the beam for all directions.
 _UNEVEN_VARIANCE = 0.02
@@ -186,7 +187,7 @@ def _notices(study: Trials, gain_loss_db: Floats) -> list[Notice]:
     errors, notices = study.errors, []
     if not any([errors.elements, errors.ports, *errors.position_rms, *errors.insertion]):
         message = "nothing is random, so every trial is the nominal antenna; give errors"
-        notices.append(Notice(code="no_errors", message=message))
+        notices.append(WarningCode.no_errors.notice(message))
     across, _, height = errors.position_rms
     uneven = abs(across**2 - height**2) * (2 * math.pi) ** 2
     exact = study.integrates_moves or study.built.pattern.span.rank == 3
@@ -196,11 +197,11 @@ def _notices(study: Trials, gain_loss_db: Floats) -> list[Notice]:
             f"directivity losses can be off by up to about {uneven / NEPERS_PER_DB / 2:.2g} dB; "
             "go by gain_loss_db"
         )
-        notices.append(Notice(code="outside_validity", message=message))
+        notices.append(WarningCode.outside_validity.notice(message))
     if dead := np.count_nonzero(gain_loss_db >= -FLOOR_DB):
         message = (
             f"no element works in {dead} trials; they count with a sidelobe of 0 dB, "
             f"a loss of {-FLOOR_DB:g} dB and a pointing error of 180°"
         )
-        notices.append(Notice(code="all_elements_failed", message=message))
+        notices.append(WarningCode.all_elements_failed.notice(message))
     return notices

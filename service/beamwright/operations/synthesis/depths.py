@@ -20,6 +20,7 @@ from beamwright_schemas.analysis import Analysis
 from beamwright_schemas.base import Notice
 from beamwright_schemas.directions import Direction
 from beamwright_schemas.synthesis.weights.nulls import NullDepth
+from beamwright_schemas.warning_codes import WarningCode
 
 NO_FIELD_DB = -150.0
 _SHALLOW_NULL_DB = -80.0
@@ -134,7 +135,7 @@ def shallow_null_notices(depths: Sequence[NullDepth], *, exact: bool = True) -> 
         f"the hardware fills {len(filled)} of {len(depths)} nulls, the shallowest to "
         f"{max(filled):.1f} dB; use more bits, a wider attenuator range or modulo phase shifters"
     )
-    return [Notice(code="null_filled", message=message)]
+    return [WarningCode.null_filled.notice(message)]
 
 
 def gain_loss_notices(gain_loss_db: float) -> list[Notice]:
@@ -144,4 +145,4 @@ def gain_loss_notices(gain_loss_db: float) -> list[Notice]:
         f"the new weights cost {gain_loss_db:.1f} dB in the beam's direction; give fewer or less "
         "crowded directions, and keep nulls out of the main beam and its grating lobes"
     )
-    return [Notice(code="main_beam_degraded", message=message)]
+    return [WarningCode.main_beam_degraded.notice(message)]

@@ -6,8 +6,6 @@ from beamwright.measure.sampling import check_grid
 from beamwright.measure.two_way import TwoWayBeam, two_way_result
 from beamwright_schemas.two_way import TwoWayRequest, TwoWayResult
 
-MISALIGNED_DB = 3.0
-
 
 def analyse_two_way(request: TwoWayRequest) -> TwoWayResult:
     """The peak, widths and highest sidelobe of the transmit pattern times the receive pattern."""

@@ -32,6 +32,7 @@ from beamwright_schemas.design_rules.subarrays import (
     TransformLensDesign,
 )
 from beamwright_schemas.directions import Direction
+from beamwright_schemas.warning_codes import WarningCode
 
 # How far the subarrays' span may differ from the lens's diameter.
 _SPAN_SLACK = 0.15
@@ -166,7 +167,7 @@ def lens_design(lens: TransformLens, scan_u: float) -> tuple[TransformLensDesign
             f"the subarrays span {ports * spacing:.4g} wavelengths on a lens of {diameter:.4g}; "
             f"a feed_spacing near {focal / diameter:.3g} fills it"
         )
-        notices = [*notices, Notice(code="outside_validity", message=message)]
+        notices = [*notices, WarningCode.outside_validity.notice(message)]
     design = TransformLensDesign(
         subarray_spacing=spacing,
         passband_width_u=1 / spacing,

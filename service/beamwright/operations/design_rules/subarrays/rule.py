@@ -16,6 +16,7 @@ from beamwright.operations.design_rules.subarrays.sizing import Sizing
 from beamwright.operations.design_rules.subarrays.tiling import tilings_of
 from beamwright_schemas.base import Notice
 from beamwright_schemas.design_rules.subarrays import SubarrayRuleRequest, SubarrayRuleResult
+from beamwright_schemas.warning_codes import WarningCode
 
 
 def design_subarrays(request: SubarrayRuleRequest) -> SubarrayRuleResult:
@@ -87,5 +88,5 @@ def _notices(built: BuiltAntenna) -> list[Notice]:
     given = [model.weights, model.subarrays and model.subarrays.weights]
     if has_difference_taper(model) or any(weights and weights.phase_deg for weights in given):
         message = "the estimates are for a sum beam that is steered by steer; go by peak_sidelobe"
-        notices.append(Notice(code="outside_validity", message=message))
+        notices.append(WarningCode.outside_validity.notice(message))
     return notices

@@ -24,6 +24,7 @@ from beamwright_schemas.antenna.subarrays import Subarrays
 from beamwright_schemas.base import Notice
 from beamwright_schemas.design_rules.figures import RuleFigure
 from beamwright_schemas.design_rules.subarrays import SubarraySizing
+from beamwright_schemas.warning_codes import WarningCode
 
 _MAX_SIZES_TRIED = 12
 _MAX_BITS_ADDED = 6
@@ -214,7 +215,7 @@ class Sizing:
             "formulas' alone; use a deeper taper at the elements, finer phase shifters or a "
             "smaller spacing"
         )
-        return [Notice(code="target_not_reached", message=message)]
+        return [WarningCode.target_not_reached.notice(message)]
 
     def _doubts(self, sizing: SubarraySizing, search: ScanSearch) -> list[Notice]:
         messages = []
@@ -228,4 +229,4 @@ class Sizing:
                 "the sizing holds over the band about the design frequency, and the operating "
                 "frequency lies outside that; widen the band to take it in"
             )
-        return [Notice(code="unverified", message=message) for message in messages if sizing.met]
+        return [WarningCode.unverified.notice(message) for message in messages if sizing.met]

@@ -20,6 +20,7 @@ from beamwright_schemas.synthesis.classical.feeds import (
     SeriesFeedRequest,
     SeriesFeedResult,
 )
+from beamwright_schemas.warning_codes import WarningCode
 
 _LEAST_INTERVALS = 40_000
 
@@ -93,7 +94,7 @@ def _left_out_notices(built: BuiltAntenna) -> list[Notice]:
         f"the feed gives the ideal amplitudes to matched elements, without {' or '.join(names)}, "
         "which only the analysis includes; leave that out to analyse what this feed radiates"
     )
-    return [Notice(code="part_left_out", message=message)]
+    return [WarningCode.part_left_out.notice(message)]
 
 
 def _amplitude(built: BuiltAntenna, x: Floats) -> Floats:

@@ -15,6 +15,7 @@ from beamwright_schemas.analysis import Analysis
 from beamwright_schemas.base import Notice
 from beamwright_schemas.synthesis.classical.lines import PolynomialRoot, SetSidelobe
 from beamwright_schemas.synthesis.classical.shapes import ShapeFit
+from beamwright_schemas.warning_codes import WarningCode
 
 _NOTABLE_DB = 0.5
 
@@ -94,7 +95,7 @@ def level_notices(
             f"the iteration stopped up to {design.error_db:.3g} dB from the levels, and this is "
             "the best it reached; ask for less extreme levels or ripple, or use more elements"
         )
-        notices.append(Notice(code="not_converged", message=message))
+        notices.append(WarningCode.not_converged.notice(message))
     if not lobes:
         return notices
     worst = max(lobes, key=lambda lobe: lobe.level_db - lobe.wanted_db)
@@ -108,14 +109,14 @@ def level_notices(
         remedy = (
             "; use more bits or a wider attenuator range" if analysis.quantization_loss_db else ""
         )
-        notices.append(Notice(code="target_not_reached", message=message + remedy))
+        notices.append(WarningCode.target_not_reached.notice(message + remedy))
     elif peak is not None and peak.level_db > highest_db + _NOTABLE_DB:
         message = (
             f"a lobe that this synthesis does not set is at {peak.level_db:.2f} dB (theta "
             f"{peak.theta_deg:.2f}°, phi {peak.phi_deg:.2f}°), above every requested level; "
             + _remedy(line, design, abs(peak.theta_deg - 90) < 25)
         )
-        notices.append(Notice(code="uncontrolled_sidelobe", message=message))
+        notices.append(WarningCode.uncontrolled_sidelobe.notice(message))
     return notices
 
 
@@ -128,11 +129,11 @@ def shape_notices(shaped: ShapedDesign, fit: ShapeFit | None) -> list[Notice]:
             f"the beam keeps within its ripple only from {fit.theta_min_deg:.2f}° to "
             f"{fit.theta_max_deg:.2f}°; allow more ripple or more troughs, or use more elements"
         )
-        notices.append(Notice(code="sector_not_covered", message=message))
+        notices.append(WarningCode.sector_not_covered.notice(message))
     wanted_db = float(np.ptp(ripple.offsets_db))
     if fit.ripple_db > wanted_db + _NOTABLE_DB:
         message = (
             f"the ripple on the realized pattern is {fit.ripple_db:.2f} dB, not {wanted_db:g} dB"
         )
-        notices.append(Notice(code="target_not_reached", message=message))
+        notices.append(WarningCode.target_not_reached.notice(message))
     return notices

@@ -27,6 +27,7 @@ from beamwright_schemas.synthesis.classical.shapes import (
     ShapeFit,
     TableShape,
 )
+from beamwright_schemas.warning_codes import WarningCode
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,7 @@ def series_outcome(line: Line, built: BuiltAntenna, model: BeamShape) -> ShapedO
         f"the sector is narrower than this array's beam, {2 * edge:.3g} in u between nulls, so the "
         "result is a pencil beam; lengthen the array"
     )
-    notices = [*outcome.notices, Notice(code="sector_too_narrow", message=message)]
+    notices = [*outcome.notices, WarningCode.sector_too_narrow.notice(message)]
     return ShapedOutcome(outcome.analysis, outcome.main_beam, None, notices)
 
 
@@ -117,7 +118,7 @@ def shaped_outcome(
             f"the element falls by more than {MAX_LIFT_DB:g} dB within the beam, and only that "
             "much is made up for; narrow the sector"
         )
-        notices.append(Notice(code="element_too_weak", message=message))
+        notices.append(WarningCode.element_too_weak.notice(message))
     return ShapedOutcome(analysis, region, fit, notices)
 
 

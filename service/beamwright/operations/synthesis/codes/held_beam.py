@@ -20,6 +20,7 @@ from beamwright.measure.beam_lobes import BeamLobes, beam_lobes
 from beamwright.measure.kept import held_polarization
 from beamwright_schemas.base import Notice
 from beamwright_schemas.synthesis.codes import CodeSearchRequest
+from beamwright_schemas.warning_codes import WarningCode
 
 # Symmetry can make a rounded null exact, which no move would keep. It is held to these levels.
 _DEEPEST_NULL_DB = -70.0
@@ -151,18 +152,18 @@ class HeldBeam:
                 "even the ideal weights have another lobe within 3 dB of the peak, so the codes "
                 "are rounded; the search serves pencil and difference beams"
             )
-            notices.append(Notice(code="not_a_single_beam", message=message))
+            notices.append(WarningCode.not_a_single_beam.notice(message))
         elif found.sidelobe >= self.start.sidelobe:
             message = (
                 "no codes were found that beat rounding and hold the beam; more max_gain_loss_db, "
                 "max_broadening or effort may help"
             )
-            notices.append(Notice(code="rounding_kept", message=message))
+            notices.append(WarningCode.rounding_kept.notice(message))
         depth_db, asked = self._request.null_depth_db, found.nulls[: len(self._request.nulls)]
         if depth_db is not None and (asked > db_to_power(depth_db) * _SLACK).any():
             message = (
                 f"the shallowest null is at {power_to_db(asked.max()):.1f} dB, not "
                 f"{depth_db:g} dB; use more bits or fewer nulls"
             )
-            notices.append(Notice(code="target_not_reached", message=message))
+            notices.append(WarningCode.target_not_reached.notice(message))
         return notices

@@ -23,6 +23,7 @@ from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.antenna.hardware import Codes
 from beamwright_schemas.base import Notice
 from beamwright_schemas.synthesis.codes import CodeSearchRequest, CodeSearchResult, HeldNull
+from beamwright_schemas.warning_codes import WarningCode
 
 
 def synthesize_codes(request: CodeSearchRequest) -> CodeSearchResult:
@@ -139,7 +140,7 @@ def _without_codes(model: Antenna) -> tuple[Antenna, list[Notice]]:
         return model, []
     hardware = hardware.model_copy(update={"codes": Codes(delay=codes.delay)})
     message = "the search starts from rounding; the codes in the request were not used"
-    notice = Notice(code="codes_replaced", message=message)
+    notice = WarningCode.codes_replaced.notice(message)
     return model.model_copy(update={"hardware": hardware}), [notice]
 
 

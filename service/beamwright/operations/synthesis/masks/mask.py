@@ -18,8 +18,8 @@ from beamwright.measure.analysis import analysis_of
 from beamwright.measure.kept import change_notices
 from beamwright.operations.synthesis.masks.regions import mask_of
 from beamwright.operations.synthesis.sizes import size_remedy
-from beamwright_schemas.base import Notice
 from beamwright_schemas.synthesis.masks import MaskRequest, MaskResult
+from beamwright_schemas.warning_codes import WarningCode
 
 # With no bound at all on the fed power, the optimum is superdirective beyond any use.
 _LEAST_EFFICIENCY = 1e-3
@@ -98,19 +98,19 @@ def _result(
         remedy = "widen main_beam, relax the bounds or min_taper_efficiency, or add elements"
         message = f"the mask is passed by {violation_db:.2f} dB; "
         message += "the ideal weights meet it, so use more bits" if spoiled else remedy
-        notices.append(Notice(code="target_not_reached", message=message))
+        notices.append(WarningCode.target_not_reached.notice(message))
     if reading.sidelobe > ideal.sidelobe * db_to_field(1):
         message = (
             f"rounding raises the sidelobe from {field_to_db(ideal.sidelobe):.1f} to "
             f"{sidelobe_db:.1f} dB; use more bits, or for a pencil beam /v1/synthesis/codes"
         )
-        notices.append(Notice(code="quantization_limited", message=message))
+        notices.append(WarningCode.quantization_limited.notice(message))
     if ideal.sidelobe > db_to_field(-6):
         message = (
             f"the level outside main_beam reaches {field_to_db(ideal.sidelobe):.1f} dB; the region "
             "is probably narrower than any beam that this aperture can form, so widen it"
         )
-        notices.append(Notice(code="main_beam_too_narrow", message=message))
+        notices.append(WarningCode.main_beam_too_narrow.notice(message))
     amplitude = np.abs(built.ideal_weights)
     return MaskResult(
         antenna=built.model,

@@ -15,6 +15,7 @@ from beamwright.core.work import report_progress
 from beamwright.measure.beam_lobes import beam_lobes
 from beamwright_schemas.base import Notice
 from beamwright_schemas.synthesis.thinning import ThinningRequest, ThinningStatistics
+from beamwright_schemas.warning_codes import WarningCode
 
 
 def draw_sites(
@@ -70,11 +71,11 @@ def draw_notices(statistics: ThinningStatistics) -> list[Notice]:
             "active_count is more than this taper can hold, so the middle is filled and the "
             "density is flatter than the taper; use fewer elements or a shallower taper"
         )
-        notices.append(Notice(code="density_saturated", message=message))
+        notices.append(WarningCode.density_saturated.notice(message))
     if taper_db is not None and taper_db < statistics.mean_sidelobe_db:
         message = (
             f"the taper's {taper_db:.1f} dB lies below the random floor of "
             f"{statistics.mean_sidelobe_db:.1f} dB; use more elements or a shallower taper"
         )
-        notices.append(Notice(code="target_not_reached", message=message))
+        notices.append(WarningCode.target_not_reached.notice(message))
     return notices

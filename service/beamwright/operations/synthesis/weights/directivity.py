@@ -25,6 +25,7 @@ from beamwright_schemas.synthesis.weights.adaptive import (
     MaxDirectivityRequest,
     MaxDirectivityResult,
 )
+from beamwright_schemas.warning_codes import WarningCode
 
 
 def synthesize_max_directivity(request: MaxDirectivityRequest) -> MaxDirectivityResult:
@@ -116,17 +117,17 @@ def _notices(
             f"the nulls alone raise the sensitivity to {sensitivity_db:.2f} dB, above "
             "max_sensitivity_db; these are the least sensitive weights that have them"
         )
-        notices.append(Notice(code="target_not_reached", message=message))
+        notices.append(WarningCode.target_not_reached.notice(message))
     if optimum.condition_number >= 0.99 * MAX_CONDITION and not optimum.bounded:
         message = (
             "rounding, not max_sensitivity_db, limits this optimum: some weights radiate less "
             "than can be computed"
         )
-        notices.append(Notice(code="ill_conditioned", message=message))
+        notices.append(WarningCode.ill_conditioned.notice(message))
     if loss_db > 0.01 and not request.nulls and built.feed.quantized:
         message = (
             f"behind this hardware the optimum has {loss_db:.2f} dB less directivity than the "
             "antenna as sent; lower max_sensitivity_db or use more bits"
         )
-        notices.append(Notice(code="no_improvement", message=message))
+        notices.append(WarningCode.no_improvement.notice(message))
     return notices

@@ -32,6 +32,7 @@ from beamwright_schemas.synthesis.weights.failures import (
     Substitution,
     SubstitutionReport,
 )
+from beamwright_schemas.warning_codes import WarningCode
 
 # Quantization raises the sidelobes, so the ideal weights aim lower until the realized ones pass.
 _ROUNDING_MARGINS_DB = (0, 1, 3)
@@ -150,7 +151,7 @@ def _goal_notices(analysis: Analysis, goal_db: float, built: BuiltAntenna) -> li
     )
     if built.feed.quantized:
         message += " or a search of the hardware's states with /v1/synthesis/codes"
-    return [Notice(code="target_not_reached", message=message)]
+    return [WarningCode.target_not_reached.notice(message)]
 
 
 def _substituted(

@@ -21,6 +21,7 @@ from beamwright_schemas.synthesis.weights.adaptive import (
     Interferer,
 )
 from beamwright_schemas.synthesis.weights.nulls import NullDepth
+from beamwright_schemas.warning_codes import WarningCode
 
 _MAX_FREQUENCY_SCALE = 10.0
 # Beyond this ratio to the noise, rounding in the matrix rivals the noise.
@@ -92,7 +93,7 @@ class Sources:
             f"{len(self.centers)} interferers exceed the {freedom} degrees of freedom, so they "
             "cannot all be cancelled; add adaptive channels"
         )
-        return [Notice(code="too_few_channels", message=message)]
+        return [WarningCode.too_few_channels.notice(message)]
 
     def _outputs(self, weights: Complexes, built: BuiltAntenna | None) -> Floats:
         outputs = np.empty(len(self.rows))

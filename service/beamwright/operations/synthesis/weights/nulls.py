@@ -20,6 +20,7 @@ from beamwright_schemas.synthesis.weights.nulls import (
     NullTrough,
     TroughDepth,
 )
+from beamwright_schemas.warning_codes import WarningCode
 
 
 def synthesize_nulls(request: NullsRequest) -> NullsResult:
@@ -111,4 +112,4 @@ def _shallow_trough_notices(measured: list[TroughDepth], trough: NullTrough) -> 
         f"the sidelobes in a trough change by {worst_db:.1f} dB, not "
         f"{-abs(trough.cancellation_db):g} dB; give the trough a higher count, or use more bits"
     )
-    return [Notice(code="target_not_reached", message=message)]
+    return [WarningCode.target_not_reached.notice(message)]
