@@ -50,17 +50,27 @@ def run(bench):
         "64×64 hemisphere, JSON / bare type 2",
         bench.round_trip_s("/v1/patterns", {"antenna": square(64), "grid": HEMISPHERE}, 15),
         best_s(lambda: finufft.nufft2d2(np.pi * u, np.pi * v, weights, eps=1e-9, nthreads=1), 15),
-        at_most=6,
+        at_most=3.5,
     )
 
     axis = {"start": -1, "stop": 1, "count": 512}
     body = {"antenna": square(64), "grid": {"type": "uv", "u": axis, "v": axis}}
     padded = random_weights(512, 512)
+
+    def transform():
+        return np.log10(np.abs(fft.fft2(padded)))
+
     bench.ratio(
         "64×64 on 512² u-v, npz / bare FFT and logarithm",
         bench.round_trip_s("/v1/patterns/npz", body, 15),
-        best_s(lambda: np.log10(np.abs(fft.fft2(padded))), 15),
-        at_most=5,
+        best_s(transform, 15),
+        at_most=4,
+    )
+    bench.ratio(
+        "Analysis of 16×16 / bare 512² FFT and logarithm",
+        bench.round_trip_s("/v1/analysis", {"antenna": square(16)}, 30),
+        best_s(transform, 30),
+        at_most=1.8,
     )
 
     irregular = scattered(10_000, 70)
@@ -70,7 +80,7 @@ def run(bench):
         "Analysis of 10,000 random positions / bare type 3",
         bench.round_trip_s("/v1/analysis", {"antenna": irregular}),
         best_s(lambda: finufft.nufft2d3(x, y, strengths, u, v, eps=1e-9, nthreads=1)),
-        at_most=40,
+        at_most=12,
     )
 
     large = random_weights(2048, 2048)
@@ -78,7 +88,7 @@ def run(bench):
         "Analysis of 1000×1000 / bare 2048² FFT",
         bench.round_trip_s("/v1/analysis", {"antenna": square(1000)}, 3),
         best_s(lambda: fft.fft2(large)),
-        at_most=25,
+        at_most=8,
     )
     bench.report("  server's peak memory", bench.peak_memory_mb(), "MB", at_most=1500)
 
