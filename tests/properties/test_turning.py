@@ -119,3 +119,12 @@ def check(client, path, seed):
 @pytest.mark.parametrize("seed", range(4))
 def test_turning_changes_no_figure(client, path, seed):
     check(client, path, seed)
+
+
+def test_a_beam_steered_behind_a_turned_array_is_found_and_warned_of(client, post):
+    check(client, "/v1/beamformers/beam-set", 515)
+    rotation = Rotation.from_euler("y", -100, degrees=True).as_matrix()
+    for theta_deg in (30, 150):
+        antenna = turned(BASE | {"steer": {"theta_deg": theta_deg}}, rotation)
+        warnings = post("/v1/analysis", {"antenna": antenna})["warnings"]
+        assert any(each["code"] == "steered_behind" for each in warnings) == (theta_deg > 90)

@@ -51,6 +51,9 @@ def pattern_notices(
     if built.pattern.front_only and built.commanded[2] < -1e-9:
         message = "the elements radiate nothing behind the array; steer to a theta within ±90°"
         notices.append(WarningCode.steered_behind.notice(message))
+    elif built.model.steer is not None and _is_behind_tilted(built):
+        message = "the elements radiate nothing behind the array; steer within 90° of their normal"
+        notices.append(WarningCode.steered_behind.notice(message))
     span = built.pattern.span
     if span.rank == 1 and span.horizontal:
         along, across = np.abs(span.axes[:2] @ built.commanded)
@@ -85,3 +88,10 @@ def gathered(notices: Iterable[Sequence[Notice]], noun: str) -> list[Notice]:
         )
         for code, (index, notice) in first.items()
     ]
+
+
+def _is_behind_tilted(built: BuiltAntenna) -> bool:
+    pattern = built.pattern
+    if not pattern.tilted_half_space or pattern.facing is None:
+        return False
+    return bool(pattern.facing @ built.commanded < -1e-9)

@@ -28,6 +28,8 @@ _REFINED_GAPS = 4
 _BEAMS_AT_GAP = 8
 # Of the power with every element in phase. Sequential rotation keeps half, and a sidelobe a tenth.
 _FOCUSED = 0.25
+# From an aim this far below the beam, in a null or behind the array, a climb can end on any lobe.
+_NULL = 1e-6
 
 
 class SteeredBeams:
@@ -35,7 +37,7 @@ class SteeredBeams:
 
     def __init__(self, built: BuiltAntenna, weights: Complexes, aims: Floats) -> None:
         self.built = built
-        self.patterns, self.peaks = [], []
+        self.patterns, self.peaks, astray = [], [], []
         for row, aim in zip(weights, aims, strict=True):
             checkpoint()
             with located("antenna"):
@@ -45,10 +47,11 @@ class SteeredBeams:
             power = float(pattern.power(aim[None])[0])
             self.patterns.append(pattern)
             self.peaks.append(Peak(aim, power) if power >= peak.power * (1 - 1e-11) else peak)
+            if power < _NULL * peak.power or not self._is_beam(row, self.peaks[-1]):
+                astray.append(len(self.peaks) - 1)
         silent = [n for n, peak in enumerate(self.peaks) if not peak.power > 1e-200]
         if silent:
             raise InputError("the antenna radiates nothing this way; move it", f"beams.{silent[0]}")
-        astray = [n for n, row in enumerate(weights) if not self._is_beam(row, self.peaks[n])]
         if astray:
             declare_searches(built, len(astray))
         for n in astray:
