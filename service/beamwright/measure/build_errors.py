@@ -4,7 +4,9 @@ from beamwright.antenna.build import BuiltAntenna
 from beamwright.core.errors import InputError
 from beamwright.core.studies.build_errors import ErrorModel, Spread
 from beamwright_schemas.antenna.hardware import Hardware
+from beamwright_schemas.base import Notice
 from beamwright_schemas.studies.tolerances import BuildErrors
+from beamwright_schemas.warning_codes import WarningCode
 
 _MAX_POSITION_RMS = 1.0
 
@@ -29,18 +31,45 @@ def error_model(errors: BuildErrors, built: BuiltAntenna, *, redraw: bool) -> Er
                 f"errors.{name}",
             )
     across = errors.position_rms / wavelength
-    levels = (model.hardware, model.subarrays.hardware if model.subarrays else None)
     return ErrorModel(
         Spread(errors.phase_rms_deg, errors.gain_rms_db, errors.failure_probability),
         ports,
         (across, across, height / wavelength),
-        tuple(map(_insertion_spread, levels)) if redraw else (),
+        tuple(map(_insertion_spread, _levels(built).values())) if redraw else (),
     )
 
 
-def _insertion_spread(hardware: Hardware | None) -> Spread:
+def unvaried_notices(errors: ErrorModel, built: BuiltAntenna, *, redraw: bool) -> list[Notice]:
+    """The parts that stay as they are in every trial, although the request would vary them."""
+    messages = [
+        f"{name}.codes were chosen for one draw of {name}.insertion, so every trial keeps that "
+        "draw; leave the codes out to redraw it, or set redraw_calibration to false"
+        for name, hardware in _levels(built).items()
+        if redraw and _has_codes(hardware) and _random_insertion(hardware)
+    ]
+    if any(errors.position_rms) and built.model.coupling is not None:
+        messages.append(
+            "the coupling is that of the nominal positions in every trial, so the spread leaves "
+            "out how displacements change it; allow for that in phase_rms_deg and gain_rms_db"
+        )
+    return [WarningCode.part_left_out.notice(message) for message in messages]
+
+
+def _levels(built: BuiltAntenna) -> dict[str, Hardware | None]:
+    model = built.model
+    ports = model.subarrays.hardware if model.subarrays else None
+    return {"hardware": model.hardware, "subarrays.hardware": ports}
+
+
+def _has_codes(hardware: Hardware | None) -> bool:
+    return bool(hardware and hardware.codes and (hardware.codes.phase or hardware.codes.attenuator))
+
+
+def _random_insertion(hardware: Hardware | None) -> Spread:
     if hardware is None or hardware.insertion is None:
         return Spread()
-    if hardware.codes and (hardware.codes.phase or hardware.codes.attenuator):
-        return Spread()
     return Spread(hardware.insertion.phase_rms_deg or 0, hardware.insertion.gain_rms_db or 0)
+
+
+def _insertion_spread(hardware: Hardware | None) -> Spread:
+    return Spread() if _has_codes(hardware) else _random_insertion(hardware)

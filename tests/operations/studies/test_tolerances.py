@@ -318,3 +318,21 @@ def test_few_displaced_elements_get_their_true_directivity(post, exponent):
             result["nominal"]["directivity_dbi"] - dbi, abs=0.005
         )
     assert "outside_validity" not in codes(result)
+
+
+def test_parts_that_no_trial_varies_are_named(post):
+    def warned(antenna, **fields):
+        result = post("/v1/tolerances", {"antenna": antenna, "trials": 2} | fields)
+        return any(each["code"] == "part_left_out" for each in result["warnings"])
+
+    row = {"array": {"type": "linear", "count": 4}}
+    hardware = {"phase_shifter": {"bits": 4}, "insertion": {"phase_rms_deg": 10}}
+    coded = row | {"hardware": hardware | {"codes": {"phase": [0] * 4}}}
+    assert warned(coded)
+    assert not warned(coded, redraw_calibration=False) and not warned(row | {"hardware": hardware})
+    coupled = row | {
+        "element": {"type": "dipole", "length": 0.45, "axis": "y"},
+        "coupling": {"type": "induced_emf", "wire_radius": 0.002},
+    }
+    assert warned(coupled, errors={"position_rms": 0.01})
+    assert not warned(coupled, errors={"phase_rms_deg": 3})

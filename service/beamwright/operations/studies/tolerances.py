@@ -28,7 +28,7 @@ from beamwright.core.work import declare_cost, limits, map_chunks
 from beamwright.measure.analysis import analysis_with_lobes
 from beamwright.measure.batches import declare_items
 from beamwright.measure.beam_lobes import aim_of
-from beamwright.measure.build_errors import error_model
+from beamwright.measure.build_errors import error_model, unvaried_notices
 from beamwright.measure.sampling import axis_values
 from beamwright.measure.trials import Trials
 from beamwright_schemas.base import Notice
@@ -83,6 +83,7 @@ def simulate_tolerances(request: ToleranceRequest) -> ToleranceResult:
         )
     listed = dict(zip(TrialFigures.model_fields, figures, strict=False))
     limit_db = request.sidelobe_limit_db
+    unvaried = unvaried_notices(errors, built, redraw=request.redraw_calibration)
     return ToleranceResult(
         trials=request.trials,
         peak_sidelobe_db=_percentiles(sidelobe_db) if sidelobe_db.max() > FLOOR_DB else None,
@@ -99,7 +100,7 @@ def simulate_tolerances(request: ToleranceRequest) -> ToleranceResult:
         trial_figures=TrialFigures(**{name: values.tolist() for name, values in listed.items()})
         if request.include_trials
         else None,
-        warnings=[*nominal.warnings, *_notices(study, gain_loss_db)],
+        warnings=[*nominal.warnings, *_notices(study, gain_loss_db), *unvaried],
     )
 
 
