@@ -10,7 +10,8 @@ from beamwright.core.hardware.feed import Feed
 from beamwright.core.types import Floats
 from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.antenna.hardware import Codes, Hardware
-from beamwright_schemas.base import Model
+from beamwright_schemas.base import Model, Notice
+from beamwright_schemas.warning_codes import WarningCode
 
 # For an antenna given in wavelengths alone, where only ratios of frequency matter.
 NOMINAL_HZ = 1e9
@@ -75,3 +76,23 @@ def require_free_steering(antenna: Antenna) -> None:
                 "explicit phase or delay codes hold the beam still; leave them out to steer it",
                 f"antenna.{name}.codes",
             )
+
+
+def replacement_notices(given: BuiltAntenna, name: str) -> list[Notice]:
+    """What a rule that chooses the part `name` afresh does not keep of the given one."""
+    hardware, notices = given.model.hardware or Hardware(), []
+    part = getattr(hardware, name)
+    if part is not None and part.bits is None:
+        message = (
+            f"the measured states of hardware.{name} are replaced by even, ideal steps, so the "
+            "bits allow nothing for their errors; check the measured part with /v1/sweeps"
+        )
+        notices.append(WarningCode.part_left_out.notice(message))
+    if getattr(hardware.codes, _CODES_OF[name], None) is not None:
+        message = (
+            f"hardware.codes.{_CODES_OF[name]} belongs to the part that is replaced, so the "
+            "weights are rounded afresh; to keep what the codes set, send their realized weights "
+            "from /v1/excitations as weights"
+        )
+        notices.append(WarningCode.codes_replaced.notice(message))
+    return notices

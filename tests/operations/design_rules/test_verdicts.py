@@ -126,24 +126,64 @@ def test_the_mean_figures_hold_at_the_widest_scan(post):
     assert wide["requirements"][0]["reached"] == approx(-37.0, abs=0.1)
 
 
-def test_a_scan_where_periodic_errors_exceed_the_mean_is_reported(post):
+def test_a_scan_where_periodic_errors_exceed_the_mean_costs_a_bit(post):
     # Seven bits give random errors of about -50 dB, and eight 6 dB less.
     body = {"antenna": WORKED, "mean_sidelobe_db": -49.7, "trials": 0}
-    result = post(SHIFTER, body)
-    assert (result["bits"], result["met"]) == (7, False) and "target_not_reached" in codes(result)
+    result = post(SHIFTER, body | {"bits": 7})
+    assert result["met"] is False and "use 8 bits" in result["warnings"][-1]["message"]
+    assert "target_not_reached" in codes(result)
     scans = np.linspace(0, np.sin(np.pi / 3), 20_001)
     exact, rounded = (Sampled(each).scanned(scans) for each in (WORKED, result["antenna"]))
     floor = np.sum(np.abs(rounded - exact) ** 2, axis=1) / np.abs(exact[0]).sum() ** 2
     assert -49.7 < result["requirements"][0]["reached"] <= 10 * np.log10(floor.max()) + 0.1
-    assert post(SHIFTER, body | {"bits": 8})["met"] is True
-    assert post(SHIFTER, body | {"rounding": "added_offset"})["met"] is True
+    for rounding, bits in (("nearest", 8), ("added_offset", 7)):
+        chosen = post(SHIFTER, body | {"rounding": rounding})
+        assert (chosen["bits"], chosen["met"]) == (bits, True)
+
+
+def test_the_loss_holds_where_a_quantization_lobe_meets_the_elements_peak(post):
+    antenna = line(24, 0.42, element=cosine(2))
+    body = {"antenna": antenna, "max_directivity_loss_db": 0.07, "max_scan_deg": 50, "trials": 0}
+    x, u = 0.42 * np.arange(-11.5, 12), np.linspace(-1, 1, 801)
+    turns = -np.outer(np.linspace(0, np.sin(np.radians(50)), 1001), x)
+
+    def directivity_db(turns):
+        factor = np.abs(np.exp(2j * np.pi * turns) @ np.exp(2j * np.pi * np.outer(x, u))) ** 2
+        # Over the cone of one u, cos²θ has a peak of 1 - u² and a mean in proportion.
+        power = factor * (1 - u**2)
+        return 10 * np.log10(power.max(axis=1) / power.sum(axis=1))
+
+    result = post(SHIFTER, body)
+    fewer_db, chosen_db = (
+        (directivity_db(turns) - directivity_db(np.round(turns * states) / states)).max()
+        for states in (2 ** (result["bits"] - 1), 2 ** result["bits"])
+    )
+    assert result["met"] and chosen_db < 0.07 < fewer_db
+
+
+@pytest.mark.parametrize(
+    ("path", "fields", "part", "states", "code"),
+    [
+        (SHIFTER, {"bits": 4}, "phase_shifter", {"states_deg": [0, 85, 180, 275]}, "phase"),
+        (ATTENUATOR, {"error_margin_db": 0}, "attenuator", {"states_db": [0, 9, 20]}, "attenuator"),
+    ],
+)
+def test_a_rule_names_the_states_and_codes_that_it_drops(post, path, fields, part, states, code):
+    def dropped(**hardware):
+        result = post(path, {"antenna": WORKED | {"hardware": hardware}} | fields)
+        return {"part_left_out", "codes_replaced"} & set(codes(result))
+
+    assert dropped(insertion={"phase_rms_deg": 1}) == set()
+    assert dropped(**{part: states}) == {"part_left_out"}
+    assert dropped(**{part: states}, codes={code: [0] * 26}) == {"part_left_out", "codes_replaced"}
 
 
 def test_two_value_rounding_is_worst_where_every_phase_is_a_tie(post):
     # At u = 1/8 every error is half a step: (π/16)²/64 is -32.2 dB, against a mean of -34.0.
     body = {"antenna": line(64), "mean_sidelobe_db": -33, "rounding": "two_value", "trials": 0}
-    result = post(SHIFTER, body)
-    assert (result["bits"], result["met"]) == (4, False)
+    assert post(SHIFTER, body)["bits"] == 5
+    result = post(SHIFTER, body | {"bits": 4})
+    assert result["met"] is False
     assert result["requirements"][0]["reached"] == approx(-32.2, abs=0.3)
 
 

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from beamwright.antenna.build import BuiltAntenna, build_antenna
-from beamwright.antenna.changes import MAX_BITS, rebuilt, with_parts
+from beamwright.antenna.changes import MAX_BITS, rebuilt, replacement_notices, with_parts
 from beamwright.core.design_rules import attenuators as rules
 from beamwright.core.design_rules.random_errors import split_power
 from beamwright.core.errors import InputError
@@ -28,7 +28,8 @@ _MIN_RANGE_DB, _MAX_RANGE_DB = 1e-6, 200.0
 
 def design_attenuator(request: AttenuatorRuleRequest) -> AttenuatorRuleResult:
     """The attenuator range that a taper needs, and the bits that protect its sidelobes."""
-    plain = with_parts(build_antenna(request.antenna), attenuator=None)
+    given = build_antenna(request.antenna)
+    plain = with_parts(given, attenuator=None)
     declare_searches(plain, 5)
     beam = Beam(plain)
     plain_db = beam.sidelobe_db
@@ -74,6 +75,7 @@ def design_attenuator(request: AttenuatorRuleRequest) -> AttenuatorRuleResult:
     levels_db = [level for level, _ in taylor_designs(plain)]
     reached_db = analysis.peak_sidelobe.level_db if analysis.peak_sidelobe else None
     warnings = [*analysis.warnings, *_validity_notices(step_db / 2, levels_db)]
+    warnings += replacement_notices(given, "attenuator")
     if levelled_range_db <= range_db < needed_db:
         message = f"with the gain allowance the attenuators need {needed_db:.2f} dB of range"
         warnings.append(WarningCode.attenuator_clipped.notice(message))

@@ -38,6 +38,8 @@ class BitChoice:
         }
         self._estimated = {name: self._estimated_bits(name) for name in self._limits}
         self._reachable = {name for name in self._limits if self._can_reach(name)}
+        # With a limit out of reach the request must change, and no further bit is spent on it.
+        self._feasible = len(self._reachable) == len(self._limits)
         self._needed = {name: self._needed_bits(name) for name in self._limits}
         self.governed_by: PhaseSpecification | Literal["bits"] = "bits"
         if request.bits is not None:
@@ -56,10 +58,7 @@ class BitChoice:
                 "max_pointing_rms_deg",
                 "bits",
             )
-        self._reached = {
-            name: effects.periodic_miss(name, self.bits) or effects.reached(name, self.bits)
-            for name in self._limits
-        }
+        self._reached = {name: effects.worst(name, self.bits) for name in self._limits}
         self.requirements = [
             BitRequirement(
                 specification=name,
@@ -77,8 +76,6 @@ class BitChoice:
             return None
         bits = self.bits
         while bits > 1 and self._all_hold(bits - 1):
-            if any(self._effects.periodic_miss(name, bits - 1) for name in self._limits):
-                break
             bits -= 1
         return bits
 
@@ -101,21 +98,22 @@ class BitChoice:
         return notices
 
     def _remedy(self, name: PhaseSpecification) -> str:
-        if self._holds(name, self.bits):
-            return (
-                "random errors would keep the limit, but these follow the scan, so set rounding "
-                "to added_offset, or use more bits"
-            )
         if name in self._reachable:
             counts = range(max(self._needed[name], self.bits + 1), MAX_BITS)
-            return f"use {next((b for b in counts if self._holds(name, b)), MAX_BITS)} bits"
+            remedy = f"use {next((b for b in counts if self._holds(name, b)), MAX_BITS)} bits"
+            if self._effects.reached(name, self.bits).holds:
+                remedy += ", or set rounding to added_offset, whose errors do not follow the scan"
+            return remedy
         best = self._effects.reached(name, MAX_BITS)
         remedy = "allow more than that"
         if name == "sidelobe_db":
             remedy = "design the taper 5 to 10 dB below the limit, or lower max_scan_deg"
         if self._effects.drifts:
             remedy += ", or use modulo shifters: a switched line is wrong off its design frequency"
-        return f"no number of bits gives less than {_worded(name, best.value)}, so {remedy}"
+        return (
+            f"no number of bits gives less than {_worded(name, best.value)}, so {remedy}; then ask "
+            "again, because a limit that is barely in reach can need more bits than these"
+        )
 
     def _estimated_bits(self, name: PhaseSpecification, rise_db: float = 0.0) -> int:
         limit = self._limits[name] - rise_db
@@ -137,14 +135,14 @@ class BitChoice:
             first = self._estimated_bits(name, max(float(power_to_db(rise)), 0))
         if name not in self._reachable:
             return first
-        return next((b for b in range(first, MAX_BITS) if self._holds(name, b)), MAX_BITS)
+        return next((b for b in range(first, MAX_BITS) if self._suffice(name, b)), MAX_BITS)
 
     def _check_given(self, bits: int) -> None:
         """Refuse what both the textbook and the antenna find too few."""
         for name, estimated in self._estimated.items():
             if self._holds(name, bits):
                 self._needed[name] = min(self._needed[name], bits)
-            elif estimated > bits:
+            elif estimated > bits and not self._effects.reached(name, bits).holds:
                 raise self._refusal(name, bits, f", or use {self._needed[name]} bits")
 
     def _refusal(self, name: PhaseSpecification, bits: int, remedy: str) -> InputError:
@@ -152,12 +150,17 @@ class BitChoice:
         return InputError(f"a {bits}-bit shifter gives {best}; allow more than that{remedy}", name)
 
     def _holds(self, name: PhaseSpecification, bits: int) -> bool:
+        return self._effects.worst(name, bits).holds
+
+    def _suffice(self, name: PhaseSpecification, bits: int) -> bool:
+        if self._feasible:
+            return self._holds(name, bits)
         return self._effects.reached(name, bits).holds
 
     def _all_hold(self, bits: int) -> bool:
         # The sidelobe, which comes first, is the costliest to measure.
         names = [name for name in reversed(self._limits) if name in self._reachable]
-        return all(self._holds(name, bits) for name in names)
+        return all(self._suffice(name, bits) for name in names)
 
     def _room(self, name: PhaseSpecification) -> float:
         """In bits: one is worth 6 dB of level, a quarter of the loss and half the pointing."""

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from beamwright.antenna.build import BuiltAntenna, build_antenna
-from beamwright.antenna.changes import MAX_BITS, with_parts
+from beamwright.antenna.changes import MAX_BITS, replacement_notices, with_parts
 from beamwright.core.design_rules import phase_shifters as rules
 from beamwright.core.design_rules.random_errors import allowed_exceedance, allowed_floor
 from beamwright.core.errors import InputError
@@ -75,7 +75,7 @@ def design_phase_shifter(request: PhaseShifterRuleRequest) -> PhaseShifterRuleRe
     measured, estimates = mean_effects(exact, draw, request.trials, request.seed), table[bits]
     analysis = analysis_of(built)
 
-    warnings = list(analysis.warnings)
+    warnings = [*analysis.warnings, *replacement_notices(given, "phase_shifter")]
     if bits < 3:
         message = "the estimates of loss, mean sidelobe and pointing hold for 3 bits or more"
         warnings.append(WarningCode.outside_validity.notice(message))

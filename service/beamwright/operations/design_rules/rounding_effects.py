@@ -24,6 +24,7 @@ from beamwright.measure.scan_search import Effort, FigureSearch, ScanSearch
 from beamwright.measure.sensitivity import error_response, response_s
 from beamwright.measure.yield_search import YieldSearch
 from beamwright.operations.design_rules.insertion_phases import InsertionPhases
+from beamwright.operations.design_rules.rounding_screen import RoundingScreen
 from beamwright_schemas.antenna.hardware import PhaseShifter
 from beamwright_schemas.design_rules.phase_shifter import (
     PhaseShifterRuleRequest,
@@ -35,8 +36,12 @@ PEAK_YIELD = 0.9
 _AIMED_S, _MOST_S = 1.0, 5.0
 # The same for a first look.
 _BRIEF_S = 0.05
+# Of the scans that a screen ranks, these are measured.
+_LEADERS = 3
 # Shares of the scan limit. The loss can be worst just before a grating lobe comes into view.
 _INNER_RINGS = (0.25, 0.5, 0.75)
+# Errors of half a step everywhere scatter tan²(π/2^bits): from 3 bits, this much more than random.
+_MOST_PERIODIC_RISE_DB = 5.3
 _SCANNED_MEANS = ("mean_sidelobe_db", "max_directivity_loss_db")
 
 
@@ -71,6 +76,7 @@ class RoundingEffects:
         """Why the scan volume was not measured in full."""
         self.antenna = cache(self._antenna)
         self.reached = cache(self._reached)
+        self.worst = cache(self._worst)
         self.worst_response = cache(self._worst_response)
 
     def is_periodic(self, bits: int) -> bool:
@@ -102,17 +108,20 @@ class RoundingEffects:
         value, antenna = max(found, key=lambda each: each[0])
         return Reached(value, value <= limit, antenna)
 
-    def periodic_miss(self, name: PhaseSpecification, bits: int) -> Reached | None:
-        """A scan at which periodic errors exceed a limit that random ones would keep."""
+    def _worst(self, name: PhaseSpecification, bits: int) -> Reached:
+        """`reached`, or a scan at which errors that follow the scan do worse than random ones."""
+        reached, limit = self.reached(name, bits), getattr(self._request, name)
         # Two-value rounding scatters half as much again where every phase lies between two states.
         follows_scan = self._shifter.rounding in ("nearest", "two_value")
         follows_scan &= not self._insertion.randomise(360 / 2**bits)
-        if name in _SCANNED_MEANS and follows_scan and self.reached(name, bits).holds:
-            found = self._worst_actual(name, self.antenna(bits))
-            for value, antenna in sorted(found, key=lambda each: -each[0]):
-                if value > getattr(self._request, name):
-                    return Reached(value, False, antenna)
-        return None
+        if name not in _SCANNED_MEANS or not follows_scan or self.drifts:
+            return reached
+        bounded = name == "mean_sidelobe_db" and self._shifter.rounding == "nearest" and bits > 2
+        if not reached.holds or (bounded and reached.value + _MOST_PERIODIC_RISE_DB <= limit):
+            return reached
+        found = self._worst_actual(name, self.antenna(bits))
+        scans = [Reached(value, value <= limit, antenna) for value, antenna in found]
+        return max([reached, *scans], key=lambda each: each.value)
 
     def _variance(self, bits: int) -> float:
         return gaussian_rounding_variance(bits, self._shifter.rounding)
@@ -159,22 +168,17 @@ class RoundingEffects:
     def _worst_actual(
         self, name: PhaseSpecification, built: BuiltAntenna
     ) -> list[tuple[float, BuiltAntenna]]:
-        """At the landmarks, and where the codes scatter most, which takes no pattern to find."""
-
-        def scattered_db(each: BuiltAntenna) -> float:
-            exact = self._exact.built.steered_to(each.model.steer)
-            return float(power_to_db(_scattered_ratio(exact, each)))
-
+        """At the landmarks, and at the scans whose weights look worst."""
         found = self._worst_of(name, built, lambda each: self._actual(name, each))
         if not found:
             return found
-        each_s = 4e-4 + 5e-7 * built.layout.count
         try:
-            search = FigureSearch(built, scattered_db, each_s, self._scan_u)
-            if self._admits(name, search.cost_s(Effort.SCREEN, _BRIEF_S)):
-                search.run(Effort.SCREEN, budget_s=_BRIEF_S)
-                antenna = search.antenna_at(search.worst_index)
-                found.append((self._actual(name, antenna), antenna))
+            of_floor = name == "mean_sidelobe_db"
+            screen = RoundingScreen(self._exact.built, built, self._scan_u, of_floor=of_floor)
+            cost_s = screen.cost_s(Effort.THOROUGH, _BRIEF_S) + _LEADERS * _pattern_s(built)
+            if self._admits(name, cost_s):
+                screen.run(Effort.THOROUGH, budget_s=_BRIEF_S)
+                found += [(self._actual(name, each), each) for each in screen.leaders(_LEADERS)]
         except InputError as error:
             self.doubts[name] = error.message
         return found
@@ -183,7 +187,7 @@ class RoundingEffects:
         self, name: PhaseSpecification, built: BuiltAntenna, figure: Callable[[BuiltAntenna], float]
     ) -> list[tuple[float, BuiltAntenna]]:
         """Of a figure that changes slowly with the scan. Empty if it cannot be measured."""
-        each_s = lobe_search_s(built.pattern) + mean_power_s(built) + response_s(built)
+        each_s = _pattern_s(built)
         smooth = built is self._exact.built
         rings = _INNER_RINGS if name == "max_directivity_loss_db" and smooth else ()
         try:
@@ -243,6 +247,11 @@ class RoundingEffects:
         memory_bytes = 5e7 + 600 * self._exact.built.layout.count
         declare_cost(work_s=work_s, memory_bytes=memory_bytes, remedy="use fewer elements")
         return True
+
+
+def _pattern_s(built: BuiltAntenna) -> float:
+    """Estimated time for a mean figure at one scan."""
+    return lobe_search_s(built.pattern) + mean_power_s(built) + response_s(built)
 
 
 def _scattered_ratio(exact: BuiltAntenna, rounded: BuiltAntenna) -> float:
