@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -34,6 +35,20 @@ def test_importing_the_package_and_its_command_loads_no_numerics():
 def test_every_model_is_public(client):
     models = set(client.get("/openapi.json").json()["components"]["schemas"])
     assert models - set(beamwright_schemas.__all__) == set()
+
+
+def test_type_checkers_see_every_model():
+    stub = Path(beamwright_schemas.__file__).with_suffix(".pyi").read_text()
+    seen = {"__package__": "beamwright_schemas"}
+    exec(stub, seen)
+    models = {name: getattr(beamwright_schemas, name) for name in beamwright_schemas.__all__}
+    assert [name for name, model in models.items() if seen.get(name) is not model] == []
+
+
+@pytest.mark.parametrize("package", [beamwright, beamwright_schemas])
+def test_released_names_stay_public(package):
+    released = (Path(__file__).parent / "reference" / f"{package.__name__}_names.txt").read_text()
+    assert set(released.split()) - (set(package.__all__) & set(dir(package))) == set()
 
 
 def test_an_operation_gives_the_reply_of_its_route(post):
