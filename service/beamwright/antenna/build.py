@@ -48,6 +48,8 @@ class BuiltAntenna:
     feed: Feed
     radiation: Radiation
     taper_notices: list[Notice]
+    realized: tuple[Complexes, Pattern] | None = None
+    """The weights and pattern of one copy, where they are given instead of computed."""
 
     @cached_property
     def commanded(self) -> Floats:
@@ -77,7 +79,7 @@ class BuiltAntenna:
     @cached_property
     def weights(self) -> Complexes:
         """Realized, at the elements; the largest amplitude is 1."""
-        return self._scaled(self.drive.weights)
+        return self.realized[0] if self.realized else self._scaled(self.drive.weights)
 
     @cached_property
     def ideal_weights(self) -> Complexes:
@@ -85,6 +87,8 @@ class BuiltAntenna:
 
     @cached_property
     def pattern(self) -> Pattern:
+        if self.realized:
+            return self.realized[1]
         weights = self.weights
         with located(self.location):
             return self.radiation.pattern(weights)
@@ -114,20 +118,19 @@ class BuiltAntenna:
         feed = self.feed
         if isinstance(feed, FollowingFeed):
             feed = feed.aimed(_steering_vector(steer))
-        return replace(self, model=self.model.model_copy(update={"steer": steer}), feed=feed)
+        model = self.model.model_copy(update={"steer": steer})
+        return replace(self, model=model, feed=feed, realized=None)
 
     def operated_at(self, frequency_hz: float) -> "BuiltAntenna":
         model = self.model.model_copy(update={"operating_frequency_hz": frequency_hz})
         with located(self.location):
             ratio = frequency_ratio_of(model)
             radiation = _radiation(model, self.layout, self.wavelength, ratio)
-        return replace(self, model=model, frequency_ratio=ratio, radiation=radiation)
+        return replace(self, model=model, frequency_ratio=ratio, radiation=radiation, realized=None)
 
     def as_built(self, weights: Complexes, pattern: Pattern) -> "BuiltAntenna":
         """One copy of this design, whose errors gave it other realized weights and pattern."""
-        copy = replace(self)
-        vars(copy).update(weights=weights, pattern=pattern)
-        return copy
+        return replace(self, realized=(weights, pattern))
 
     def _scaled(self, weights: Complexes) -> Complexes:
         largest = np.abs(weights).max()
