@@ -15,10 +15,13 @@ from beamwright.operations.designs.families import Family
 from beamwright.operations.designs.tapering import Tapering, equipped
 from beamwright_schemas.studies.tolerances import BuildErrors
 
+# Without a cap, the search ends at this many times the rule's elements.
 _GROWTH = 4
 # A cap of more than this many times the rule's elements is too far off to count them exactly.
 _COUNTED_GROWTH = 16
+# How many times over the spare elements may be spent on saving phase bits.
 _MAX_SHARES = 3
+# Thorough searches take most of the time, so a family is given up after this many fail.
 _VERIFICATIONS = 8
 
 

@@ -1,4 +1,14 @@
-"""Specification in, verified array out."""
+"""Specification in, verified array out.
+
+Rules of thumb only say where to start; every choice is measured. Each family (a lattice with its
+tapers) is bisected for its smallest size with the finest hardware. In the leanest one, spare
+elements are traded for bits on a quick screen of scans, and the choice is then searched thoroughly;
+a failure makes the screen stricter (choice.py). Where that finds nothing, or no element is to
+spare, a census walks the sizes that bisection steps over (census.py). Last, needless bits go.
+
+A design that is `met` has passed the thorough search of its quantized pattern, and any yield by
+Monte Carlo. It is the leanest found, which does not prove that no leaner one exists.
+"""
 
 import math
 
@@ -29,7 +39,9 @@ from beamwright_schemas.warning_codes import WarningCode
 
 # The rules' allowance for the attenuator's effect on the sidelobes (Brock, section 7.4).
 _RULE_EFFECT_DB = 0.5
+# The array that shows what fails is tapered this far below the limit, to leave room for errors.
 _ATTEMPT_MARGIN_DB = 6.0
+# A miss this small may be the scatter of the searches and trials, so it is tried without limits.
 _NEAR_MISS_DB = 0.7
 _LIMITS = ("max_element_count", "max_phase_bits", "max_attenuator_bits")
 _REMEDIES = {

@@ -1,4 +1,14 @@
-"""A population of tabu walks over hardware codes, whose best states are measured in earnest."""
+"""Hardware codes with lower sidelobes than rounding gives.
+
+Rounding errors add up in some directions, and other codes nearby scatter them. Several tabu walks
+(walk.py) start from different roundings of the same beam, and score its sidelobes on samples while
+first-order guards hold the beam (guards.py). About ten times in a search, the best state is
+measured on the true pattern and the worst walks restart from the best. If the beam did not hold,
+the guards tighten.
+
+Only a state that was measured and accepted counts, so the beam keeps its limits, and the rounded
+codes stand if nothing beats them. The result need not be the optimum.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,7 +24,10 @@ from beamwright.core.work import report_progress
 _SQUARINGS = (2, 2, 3, 3, 3, 3, 3, 3, 4, 4)
 # After this many rounds without a record, a walk goes back to its last one.
 _PATIENCE = 4
-_SHARE = 0.92
+# The guards are estimates, so walks use this share of their room, and less after each refusal.
+_SHARE, _TIGHTENING = 0.92, 0.75
+# Measuring a state costs more than a round, so a search measures only this many records.
+_MEASUREMENTS = 10
 # A refused state that is lower by this many nepers (0.5 dB) is worth approaching in short walks.
 _WORTH_CREEPING = 0.06
 _CREEPS = 10
@@ -84,8 +97,7 @@ def search_codes(
     record_levels = np.full(len(starts), np.inf)
     refused_level = np.inf
     share, idle = _SHARE, np.zeros(len(starts), dtype=int)
-    # Measuring a state costs more than a round, so only some records are measured.
-    stride = -(-plan.rounds // 10)
+    stride = -(-plan.rounds // _MEASUREMENTS)
     for done in range(1, plan.rounds + 1):
         squarings = _SQUARINGS[(done - 1) * len(_SQUARINGS) // plan.rounds]
         now, found, levels = landscape.walk(now, plan.moves, share, squarings, rng)
@@ -102,7 +114,7 @@ def search_codes(
                 offered, offered_level = best, best_level
             else:
                 refused_level = min(refused_level, best_level)
-                best, best_level, share = offered, offered_level, share * 0.75
+                best, best_level, share = offered, offered_level, share * _TIGHTENING
                 record_levels[:] = np.inf
             # The worst walks give way to copies of the best.
             ranked = np.argsort(record_levels, kind="stable")

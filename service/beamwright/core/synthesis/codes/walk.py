@@ -18,9 +18,11 @@ from beamwright.core.work import checkpoint
 # A large array is searched a part at a time: this many channels against this many samples.
 MAX_CHANNELS = 192
 MAX_SAMPLES = 2048
+# Moves that are scored exactly; the estimate that picks them is only of second order.
 _SHORTLIST = 6
 # Nepers of sidelobe that a breach of 1 is worth.
 _PENALTY = 0.2
+# A move may not be undone for a random number of moves up to this, which breaks cycles.
 _LONGEST_TENURE = 20
 
 

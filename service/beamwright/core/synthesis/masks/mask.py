@@ -24,6 +24,9 @@ _EDGE_PER_LOBE = 32
 _OUTSIDE = 1e-6
 _MAX_REPLICA_EDGES = 8
 _MAX_MESH = 100_000
+# The check's grid reads a top far less than 3 dB low, so only those within 3 dB of a limit are
+# climbed. Those within 1.4 dB may bind after the next round, and join the solver's directions.
+_WORTH_CLIMBING, _CRITICAL = 0.7, 0.85
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +120,7 @@ class Mask:
         is_top = grid.uphill(np.where(limits.sidelobe, field, -1)[:size]) == np.arange(size)
         tops = np.flatnonzero(is_top_inside | (is_top & limits.sidelobe[:size]))
         near = _closeness(field, limits)
-        summits = search_for(pattern).climb(directions[tops[near[tops] > 0.7]])
+        summits = search_for(pattern).climb(directions[tops[near[tops] > _WORTH_CLIMBING]])
         directions = np.concatenate([directions, summits.directions])
         field = np.concatenate([field, np.sqrt(summits.power)])
         more = self.limits(summits.directions)
@@ -137,7 +140,7 @@ class Mask:
             float(field[peak]),
             float(level.max(where=limits.sidelobe, initial=0)),
             float(_passing(level, limits).max()),
-            directions[critical & (near > 0.85)],
+            directions[critical & (near > _CRITICAL)],
         )
 
     @cached_property

@@ -25,7 +25,8 @@ from beamwright.core.work import report_progress
 # A bound passed by less than this (0.01 dB) holds. The solvers aim further inside.
 TOLERANCE = 10 ** (0.01 / 20)
 AIM_INSIDE = 10 ** (0.03 / 20)
-_CONE_ROUNDS = 8
+# A cone program has settled when the true sidelobe is within 0.004 dB of that on its samples.
+_CONE_ROUNDS, _SETTLED = 8, 1.0005
 # Two directions this share of a lobe either side of the centre hold the pointing.
 _PAIR_STEP = 0.05
 # A pair whose fields differ by this share has the peak within about 0.5 % of a beamwidth.
@@ -121,7 +122,7 @@ class Rounds:
             found = self.measured(weights, rules)
             level = np.sqrt(power_of((responses @ found.weights).T))
             solved = level[limits.sidelobe].max()
-            if found.reading.violation <= TOLERANCE and found.reading.sidelobe <= solved * 1.0005:
+            if found.reading.violation <= TOLERANCE and found.reading.sidelobe <= solved * _SETTLED:
                 break
             directions = np.concatenate([directions, found.reading.critical])
         # The program holds the polarization at the centre, which a free peak can leave.

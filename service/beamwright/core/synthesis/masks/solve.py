@@ -1,4 +1,15 @@
-"""Weights for a mask: which starts, solvers and passes serve which problem."""
+"""Weights that keep a pattern within a mask, with the lowest sidelobe that it allows.
+
+The mask holds in every direction, but few of them bind. So each round solves on a set of samples,
+reads the true pattern, and adds its worst directions to the set (rounds.py). A pencil beam with
+free weights is a convex problem: a cone program solves a small one, and the augmented Lagrangian a
+large one. Shaped beams and phase-only weights are not convex, so several starts get a few rounds
+and the best goes on. If a bound is still passed, one pass seeks the least violation, and another
+the lowest sidelobe at that violation.
+
+Rounds are ranked on the true pattern, so no lobe hides between the solver's samples. A cone program
+that settles is optimal; otherwise the result is the best that was seen, and may miss the mask.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -14,7 +25,11 @@ from beamwright.core.types import Complexes, Floats
 
 # One value a round; see `descend`.
 _SOFTNESS = (0.5, 0.3, 0.2, 0.12, 0.08, 0.06, 0.05, 0.04, 0.03, 0.025, 0.02, 0.015, 0.01, 0.007)
-_TRIAL_ROUNDS = 4
+# Rounds that each of several starts gets. They are ranked by sidelobe times this power of the
+# violation, so that a decibel beyond a bound weighs as much as six of sidelobe.
+_TRIAL_ROUNDS, _VIOLATION_POWER = 4, 6
+# Estimated seconds for a round at effort 1, and the iterations that a round gets regardless.
+_ROUND_S, _ITERATIONS = 0.13, (35, 250)
 # A round of a plain pencil beam converges in about this many iterations, whatever the effort.
 _SETTLING_STEPS = 100
 
@@ -38,7 +53,7 @@ def plan_synthesis(radiator: Radiator, mask: Mask, *, convex: bool, effort: floa
     step_s = 3e-4 + 1.3 * map_s + 6e-8 * samples + 3e-7 * count
     read_s = 0.01 + 4 * chart.search.pattern.work_s(int(checked)) + 3e-7 * checked
     read_s += 0 if radiator.plain else 30 * map_s
-    iterations = max(round(effort * np.clip(0.13 / step_s, 35, 250)), 10)
+    iterations = max(round(effort * np.clip(_ROUND_S / step_s, *_ITERATIONS)), 10)
     starts = 1 if convex else int(np.clip(effort * 0.004 / step_s, 1, 5 * max(effort, 1)))
     # A mask takes one pass if it can be met, and three if not.
     rounds = len(_SOFTNESS) * (3 if mask.bounds else 1) + (starts > 1) * starts * _TRIAL_ROUNDS
@@ -106,13 +121,12 @@ def _from_several_starts(run: Rounds, starts: list[Found], rules: WeightRules) -
     if len(starts) == 1:
         return run.iterate(starts[0], rules, _SOFTNESS)
     tried = [run.iterate(start, rules, _SOFTNESS[:_TRIAL_ROUNDS]) for start in starts]
-    best = min(
-        tried,
-        key=lambda s: (
-            s.reading.sidelobe * max(s.reading.violation, 1) ** 6 * max(s.drift / HELD_DRIFT, 1)
-        ),
-    )
-    return run.iterate(best, rules, _SOFTNESS[2:])
+
+    def cost(found: Found) -> float:
+        violation = max(found.reading.violation, 1) ** _VIOLATION_POWER
+        return found.reading.sidelobe * violation * max(found.drift / HELD_DRIFT, 1)
+
+    return run.iterate(min(tried, key=cost), rules, _SOFTNESS[2:])
 
 
 def _fed_power(weights: Complexes) -> float:

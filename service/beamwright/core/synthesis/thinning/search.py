@@ -1,4 +1,12 @@
-"""Choosing which sites stay on, for the least peak sidelobe."""
+"""Choosing which sites stay on, for the least peak sidelobe.
+
+The start is a random draw from the wanted density. A large array first swaps sites in bulk, down
+the slope of a norm of its sidelobes. Tabu walks then swap one pair at a time (swaps.py): among all
+sites of a small array, which starts afresh when it stalls, or the most promising of a large one.
+
+Swaps keep the number of sites and any symmetry exactly. Levels here are those of samples, so the
+best few choices are returned for the caller to measure. None need be the optimum.
+"""
 
 from dataclasses import dataclass
 
@@ -13,7 +21,10 @@ from beamwright.core.work import report_progress
 # A large array is searched a part at a time: this many switches against this many samples.
 _MAX_SWITCHES = 256
 _MAX_SAMPLES = 2048
+# Samples can misjudge the order of close choices, so this many are measured.
 _FINALISTS = 8
+# Noise on the slopes, as a share of their spread, so that each round looks at other switches.
+_JITTER = 0.3
 # After this many rounds without a record, a small array starts afresh.
 _PATIENCE = 3
 
@@ -149,7 +160,7 @@ class Thinning:
             if len(samples) > _MAX_SAMPLES:
                 samples = np.sort(np.argpartition(-power_of(field), _MAX_SAMPLES)[:_MAX_SAMPLES])
             slopes = self._slopes(field, shares, beam)
-            slopes += slopes.std() * 0.3 * rng.standard_normal(len(on))
+            slopes += slopes.std() * _JITTER * rng.standard_normal(len(on))
             lit, dark, half = np.flatnonzero(on), np.flatnonzero(~on), _MAX_SWITCHES // 2
             chosen = np.r_[
                 lit[np.argsort(-slopes[lit])[:half]], dark[np.argsort(slopes[dark])[:half]]

@@ -12,7 +12,9 @@ from beamwright.core.work import checkpoint
 
 # β times the sidelobe level: the score is about as sharp as this power of the field.
 _SHARPNESS = 12
+# A swapped site rests for up to about this many moves, which breaks cycles.
 _LONGEST_TENURE = 6
+# The nearest of eight phases reads a field at most 0.7 dB low.
 _PHASES = 8
 # Each move looks at this many of the largest terms.
 _TERMS = 512
