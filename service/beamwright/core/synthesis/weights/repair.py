@@ -4,9 +4,9 @@ Mailloux, Phased Array Antenna Handbook, section 3.5, describes the aim. The wei
 sidelobe below a ratio to the beam form a convex cone. Each round finds the lobes that are too high,
 bounds each by a tangent plane, and projects the damaged weights onto the planes so far.
 
-The mask solver (core/synthesis/masks) cannot serve here. It seeks the lowest sidelobe outside a given
-region and forgets the old weights. A repair stays as near them as it can, needs no region, and also
-holds a difference beam's null and sets subarray ports.
+The mask solver (core/synthesis/masks) cannot serve here. It seeks the lowest sidelobe outside a
+given region and forgets the old weights. A repair stays as near them as it can, needs no region,
+and also holds a difference beam's null and sets subarray ports.
 """
 
 from collections.abc import Callable
