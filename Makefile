@@ -46,10 +46,10 @@ lint: $(VENV)/.extra-lint ## check style, types and import rules
 bench: $(VENV)/.extra-bench ## time the speed targets
 	"$(BIN)/python" -m tests.benchmarks $(ARGS)
 
-openapi: $(VENV)/.base ## rewrite openapi/openapi.json and docs/routes.md
+openapi: $(VENV)/.base ## rewrite openapi/openapi.json, docs/routes.md and docs/warnings.md
 	"$(BIN)/python" -m tools.generate
 
-check-openapi: $(VENV)/.base ## fail if those two are stale, or the API breaks the baseline
+check-openapi: $(VENV)/.base ## fail if those are stale, or the API breaks the baseline
 	"$(BIN)/python" -m tools.generate --check
 	"$(BIN)/python" -m tools.compatibility openapi/baseline.json openapi/openapi.json
 

@@ -86,7 +86,7 @@ def test_quoted_names_exist():
     sources = [path for root in ("service", "schemas") for path in (ROOT / root).rglob("*.py")]
     known = set(re.findall(r"\w+", " ".join(path.read_text(encoding="utf-8") for path in sources)))
     # These also quote the headings of users' files, Compose's keys and another library.
-    foreign = {"files.md", "deployment.md", "performance.md"}
+    foreign = {"imports.md", "deployment.md", "performance.md"}
     quoted = {
         name
         for page in PAGES
@@ -116,7 +116,7 @@ def test_the_readme_quotes_its_reply(post):
 
 
 def test_the_table_of_tapers(post):
-    text = (ROOT / "docs/tapers.md").read_text(encoding="utf-8").replace("\N{MINUS SIGN}", "-")
+    text = (ROOT / "docs/apertures.md").read_text(encoding="utf-8").replace("\N{MINUS SIGN}", "-")
     fields = re.findall(r"`(\w+)`", re.search(r"^\| Shape .*", text, re.MULTILINE)[0])
     rows = re.findall(r"^\| (line|circle) \| `(\w+)`[^|]*\| (.*) \|$", text, re.MULTILINE)
     assert rows

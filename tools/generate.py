@@ -1,12 +1,15 @@
-"""Write openapi/openapi.json and docs/routes.md, or with --check fail if they are stale."""
+"""Write the OpenAPI document and the generated pages, or with --check fail if they are stale."""
 
+import inspect
 import json
+import re
 import sys
 from collections import defaultdict
 from pathlib import Path
 
 from beamwright.api.app import create_app
 from beamwright.api.calls import discover
+from beamwright_schemas.warning_codes import WarningCode
 
 ROOT = Path(__file__).parent.parent
 
@@ -32,6 +35,25 @@ _SERVICE_ROUTES = """
 | `GET /v1/limits` | The size limits in force |
 """
 
+_WARNINGS = """# Warnings
+
+Every JSON result has `warnings`, for what is legal but probably unwanted. A warning's `message`
+gives the figures and a remedy, and may change. Its `code` is stable, but later versions add codes,
+so let a program pass over one that it does not know. `make openapi` writes this page.
+"""
+
+
+def warning_index() -> str:
+    page = _WARNINGS
+    for group, code in re.findall(
+        r"^    (?:# (.*)|(\w+) = )", inspect.getsource(WarningCode), re.M
+    ):
+        if group:
+            page += f"\n## {group}\n\n| Code | Meaning |\n|---|---|\n"
+        else:
+            page += f"| `{code}` | {WarningCode[code].value} |\n"
+    return page
+
 
 def route_index() -> str:
     rows = defaultdict(list)
@@ -54,6 +76,7 @@ def main() -> None:
     files = {
         "openapi/openapi.json": json.dumps(create_app().openapi(), indent=2) + "\n",
         "docs/routes.md": route_index(),
+        "docs/warnings.md": warning_index(),
     }
     for name, text in files.items():
         path = ROOT / name
