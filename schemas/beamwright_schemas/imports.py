@@ -63,7 +63,11 @@ class ElementImportOptions(_TableOptions):
     block: Count | None = None
     """Which of the file's patterns, counted from 1, where frequencies do not tell them apart."""
     quantity: TableQuantity | None = None
-    """What the file's power is, in place of what was detected."""
+    """What the file's power is, in place of what was detected. `field` keeps a file's volts, and
+    with them the levels between the ports of one model."""
+    incident_power_w: float | None = Field(default=None, ge=1e-15, le=1e15)
+    """The power in watts that was sent to the port. Turns r times E, in peak volts, into
+    realized gain."""
     co_polar_axis: Literal["x", "y"] | None = None
     """The axis of a table's co-polar columns (Ludwig 3); the cross-polar ones lie along the other.
     Without it, such a table keeps only its total power."""

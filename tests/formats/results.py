@@ -1,6 +1,13 @@
-"""Parts of an import's JSON as arrays."""
+"""The example files, and parts of an import's JSON as arrays."""
+
+from pathlib import Path
 
 import numpy as np
+
+
+def example(name):
+    """Files made from closed forms. Most hold an x-polarized field of cos²θ, which has 10 dBi."""
+    return (Path(__file__).parents[1] / "reference" / "files" / name).read_bytes()
 
 
 def matrix(parts):

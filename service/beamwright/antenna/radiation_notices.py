@@ -133,6 +133,15 @@ def radiation_notices(
                 "field elsewhere, which overstates directivity and leaves lobes at the edge "
                 "in doubt"
             )
+    tables = tables_of(antenna.element)
+    # A coupling matrix tells each port's accepted power, and so restores the levels of gains.
+    own_power = ("directivity", "gain") if ports is None else ("directivity",)
+    if len(grids) > 1 and tables[0].power_db is None and tables[0].quantity in own_power:
+        found[WarningCode.port_levels_lost] = (
+            f"each embedded table of {tables[0].quantity} refers to its own port's power, which "
+            "loses the levels between ports; import the files with quantity=field, or with "
+            "incident_power_w, or export realized gain"
+        )
     stated = {"element table": [table.frequency_hz for table in tables_of(antenna.element)]}
     coupling = antenna.coupling
     if ports is not None and coupling is not None and not isinstance(coupling, InducedEmfCoupling):

@@ -40,10 +40,17 @@ class Field:
     basis: tuple[str, str] | None
     quantity: TableQuantity
     unit: str | None
+    size: Source
+    """The column that gives `values` their scale."""
     gain: Floats | None = None
     """A total that gives components in volts, or of a lesser quantity, their level."""
-    normalized: bool = False
-    """The heading says that the levels are relative."""
+
+    @property
+    def in_volts(self) -> bool:
+        meaning = self.size.meaning
+        unit = (meaning.unit or "linear").removesuffix("/m")
+        plain = meaning.measure == "volts" and unit in ("linear", "db")
+        return not meaning.normalized and (plain or unit in (*_VOLTS, "dbv"))
 
 
 def field_of(sources: list[Source], header: Line, options: ElementImportOptions) -> Field:
@@ -84,20 +91,21 @@ def field_of(sources: list[Source], header: Line, options: ElementImportOptions)
             values = np.stack([first[1], second[1]], axis=-1)
             if total and (first[0].meaning.measure, first[0].meaning.part) == (None, "magnitude"):
                 values = _rounded_as(amplitude(total), values)
-                return Field(values, basis, _quantity(total), _unit(first[0]))
+                return Field(values, basis, _quantity(total), _unit(first[0]), total)
             if total and _RICHNESS.index(_quantity(total)) > _RICHNESS.index(_quantity(first[0])):
-                return Field(values, basis, _quantity(total), "dBi", amplitude(total) ** 2)
-            return Field(values, basis, _quantity(first[0]), _unit(first[0]))
+                return Field(
+                    values, basis, _quantity(total), "dBi", first[0], amplitude(total) ** 2
+                )
+            return Field(values, basis, _quantity(first[0]), _unit(first[0]), first[0])
     dropped = ("total", "total") if any(s.meaning.part != "magnitude" for s in sources) else None
     if total:
-        size, normalized = amplitude(total), total.meaning.normalized
-        return Field(size[:, None] + 0j, dropped, _quantity(total), _unit(total), None, normalized)
+        return Field(amplitude(total)[:, None] + 0j, dropped, _quantity(total), _unit(total), total)
     for basis in _BASES:
         one, other = (find(name, "magnitude") for name in basis)
         if one and other:
             _require_one_scale(one, other, header)
             size = np.hypot(amplitude(one), amplitude(other))
-            return Field(size[:, None] + 0j, dropped, _quantity(one), _unit(one))
+            return Field(size[:, None] + 0j, dropped, _quantity(one), _unit(one), one)
     raise fault(
         header,
         f"{listed([source.column.label for source in sources])} hold(s) only part of the field; "

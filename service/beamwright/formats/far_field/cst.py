@@ -91,7 +91,7 @@ def _pattern(
 ) -> FarField:
     table = number_rows(rows, 6, "phi, theta, and Re and Im of Etheta and of Ephi")
     pattern = on_grid(table[:, 1], table[:, 0], pairs(table[:, 2:]), [row.number for row in rows])
-    pattern = replace(pattern, unit="V", notices=notices)
+    pattern = replace(pattern, unit="V", notices=notices, per_volt=1.0)
     if min(radiated_w, stimulated_w) < 1e-15:
         return pattern
     # Other programs write this format with made-up powers, so the fields must bear them out.
@@ -104,5 +104,5 @@ def _pattern(
             "the pattern gives directivity but no gain"
         )
         return pattern.with_notices(WarningCode.power_mismatch.notice(message))
-    values = pattern.values * np.sqrt(GAIN_PER_SQUARE_VOLT / stimulated_w)
-    return replace(pattern, values=values, quantity="realized_gain")
+    realized = pattern.times(np.sqrt(GAIN_PER_SQUARE_VOLT / stimulated_w))
+    return replace(realized, quantity="realized_gain")

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import groupby
 
@@ -97,9 +98,11 @@ def _pattern(header: list[Line], entries: dict[str, Line], rows: list[Line]) -> 
     power = power_from_db(table[:, names.index(total)]) if total else None
     values = pairs(table[:, [names.index(name) for name in _FIELDS if polarized]])
     # Some writers fill the field columns with zeros.
-    if power is not None and not values.any():
+    per_volt = 1.0 if values.any() else None
+    if power is not None and not per_volt:
         values = power[:, None] ** 0.5 + 0j
     pattern = on_grid(theta_deg, phi_deg, values, [row.number for row in rows])
+    pattern = replace(pattern, per_volt=per_volt)
     if total and power is not None:
         pattern = pattern.scaled_to(
             float(power.max()), _RESULTS.get(total.removesuffix("total"), quantity)

@@ -91,7 +91,7 @@ def _pattern(
     values = pairs(number_rows(rows, 4, "Re and Im of Etheta and of Ephi"))
     theta_deg, phi_deg = np.meshgrid(np.linspace(*theta), np.linspace(*phi), indexing="ij")
     pattern = on_grid(theta_deg.ravel(), phi_deg.ravel(), values, [row.number for row in rows])
-    return replace(pattern, unit="V")
+    return replace(pattern, unit="V", per_volt=1.0)
 
 
 def write_ffd(pattern: FarField, frequency_hz: float | None) -> bytes:

@@ -33,6 +33,8 @@ class FarField:
     unit: str | None = None
     """As the file states it."""
     notices: list[Notice] = field(default_factory=list)
+    per_volt: float | None = None
+    """The value that stands for r·E = 1 V; None if the file holds no volts."""
 
     @property
     def power(self) -> Floats:
@@ -45,7 +47,11 @@ class FarField:
         """Fields in volts, brought to the level that the file's gain column gives."""
         strongest = float(self.power.max())
         scale = np.sqrt(peak_power) / np.sqrt(strongest) if strongest > 0 else 1.0
-        return replace(self, values=self.values * scale, quantity=quantity, unit="dBi")
+        return replace(self.times(scale), quantity=quantity, unit="dBi")
+
+    def times(self, scale: float) -> "FarField":
+        per_volt = self.per_volt * scale if self.per_volt else None
+        return replace(self, values=self.values * scale, per_volt=per_volt)
 
 
 @dataclass(frozen=True)

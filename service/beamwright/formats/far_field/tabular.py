@@ -222,11 +222,12 @@ def _pattern(
         )
     pattern = on_grid(theta_deg[rows], phi_deg[rows], field.values[rows], line_numbers)
     pattern = replace(pattern, quantity=field.quantity, unit=field.unit, notices=notices)
+    pattern = replace(pattern, per_volt=1.0 if field.in_volts else None)
     pattern = settled_basis(pattern, field.basis, options.co_polar_axis)
     if field.gain is not None:
         return pattern.scaled_to(float(field.gain[rows].max()), field.quantity)
     at_zero = field.quantity != "field" and field.unit == "dB" and pattern.power.max() == 1
-    if field.normalized or at_zero:
+    if field.size.meaning.normalized or at_zero:
         message = "the levels are relative to a peak of 0 dB, so the pattern gives no gain"
         return replace(pattern, quantity="field").with_notices(
             WarningCode.normalized_pattern.notice(message)

@@ -11,6 +11,7 @@ from beamwright.core.engine.quadrature import unit_rule
 from beamwright.core.errors import InputError
 from beamwright.core.units import power_to_db, squared_magnitude
 from beamwright.core.work import checkpoint
+from beamwright.formats.far_field.levels import at_level
 from beamwright.formats.far_field.reader import read_far_field
 from beamwright.formats.far_field.samples import FarField
 from beamwright.formats.frequencies import choose_block
@@ -46,8 +47,8 @@ def import_element(data: bytes, options: ElementImportOptions) -> ElementImportR
     index, notices = choose_block(
         frequencies_hz, [block.first_line for block in found], options.frequency_hz, options.block
     )
-    pattern = found[index].read()
-    quantity = options.quantity or pattern.quantity
+    pattern = at_level(found[index].read(), options.quantity, options.incident_power_w)
+    quantity = pattern.quantity
     element = _table_element(pattern, quantity, frequencies_hz[index] or options.frequency_hz)
     try:
         grid = grid_of(element)
@@ -57,7 +58,7 @@ def import_element(data: bytes, options: ElementImportOptions) -> ElementImportR
 
     peak = _strongest(pattern)
     if directivity_dbi is not None and quantity != "field" and file_format != "msi":
-        notices += _level_notices(peak.level_db, directivity_dbi, quantity)
+        notices += _level_notices(peak.level_db, directivity_dbi, pattern)
     notices += _coverage_notices(grid) + sample_notices(pattern, grid)
     checkpoint()
     theta_deg, phi_deg = (
@@ -159,13 +160,14 @@ def _directivity_dbi(grid: SphereGrid) -> float:
     return float(power_to_db(peak_power / max(mean_power, 1e-20 * peak_power)))
 
 
-def _level_notices(level_db: float, directivity_dbi: float, quantity: str) -> list[Notice]:
+def _level_notices(level_db: float, directivity_dbi: float, pattern: FarField) -> list[Notice]:
     """Gain cannot exceed directivity, and a table of directivity must agree with itself."""
     excess_db = level_db - directivity_dbi
-    if (abs(excess_db) if quantity == "directivity" else excess_db) < _LEVEL_SLACK_DB:
+    if (abs(excess_db) if pattern.quantity == "directivity" else excess_db) < _LEVEL_SLACK_DB:
         return []
+    suspects = "incident_power_w, the unit" if pattern.per_volt else "the unit"
     message = (
         f"the file's peak of {level_db:.2f} dBi does not fit the {directivity_dbi:.2f} dBi of "
-        "directivity that its shape gives; check the unit and the grid, or set quantity=field"
+        f"directivity that its shape gives; check {suspects} and the grid, or set quantity=field"
     )
     return [WarningCode.level_mismatch.notice(message)]
