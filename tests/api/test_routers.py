@@ -8,6 +8,8 @@ import pytest
 from fastapi import Depends, FastAPI, Header, HTTPException, Request
 from fastapi.testclient import TestClient
 
+from beamwright import InputError
+from beamwright.api.app import create_app
 from beamwright.api.routes import analysis, imports, studies
 from beamwright.api.running.runner import Runner
 from beamwright.api.settings import Settings
@@ -91,3 +93,15 @@ def test_the_host_can_set_keys_and_limits():
     assert "X-API-Key" in client.post("/rf/v1/analysis", json=LINE).json()["detail"]
     response = client.post("/rf/v1/analysis", json=LINE, headers={"X-API-Key": "secret"})
     assert response.status_code == 422
+
+
+def test_a_route_added_to_our_application_gets_our_errors():
+    app = create_app(calls=())
+
+    @app.get("/own")
+    def own(count: int):
+        raise InputError("too many", "total")
+
+    for count, location in (("many", "count"), (3, "total")):
+        response = TestClient(app).get(f"/own?count={count}")
+        assert (response.status_code, response.json()["errors"][0]["location"]) == (422, location)

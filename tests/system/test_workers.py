@@ -101,6 +101,7 @@ def test_many_large_bodies_stay_within_the_budget(server, served):
 def test_the_deadline_kills_work_that_has_no_checkpoint_and_no_other(unruly):
     pid, before = pid_of(unruly), workers_of(os.getpid())
     assert unruly.post("/v1/unruly", json={"then": "hang"}).status_code == 504
+    wait_until(lambda: not psutil.pid_exists(pid), 10)
     assert [worker.pid for worker in before if not is_alive(worker)] == [pid]
     assert pid_of(unruly) != pid
 

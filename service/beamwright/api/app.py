@@ -8,6 +8,7 @@ from difflib import get_close_matches
 from typing import Any
 
 from fastapi import APIRouter, FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
 from prometheus_client import CONTENT_TYPE_LATEST
 from starlette.exceptions import HTTPException
 from starlette.middleware.cors import CORSMiddleware
@@ -15,11 +16,12 @@ from starlette.middleware.cors import CORSMiddleware
 from beamwright.api.calls import Call, discover, subject_routers
 from beamwright.api.dependencies import runner_of
 from beamwright.api.openapi import documented_app
-from beamwright.api.problems import Refusal
+from beamwright.api.problems import Refusal, as_refusal, invalid
 from beamwright.api.routing import Router
 from beamwright.api.running.runner import Runner
 from beamwright.api.settings import Settings
 from beamwright.api.telemetry import Metrics, Telemetry
+from beamwright.core.errors import InputError
 from beamwright.version import VERSION
 from beamwright_schemas import HealthResult, LimitsResult
 
@@ -52,6 +54,7 @@ def create_app(
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         if runner.pool:
+            app.openapi()  # FastAPI prepares its routes for this, or else for the first request
             await asyncio.to_thread(runner.pool.wait_until_warm)
         yield
         await asyncio.to_thread(runner.close)
@@ -64,7 +67,8 @@ def create_app(
     app.state.paths = frozenset([*_PAGES, *(path for call in calls for path in call.paths)])
     for router in (_service, *routers):
         app.include_router(router)
-    app.add_exception_handler(HTTPException, _problem)  # type: ignore[arg-type]
+    for kind in (HTTPException, RequestValidationError, InputError):
+        app.add_exception_handler(kind, _problem)
     if settings.cors_origins:
         app.add_middleware(
             CORSMiddleware,
@@ -102,7 +106,12 @@ async def get_metrics(request: Request) -> Response:
     return Response(text, media_type=CONTENT_TYPE_LATEST)
 
 
-async def _problem(request: Request, error: HTTPException) -> Response:
+async def _problem(request: Request, error: Exception) -> Response:
+    # These two come only from routes that a program has added to the application.
+    if isinstance(error, RequestValidationError):
+        error = invalid([InputError(e["msg"], str(e["loc"][-1])) for e in error.errors()])
+    if not isinstance(error, HTTPException):
+        return as_refusal(error).response()
     detail = error.detail
     if error.status_code == 404:
         close = get_close_matches(request.scope["path"][:200], request.app.state.paths, n=1)

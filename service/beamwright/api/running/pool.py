@@ -6,6 +6,7 @@ executor is not used, because that fails all of its tasks when one process dies.
 
 import atexit
 import logging
+import multiprocessing
 import os
 import signal
 import threading
@@ -78,10 +79,10 @@ class _Worker:
                 self.is_free = kind not in ("admit", "progress")
 
     def kill(self) -> None:
+        """Without waiting, since a large process takes a while to give back its memory."""
         if self.process.is_alive():
             with suppress(OSError):  # on Windows, any signal ends a process
                 os.kill(self.process.pid, getattr(signal, "SIGKILL", signal.SIGTERM))
-        self.process.join()
 
 
 class Pool:
@@ -142,6 +143,7 @@ class Pool:
         self._keeper.join()
         for worker in (*self._starting, *self._idle, *self._busy):
             worker.kill()
+            worker.process.join()
         self._starting, self._idle = [], []
 
     def _has_idle(self) -> bool:
@@ -159,6 +161,7 @@ class Pool:
             with self._changed:
                 self._capacity.warm_workers = len(self._idle) + len(self._busy)
                 self._changed.notify_all()
+            multiprocessing.active_children()  # reaps those that were killed
             time.sleep(2 * _POLL_S)
 
     def _adjust(self, wanted: int) -> None:
