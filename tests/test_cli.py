@@ -13,6 +13,7 @@ from tests.api.probe import CALLS, probe_client
 def run(tmp_path, monkeypatch, capsys):
     """run(body, route, *options): exit status, stdout and stderr."""
     monkeypatch.setattr(commands, "discover", lambda: CALLS)
+    monkeypatch.setattr(commands, "calls_of", lambda _: CALLS)
     monkeypatch.chdir(tmp_path)
 
     def run(body, route, *options):

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from beamwright.api.calls import Call, discover
+from beamwright.api.calls import Call, calls_of, discover, subject_routers
 from beamwright.api.problems import Refusal, as_refusal
 from beamwright.api.settings import Settings, unknown_variables
 from beamwright.core.errors import InputError
@@ -116,12 +116,12 @@ def _run(arguments: argparse.Namespace) -> None:
 
 def _find(route: str) -> Call:
     path = "/v1/" + route.strip("/").removeprefix("v1/").removesuffix("/stream")
-    calls = {call.route.path: call for call in discover()}
-    if path not in calls:
-        close = get_close_matches(path, calls, n=1)
-        hint = f" (did you mean {close[0]}?)" if close else ""
-        raise UsageError(f"there is no route {path}{hint}; `beamwright routes` lists them all")
-    return calls[path]
+    for call in calls_of(subject_routers(path)):
+        if call.route.path == path:
+            return call
+    close = get_close_matches(path, [call.route.path for call in discover()], n=1)
+    hint = f" (did you mean {close[0]}?)" if close else ""
+    raise UsageError(f"there is no route {path}{hint}; `beamwright routes` lists them all")
 
 
 class ProgressBar(Supervisor):

@@ -74,7 +74,7 @@ def test_the_bytes_depend_on_neither_size_nor_thread_variables(served, client, p
 
 
 def test_a_long_result_ends_a_stream(served):
-    body = {"antenna": antenna(32), "beams": [{"theta_deg": n / 4} for n in range(300)]}
+    body = {"antenna": antenna(32), "beams": [{"theta_deg": n / 5} for n in range(400)]}
     plain = served.post("/v1/beam-tables", json=body)
     assert len(plain.content) > PIECE_BYTES
     last = served.post("/v1/beam-tables/stream", json=body).text.splitlines()[-1]

@@ -45,7 +45,7 @@ def create_app(
     """
     settings = settings or Settings()
     runner = Runner(settings, processes=may_fork)  # first, so that its workers import as we do
-    routers = subject_routers() if calls is None else [given := Router()]
+    routers = [*subject_routers()] if calls is None else [given := Router()]
     for call in calls or ():
         given.add_call(call)
     calls = discover() if calls is None else calls

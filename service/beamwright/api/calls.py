@@ -4,7 +4,7 @@ import importlib
 import inspect
 import pkgutil
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from typing import Any, get_type_hints
 
@@ -23,17 +23,21 @@ from beamwright_schemas.base import Model
 _FORMATS = ("csv", "ffd", "msi", "npz", "png", "svg")
 
 
-def subject_routers() -> list[APIRouter]:
-    modules = pkgutil.iter_modules(routes.__path__, f"{routes.__name__}.")
-    return [importlib.import_module(module.name).router for module in modules]
+def subject_routers(likely: str = "") -> Iterator[APIRouter]:
+    """Each is imported at its turn, and a subject that the path `likely` names comes first."""
+    names = [module.name for module in pkgutil.iter_modules(routes.__path__)]
+    for name in sorted(names, key=lambda name: name.replace("_", "-") not in likely):
+        yield importlib.import_module(f"{routes.__name__}.{name}").router
+
+
+def calls_of(routers: Iterable[APIRouter]) -> Iterator["Call"]:
+    return (call for router in routers for call in getattr(router, "calls", ()))
 
 
 @cache
 def discover() -> tuple["Call", ...]:
     """The call behind every route that computes."""
-    served = [route for router in subject_routers() for route in router.routes]
-    endpoints = [getattr(route, "endpoint", None) for route in served]
-    return tuple(dict.fromkeys(e.call for e in endpoints if e and hasattr(e, "call")))
+    return tuple(calls_of(subject_routers()))
 
 
 class Call:

@@ -37,6 +37,7 @@ class Router(APIRouter):
         keys = Security(require_key)
         super().__init__(prefix=prefix, route_class=OperationRoute, dependencies=[keys])
         self._tag = tag
+        self.calls: list[Call] = []
 
     def add(self, path: str, operation: Callable[..., Any], example: Any, **options: Any) -> None:
         """Serve an operation. `Route` explains the arguments and lists the options."""
@@ -44,6 +45,7 @@ class Router(APIRouter):
         self.add_call(Call(Route(self.prefix + path, operation, tag, example, **options)))
 
     def add_call(self, call: Call) -> None:
+        self.calls.append(call)
         for path, stream in call.paths.items():
             register = self.post(path.removeprefix(self.prefix), **_documentation(call, stream))
             register(_endpoint(call, stream))
@@ -95,7 +97,7 @@ def _endpoint(call: Call, stream: bool) -> Callable[..., Any]:
         Parameter(name, Parameter.KEYWORD_ONLY, annotation=annotation, default=None)
         for name, annotation in {"request": Request, **fields}.items()
     ]
-    vars(endpoint).update(call=call, __signature__=Signature(parameters))
+    vars(endpoint)["__signature__"] = Signature(parameters)
     return endpoint
 
 
