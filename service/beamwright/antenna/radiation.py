@@ -31,6 +31,8 @@ from beamwright_schemas.antenna.coupling import InducedEmfCoupling
 from beamwright_schemas.antenna.elements import EmbeddedElement
 from beamwright_schemas.base import Notice
 
+_ONE_ELEMENT = layout_of(np.zeros((1, 3)))
+
 
 @dataclass(frozen=True, eq=False)
 class Radiation:
@@ -56,7 +58,7 @@ class Radiation:
     @cached_property
     def element_mean_power(self) -> float:
         """Over the sphere. Of a gain table, it is the element's efficiency."""
-        alone = Radiation(layout_of(np.zeros((1, 3))), self.element)
+        alone = Radiation(_ONE_ELEMENT, self.element)
         return alone._radiating(np.ones(1, dtype=complex)).mean_power()
 
     def pattern(self, weights: Complexes) -> Pattern:
