@@ -8,30 +8,26 @@ from typing import NamedTuple
 import numpy as np
 
 from beamwright.antenna.build import BuiltAntenna
-from beamwright.antenna.radiation import Radiation
 from beamwright.core.engine.displaced import Displaced, DisplacedFactor, DisplacedSum
 from beamwright.core.engine.pattern import Pattern
 from beamwright.core.engine.shared_element import SharedElementPattern
 from beamwright.core.engine.transforms import BLOCK
 from beamwright.core.errors import InputError, TooLargeError, located
-from beamwright.core.geometry.layout import Layout
 from beamwright.core.metrics.batch.fields import MAX_DISPLACEMENT, FlatBatch, FlatLattice
 from beamwright.core.metrics.batch.lobes import beam_reach, find_lobes, search_work_s
 from beamwright.core.metrics.lobes import LobeFinder, Region
 from beamwright.core.studies.build_errors import ErrorModel
 from beamwright.core.types import Bools, Complexes, Floats
-from beamwright.core.units import phasor, squared_magnitude
+from beamwright.core.units import squared_magnitude
 from beamwright.core.work import blocks, checkpoint
 from beamwright.measure.batches import chunks_of, flat_lattice_of
 from beamwright.measure.beam_lobes import BeamLobes, aim_of, beam_lobes, lobe_search_s
 from beamwright.measure.main_beam import region_of
+from beamwright.measure.moved_power import MovedPower, moved
 from beamwright_schemas.analysis import BeamType
 from beamwright_schemas.main_beam import MainBeamRegion
 
 _CHUNK_CELLS, _CHUNK_TRIALS, _CHUNK_S = 1 << 18, 256, 0.4
-# The radiated power takes a displacement as its phase error at the beam. With so few elements that
-# does not average out, and the true integral is cheap.
-_FEW_ELEMENTS = 32
 
 
 class Outcomes(NamedTuple):
@@ -68,16 +64,16 @@ class Trials:
         outcomes, sure = self._batched(weights, displacement)
         for index in np.flatnonzero(~sure):
             checkpoint()
-            moved = None if displacement is None else displacement[index]
+            moves = None if displacement is None else displacement[index]
             with located(self.built.location):
-                outcomes.aim[index], *powers = self._searched(weights[index], moved)
+                outcomes.aim[index], *powers = self._searched(weights[index], moves)
             for values, power in zip(outcomes[1:4], powers, strict=True):
                 values[index] = power
-        if displacement is not None and self.integrates_moves:
-            for index in np.flatnonzero(sure):
-                checkpoint()
-                pattern = self._moved(displacement[index]).pattern(weights[index])
-                outcomes.mean_power[index] = max(pattern.mean_power(), 1e-300)
+        if displacement is not None:
+            alive = weights.any(axis=1)
+            with located(self.built.location):
+                radiated = self._moved_power(weights[alive], displacement[alive])
+            outcomes.mean_power[alive] = np.maximum(radiated, 1e-300)
         if self.cut is None:
             return outcomes
         return outcomes._replace(cut_power=self._cut_power(self.cut, weights, displacement))
@@ -96,8 +92,8 @@ class Trials:
         each_s = 3e-5 + 1e-7 * count
         if self._flat is not None:
             each_s += search_work_s(self._flat) * (1 + 300 * max(self.errors.position_rms))
-        if self.integrates_moves:
-            each_s += 1e-3 + 2.5e-8 * count**2 * (5 * self.built.pattern.span.diameter + 32)
+        if self._moves:
+            each_s += self._moved_power.each_s
         if self.cut is not None:
             each_s += len(self.cut) * (1e-7 + count * (4e-8 if self._moves else 2e-9))
         return each_s
@@ -117,11 +113,9 @@ class Trials:
     def chunks(self, count: int, each_s: float) -> list[range]:
         return chunks_of(count, min(_CHUNK_TRIALS, _CHUNK_CELLS / self._cells, _CHUNK_S / each_s))
 
-    @property
-    def integrates_moves(self) -> bool:
-        """Whether the radiated power is that of the displaced positions themselves."""
-        few = self.built.layout.count <= _FEW_ELEMENTS
-        return self._moves and few and self.built.radiation.embedded is None
+    @cached_property
+    def _moved_power(self) -> MovedPower:
+        return MovedPower(self.built.radiation, self.errors.position_rms)
 
     @property
     def _moves(self) -> bool:
@@ -196,13 +190,10 @@ class Trials:
                     lobes.grating_lobes,
                     lambda tops: on_flank(tops) | (region(tops) if region else False),
                 )
-            assert displacement is not None
-            if self.integrates_moves:
-                pattern = self._moved(displacement).pattern(weights)
-            else:
-                pattern = built.radiation.pattern(weights * phasor(displacement @ beam))
         sidelobe_power = sidelobe.power if sidelobe else 0.0
-        return aim, lobes.peak.power, sidelobe_power, max(pattern.mean_power(), 1e-300)
+        # The caller integrates displaced copies together.
+        mean_power = pattern.mean_power() if displacement is None else 0.0
+        return aim, lobes.peak.power, sidelobe_power, max(mean_power, 1e-300)
 
     def _lobes(self, copy: BuiltAntenna, region: Region | None) -> BeamLobes:
         if self.nominal.difference is None:
@@ -224,17 +215,12 @@ class Trials:
         in_plane = pattern.span.rank == 2 and abs(beam @ pattern.span.axes[2]) < 1e-3
         solid = pattern.span.rank == 3 or (in_plane and not len(pattern.periods))
         if solid and radiation.embedded is None:
-            return self._moved(displacement).pattern(weights)
+            return moved(radiation, displacement).pattern(weights)
         if isinstance(pattern, SharedElementPattern):
             return DisplacedFactor(pattern, displacement, beam)
         if radiation.network is not None:
             weights, radiation = radiation.network.radiated(weights), replace(radiation, ports=None)
         return DisplacedSum(pattern, radiation.responses, weights, displacement, beam)
-
-    def _moved(self, displacement: Floats) -> Radiation:
-        radiation = self.built.radiation
-        positions, frames = radiation.layout.positions + displacement, radiation.layout.frames
-        return replace(radiation, layout=Layout(positions, None, frames))
 
     def _cut_power(self, cut: Floats, weights: Complexes, displacement: Floats | None) -> Floats:
         power = np.zeros((len(weights), len(cut)))
@@ -244,6 +230,6 @@ class Trials:
                 power[:, part] = squared_magnitude(field).sum(axis=2)
             return power
         for index in np.flatnonzero(weights.any(axis=1)):
-            moved = None if displacement is None else displacement[index]
-            power[index] = self._pattern(weights[index], moved).power(cut)
+            moves = None if displacement is None else displacement[index]
+            power[index] = self._pattern(weights[index], moves).power(cut)
         return power

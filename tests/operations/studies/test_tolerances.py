@@ -297,16 +297,9 @@ def test_refusals(refused, change, location, words):
     assert words in error["message"]
 
 
-@pytest.mark.parametrize(("height_rms", "warned"), [(0, True), (0.05, False)])
-def test_uneven_displacements_warn_of_the_directivity_loss(post, height_rms, warned):
-    errors = {"position_rms": 0.05, "height_rms": height_rms}
-    result = post(PATH, {"antenna": antenna(plane(6, 6)), "errors": errors, "trials": 1})
-    assert ("outside_validity" in codes(result)) == warned
-
-
-@pytest.mark.parametrize("exponent", [None, 1])
-def test_few_displaced_elements_get_their_true_directivity(post, exponent):
-    model = antenna(plane(4, 4), None, 25, **({"element": COSINE} if exponent else {}))
+@pytest.mark.parametrize(("count", "exponent"), [(3, None), (4, 1), (8, None), (8, 1)])
+def test_displaced_elements_get_their_true_directivity(post, count, exponent):
+    model = antenna(plane(count, count), None, 25, **({"element": COSINE} if exponent else {}))
     errors = {"position_rms": 0.08, "height_rms": 0.02}
     body = {"antenna": model, "errors": errors, "trials": 3, "include_trials": True}
     result, study = post(PATH, body), study_of(body)

@@ -1,6 +1,7 @@
 """Embedded patterns, and the integral of any pattern that ends where its table does."""
 
 from collections.abc import Sequence
+from copy import copy
 
 import numpy as np
 
@@ -72,6 +73,15 @@ class EmbeddedTables:
         centres = np.concatenate([tables.centres for tables in self.sets])
         scatter = float(np.linalg.norm(np.ptp(centres, axis=0)))
         self.extent = max(tables.extent for tables in self.sets) + scatter
+
+    def moved(self, displacement: Floats) -> "EmbeddedTables":
+        """The same tables, each carried along by its element's displacement (N, 3)."""
+        tables = copy(self)
+        tables.sources = [
+            sources + displacement[numbers]
+            for numbers, sources in zip(self.members, self.sources, strict=True)
+        ]
+        return tables
 
     def responses(self, directions: Floats) -> Complexes:
         """Shape (M, N, components)."""

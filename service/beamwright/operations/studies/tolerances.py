@@ -44,9 +44,6 @@ from beamwright_schemas.studies.tolerances import (
 )
 from beamwright_schemas.warning_codes import WarningCode
 
-# In rad². The radiated power takes a displacement's phase error at the beam for all directions.
-_UNEVEN_VARIANCE = 0.02
-
 
 def simulate_tolerances(request: ToleranceRequest) -> ToleranceResult:
     """Build many copies with random errors: percentiles of sidelobe, loss and pointing, and yield.
@@ -189,16 +186,6 @@ def _notices(study: Trials, gain_loss_db: Floats) -> list[Notice]:
     if not any([errors.elements, errors.ports, *errors.position_rms, *errors.insertion]):
         message = "nothing is random, so every trial is the nominal antenna; give errors"
         notices.append(WarningCode.no_errors.notice(message))
-    across, _, height = errors.position_rms
-    uneven = abs(across**2 - height**2) * (2 * math.pi) ** 2
-    exact = study.integrates_moves or study.built.pattern.span.rank == 3
-    if uneven > _UNEVEN_VARIANCE and not exact:
-        message = (
-            "position_rms and height_rms differ, so the displacements scatter unevenly and the "
-            f"directivity losses can be off by up to about {uneven / NEPERS_PER_DB / 2:.2g} dB; "
-            "go by gain_loss_db"
-        )
-        notices.append(WarningCode.outside_validity.notice(message))
     if dead := np.count_nonzero(gain_loss_db >= -FLOOR_DB):
         message = (
             f"no element works in {dead} trials; they count with a sidelobe of 0 dB, "
