@@ -1,10 +1,12 @@
-"""What the rules ask of an antenna's shape and steering. Lengths are in design wavelengths."""
+"""What the rules ask of an antenna's shape and taper. Lengths are in design wavelengths."""
 
 import numpy as np
 
 from beamwright.antenna.build import BuiltAntenna
 from beamwright.core.errors import InputError
+from beamwright.core.tapers.taylor import default_nbar
 from beamwright.core.types import Floats
+from beamwright_schemas.antenna.tapers import SeparableTaper, Taper, TaylorTaper
 
 
 def require_flat(built: BuiltAntenna, rule: str) -> None:
@@ -54,3 +56,26 @@ def cell_margins(built: BuiltAntenna) -> Floats:
     """How much wider the aperture is along x and y than its elements: half a cell at each end."""
     sites = built.sites
     return np.maximum([sites.width_x - np.ptp(sites.x), sites.width_y - np.ptp(sites.y)], 0)
+
+
+def axis_tapers(built: BuiltAntenna) -> list[Taper]:
+    """The taper along each axis that has a length; none if anything else shapes the weights."""
+    model, sites = built.model, built.sites
+    if model.weights or model.truncation or (model.subarrays and model.subarrays.weights):
+        return []
+    if model.subarrays and model.subarrays.taper.type != "uniform":
+        return []
+    taper = model.taper
+    pair = (taper.x, taper.y) if isinstance(taper, SeparableTaper) else (taper, taper)
+    return [line for line, width in zip(pair, (sites.width_x, sites.width_y), strict=True) if width]
+
+
+def taylor_designs(built: BuiltAntenna) -> list[tuple[float, int]]:
+    """Level and nbar along each axis, if all are Taylor tapers; else nothing."""
+    tapers = axis_tapers(built)
+    designs = [
+        (taper.sidelobe_db, taper.nbar or default_nbar(taper.sidelobe_db))
+        for taper in tapers
+        if isinstance(taper, TaylorTaper)
+    ]
+    return designs if len(designs) == len(tapers) else []

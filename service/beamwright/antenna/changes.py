@@ -96,3 +96,12 @@ def replacement_notices(given: BuiltAntenna, name: str) -> list[Notice]:
         )
         notices.append(WarningCode.codes_replaced.notice(message))
     return notices
+
+
+def retuned(built: BuiltAntenna, scale: float) -> BuiltAntenna:
+    """The antenna at `scale` times its operating frequency, with the same settings."""
+    if scale == 1:
+        return built
+    design_hz = built.model.frequency_hz or NOMINAL_HZ
+    tunable = replace(built, model=built.model.model_copy(update={"frequency_hz": design_hz}))
+    return tunable.operated_at(design_hz * built.frequency_ratio * scale)

@@ -13,10 +13,8 @@ from beamwright_schemas.directions import Bearing, Direction, Lobe
 
 def unit_vectors(directions: Sequence[Direction]) -> Floats:
     """Shape (K, 3)."""
-    theta, phi, u, v, azimuth, elevation = np.array(
-        [(d.theta_deg, d.phi_deg, d.u, d.v, d.azimuth_deg, d.elevation_deg) for d in directions],
-        dtype=float,
-    ).T
+    rows = [(d.theta_deg, d.phi_deg, d.u, d.v, d.azimuth_deg, d.elevation_deg) for d in directions]
+    theta, phi, u, v, azimuth, elevation = np.array(rows, dtype=float).reshape(-1, 6).T
     vectors = frames.from_theta_phi(np.nan_to_num(theta), np.nan_to_num(phi))
     for convert, pair in (
         (frames.from_uv, (u, v)),

@@ -5,7 +5,8 @@ import numpy as np
 from beamwright.antenna.build import BuiltAntenna
 from beamwright.antenna.illumination import Illumination
 from beamwright.antenna.orientation import rotation_feed_turns
-from beamwright.core.errors import InputError
+from beamwright.core.coupling.compensation import compensated
+from beamwright.core.errors import InputError, located
 from beamwright.core.hardware.feed import Stage
 from beamwright.core.types import Bools, Complexes, Floats
 from beamwright.core.units import db_to_field, phasor
@@ -132,3 +133,12 @@ def _line_turns(added: Floats, on: Bools, ratio: float, longest: float) -> Float
         added = added - (ordered + gaps / 2)[gaps.argmax()] + (1 + reach) / 2
     added = added % 1
     return np.asarray(np.minimum(added / ratio, longest) * (added < (1 + reach) / 2))
+
+
+def incident_for(built: BuiltAntenna, radiated: Complexes) -> Complexes:
+    """The weights that make the elements radiate `radiated` in spite of their coupling."""
+    network = built.radiation.network
+    if network is None:
+        return radiated
+    with located("antenna.coupling"):
+        return compensated(network.transfer, radiated)[0]

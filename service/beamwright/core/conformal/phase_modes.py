@@ -1,9 +1,13 @@
 """Phase modes of a uniform ring (Mailloux, secs 4.2.1 to 4.2.3)."""
 
+from bisect import bisect_left
+
 import numpy as np
 
 from beamwright.core.types import Complexes, Floats, Ints
 from beamwright.core.units import phasor
+
+_QUIET_ALIAS = 0.01
 
 
 def mode_gains(element_cut: Complexes, projected_radius: float) -> Complexes:
@@ -31,3 +35,15 @@ def alias_ratios(count: int, gains: Complexes) -> Floats:
     families = np.bincount(orders % count, sizes, count)
     own = sizes[np.fft.ifftshift(np.arange(count) - count // 2)]
     return np.asarray(np.maximum(families / np.maximum(own, 1e-100) - 1, 0))
+
+
+def quiet_mode(most: int, aliases: Floats) -> int:
+    """The highest order whose aliases are quiet, or nearly as quiet as this ring allows."""
+
+    def alias(highest: int) -> float:
+        return float(aliases[np.arange(-highest, highest + 1)].mean())
+
+    limit = max(_QUIET_ALIAS, 2 * alias(most // 2))
+    return most // 2 + bisect_left(
+        range(most // 2 + 1, most + 1), True, key=lambda p: alias(p) > limit
+    )

@@ -9,6 +9,8 @@ import math
 import numpy as np
 from scipy.optimize import brentq
 
+from beamwright.core.units import field_to_db
+
 # Half-power width of a uniform line source in sin(theta), times its length.
 UNIFORM_WIDTH = 0.886
 # Phase lag across the array, beyond that of ordinary endfire (Mailloux, eq. 2.63).
@@ -70,3 +72,8 @@ def hansen_woodyard_offsets() -> tuple[float, float]:
     offset = HANSEN_WOODYARD_LAG_RAD / (2 * math.pi)
     half_power = np.sinc(offset) / math.sqrt(2)
     return offset, float(brentq(lambda s: np.sinc(s) - half_power, offset, 1))
+
+
+def squint_loss_db(beamwidths: float) -> float:
+    """Of a uniform aperture whose beam is that far off."""
+    return 0.0 - float(field_to_db(np.sinc(UNIFORM_WIDTH * beamwidths)))

@@ -11,6 +11,7 @@ import numpy as np
 
 from beamwright.core.design_rules.beams import UNIFORM_WIDTH
 from beamwright.core.types import Floats, Ints
+from beamwright.core.units import phasor
 
 # Error variance in units of (half a step)² (Mailloux, table 7.2).
 ROUNDING_VARIANCES = {
@@ -113,3 +114,11 @@ def delay_scan_limit_deg(length: float, range_deg: float) -> float:
     return (
         90.0 if range_deg >= 360 * length else math.degrees(math.asin(range_deg / (360 * length)))
     )
+
+
+def phase_spread_deg(phases_deg: Floats) -> float:
+    """Phases on either side of a wrap, such as 179° and -179°, lie close together."""
+    centre_deg = np.angle(phasor(phases_deg / 360).sum(), deg=True)
+    unwrapped_deg = (phases_deg - centre_deg + 180) % 360
+    # Rounding noise in a list of equal phases is no spread.
+    return round(float(min(phases_deg.std(), unwrapped_deg.std())), 6)

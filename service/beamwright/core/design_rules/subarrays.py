@@ -12,7 +12,10 @@ from scipy.spatial import ConvexHull
 from scipy.spatial.distance import pdist
 from scipy.special import diric
 
+from beamwright.core.engine.pattern import Pattern
+from beamwright.core.geometry.directions import from_uv
 from beamwright.core.types import Floats
+from beamwright.core.work import checkpoint
 
 
 def periodic_sinc(count: int, x: ArrayLike) -> Floats:
@@ -71,3 +74,15 @@ def cell_lobe_fields(scan: float) -> tuple[float, float]:
 def lens_bandwidth(passband_width_u: float, scan_u: float) -> float:
     """Eq. 8.133, with the e/2 that its own band edges give."""
     return passband_width_u / (scan_u + passband_width_u / 2)
+
+
+def highest_power_near(pattern: Pattern, centre_uv: Floats, reach_uv: Floats) -> float:
+    """On the visible part of the line from `centre_uv` - `reach_uv` to + `reach_uv`."""
+    start, end = centre_uv - reach_uv, centre_uv + reach_uv
+    for _ in range(4):
+        checkpoint()
+        uv = np.linspace(start, end, 65)
+        power = pattern.power(from_uv(*uv.T)) * (np.square(uv).sum(axis=1) <= 1)
+        best = int(power.argmax())
+        start, end = uv[max(best - 1, 0)], uv[min(best + 1, 64)]
+    return float(power[best])

@@ -16,13 +16,8 @@ from beamwright.core.geometry.directions import from_uv
 from beamwright.core.types import Complexes, Floats
 from beamwright.core.units import field_to_db, phasor
 from beamwright.core.work import checkpoint
-from beamwright.measure.steered_beams import SteeredBeams
-from beamwright.operations.beamformers.requirements import (
-    declare_beams,
-    fixed_shift_uv,
-    require_unsteered,
-    strongest_replica,
-)
+from beamwright.measure.steered_beams import SteeredBeams, fixed_shift_uv, strongest_replica
+from beamwright.operations.beamformers.requirements import declare_beams, require_unsteered
 from beamwright_schemas.antenna.complex_values import ComplexMatrix
 from beamwright_schemas.base import Notice
 from beamwright_schemas.beamformers.butler import ButlerBeam, ButlerRequest, ButlerResult

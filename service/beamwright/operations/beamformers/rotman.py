@@ -11,12 +11,8 @@ from beamwright.core.errors import InputError
 from beamwright.core.types import Floats
 from beamwright.core.units import phasor
 from beamwright.core.work import checkpoint
-from beamwright.operations.beamformers.requirements import (
-    declare_beams,
-    fixed_shift_uv,
-    require_unsteered,
-    strongest_replica,
-)
+from beamwright.measure.steered_beams import fixed_shift_uv, strongest_replica
+from beamwright.operations.beamformers.requirements import declare_beams, require_unsteered
 from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.antenna.subarrays import Subarrays
 from beamwright_schemas.base import Notice

@@ -1,32 +1,27 @@
 """A ring's pattern from its phase modes."""
 
-from bisect import bisect_left
-
 import numpy as np
 
 from beamwright.antenna.build import BuiltAntenna, build_antenna
 from beamwright.antenna.layouts import grid_sites
-from beamwright.antenna.reweight import realizing, require_element_control
+from beamwright.antenna.reweight import incident_for, realizing, require_element_control
 from beamwright.antenna.tapers import taper_weights
-from beamwright.core.conformal.phase_modes import alias_ratios, mode_gains, ring_weights
+from beamwright.core.conformal.phase_modes import alias_ratios, mode_gains, quiet_mode, ring_weights
 from beamwright.core.conformal.rules import highest_mode
-from beamwright.core.coupling.compensation import compensated
-from beamwright.core.elements.polarization import component, spherical
 from beamwright.core.errors import InputError, located
-from beamwright.core.geometry.directions import from_theta_phi, tangents, to_theta_phi
+from beamwright.core.geometry.directions import to_theta_phi
 from beamwright.core.metrics.azimuth import azimuth_sidelobe
-from beamwright.core.types import Complexes, Floats, Ints
+from beamwright.core.types import Floats, Ints
 from beamwright.core.units import field_to_db, power_to_db
-from beamwright.core.work import checkpoint, declare_cost
 from beamwright.measure.analysis import analysis_of
 from beamwright.measure.kept import change_notices
+from beamwright.measure.ring_element import element_cut
 from beamwright_schemas.antenna.curved_arrays import RingArray
 from beamwright_schemas.base import Notice
 from beamwright_schemas.conformal import PhaseMode, PhaseModeRequest, PhaseModeResult
 from beamwright_schemas.directions import Direction
 from beamwright_schemas.warning_codes import WarningCode
 
-_QUIET_ALIAS = 0.01
 _WEAK_DB, _DEAD_DB, _ALIASED_DB = -26.0, -120.0, -30.0
 _LARGEST_RADIUS = 300.0
 
@@ -40,7 +35,7 @@ def synthesize_phase_modes(request: PhaseModeRequest) -> PhaseModeResult:
     )
     if radius > _LARGEST_RADIUS:
         raise InputError(f"keep it within {_LARGEST_RADIUS:g} wavelengths", "antenna.array.radius")
-    gains = mode_gains(_element_cut(built, theta_deg, radius), radius)
+    gains = mode_gains(element_cut(built, theta_deg, radius), radius)
     aliases = alias_ratios(count, gains)
     modes, weights, warnings = _modes(request, radius, aliases)
     orders, shares = modes[weights != 0], weights[weights != 0]
@@ -52,10 +47,7 @@ def synthesize_phase_modes(request: PhaseModeRequest) -> PhaseModeResult:
             "another radius or directive elements, or steer nearer to theta 90°",
             "mode_weights" if request.mode_weights else "max_mode",
         )
-    excitation = ring_weights(count, orders, shares, gains, phi_deg)
-    if built.radiation.network is not None:
-        with located("antenna.coupling"):
-            excitation = compensated(built.radiation.network.transfer, excitation)[0]
+    excitation = incident_for(built, ring_weights(count, orders, shares, gains, phi_deg))
     antenna = realizing(built, excitation)
     result = build_antenna(antenna)
     analysis, sidelobe = analysis_of(result), azimuth_sidelobe(result.pattern, theta_deg)
@@ -102,43 +94,6 @@ def _whole_ring(request: PhaseModeRequest) -> BuiltAntenna:
     return built
 
 
-def _element_cut(built: BuiltAntenna, theta_deg: float, radius: float) -> Complexes:
-    """The element on +x, evenly round the cone: the component that `steer_polarization` names, or
-    else the stronger of Eθ and Eφ."""
-    radiation, count = built.radiation, built.layout.count
-    # An edge at the element's horizon makes its harmonics fade slowly.
-    samples = 1 << max(16, int(np.log2(8 * count + 400 * radius)))
-    declare_cost(work_s=6e-7 * samples, memory_bytes=200 * samples, remedy="use fewer elements")
-    phi_deg = np.linspace(0, 360, samples, endpoint=False)
-    frames = radiation.layout.frames
-
-    def cut(number: int, angles_deg: Floats) -> Complexes:
-        checkpoint()
-        frame = np.eye(3) if frames is None else frames[number]
-        field = radiation.element.field(from_theta_phi(theta_deg, angles_deg) @ frame)
-        if radiation.element.polarized:
-            return np.stack(spherical(field @ frame.T, theta_deg, angles_deg), axis=-1)
-        return field
-
-    first, probes_deg = cut(0, phi_deg), np.array([7.3, 61.1, 172.9, 313.7])
-    largest = np.abs(first).max()
-    for number in np.unique(np.linspace(0, count - 1, 64).astype(int)):
-        turned = cut(number, probes_deg + 360 * number / count)
-        if np.abs(turned - cut(0, probes_deg)).max() > 1e-6 * largest:
-            raise InputError(
-                "phase modes need elements that turn with the ring; let them face outward with one "
-                "roll, or use a pattern that does not vary with phi",
-                "antenna.element",
-            )
-    if not largest > 1e-30:
-        raise InputError("the elements radiate nothing at this theta; change it", "antenna.steer")
-    if wanted := built.model.steer_polarization:
-        angles_deg = to_theta_phi(built.commanded)
-        shares = component(np.stack(tangents(*angles_deg)) + 0j, *angles_deg, wanted)
-        return np.asarray(first @ shares)
-    return np.asarray(first[:, np.linalg.norm(first, axis=0).argmax()])
-
-
 def _modes(
     request: PhaseModeRequest, radius: float, aliases: Floats
 ) -> tuple[Ints, Floats, list[Notice]]:
@@ -146,7 +101,7 @@ def _modes(
     most = (count - 1) // 2
     highest = len(request.mode_weights) // 2 if request.mode_weights else request.max_mode
     if highest is None:
-        highest = _quiet_mode(min(highest_mode(radius), most), aliases)
+        highest = quiet_mode(min(highest_mode(radius), most), aliases)
     if highest > most:
         raise InputError(
             f"{count} elements carry modes up to {most}; use no more",
@@ -162,15 +117,3 @@ def _modes(
             raise InputError("mode weights are real; use a symmetric or a bayliss taper", "taper")
         weights = tapered.real
     return modes, weights / np.abs(weights).max(), notices
-
-
-def _quiet_mode(most: int, aliases: Floats) -> int:
-    """The highest order whose aliases are quiet, or nearly as quiet as this ring allows."""
-
-    def alias(highest: int) -> float:
-        return float(aliases[np.arange(-highest, highest + 1)].mean())
-
-    limit = max(_QUIET_ALIAS, 2 * alias(most // 2))
-    return most // 2 + bisect_left(
-        range(most // 2 + 1, most + 1), True, key=lambda p: alias(p) > limit
-    )

@@ -2,22 +2,23 @@
 
 import numpy as np
 
-from beamwright.antenna.directions import bearing_of, unit_vector, unit_vectors
-from beamwright.antenna.elements import element_of
+from beamwright.antenna.directions import bearing_of, unit_vectors
 from beamwright.antenna.frequency_notices import antenna_frequency_notices
 from beamwright.antenna.lengths import frequency_ratio_of, wavelength_of
-from beamwright.antenna.networks import checked_dipole, wire_radius_of
 from beamwright.antenna.radiation_notices import wire_notices
+from beamwright.antenna.unit_cell import (
+    current_axis,
+    dipole_lattice,
+    own_beam,
+    unit_cell,
+)
 from beamwright.core.coupling import surface_waves as slab
 from beamwright.core.coupling.infinite import (
-    UnitCell,
     current_sheet_resistance,
     dipole_scan_impedance,
     harmonic_reach,
 )
 from beamwright.core.coupling.network import vswr
-from beamwright.core.elements.base import Element
-from beamwright.core.elements.polarized import Dipole, Patch, Z
 from beamwright.core.errors import InputError, located
 from beamwright.core.geometry.directions import from_theta_phi
 from beamwright.core.units import power_to_db
@@ -25,13 +26,9 @@ from beamwright.core.work import checkpoint, declare_cost
 from beamwright.operations.coupling.values import impedance_of, or_null
 from beamwright_schemas import coupling as models
 from beamwright_schemas.antenna.antenna import Antenna
-from beamwright_schemas.antenna.arrays import RectangularArray, TriangularArray
-from beamwright_schemas.antenna.elements import EmbeddedElement
 from beamwright_schemas.base import Notice
-from beamwright_schemas.directions import Direction
 from beamwright_schemas.warning_codes import WarningCode
 
-_SPACINGS = 0.05, 5.0
 _THICKEST = 1.0
 _MAX_BLIND_ANGLES = 10_000
 _CELL_FIELDS = (
@@ -49,13 +46,13 @@ _CELL_FIELDS = (
 def compute_scan_impedance(request: models.ScanImpedanceRequest) -> models.ScanImpedanceResult:
     """Impedance, reflection and element gain of an infinite dipole array against scan."""
     antenna = request.antenna
-    steers = request.directions or [_own_beam(antenna)]
+    steers = request.directions or [own_beam(antenna)]
     directions = unit_vectors(steers)
     if directions[:, 2].min() < -1e-12:
         location = "directions" if request.directions else "antenna.steer"
         raise InputError("keep theta within ±90°", location)
     with located("antenna"):
-        cell, dipole, radius, generator = _dipole_lattice(antenna)
+        cell, dipole, radius, generator = dipole_lattice(antenna)
     terms = 4 * harmonic_reach(radius) ** 2 * cell.area if dipole.length else 0.0
     declare_cost(
         work_s=(3e-4 + 5e-8 * terms) * (len(directions) + 1),
@@ -115,8 +112,8 @@ def find_blind_angles(request: models.BlindAnglesRequest) -> models.BlindAnglesR
     """The surface waves of a substrate, and the scan angles at which they can blind a lattice."""
     antenna, permittivity = request.antenna, request.substrate.relative_permittivity
     with located("antenna"):
-        cell, unit = _unit_cell(antenna), wavelength_of(antenna) / frequency_ratio_of(antenna)
-        axis = _current_axis(antenna)
+        cell, unit = unit_cell(antenna), wavelength_of(antenna) / frequency_ratio_of(antenna)
+        axis = current_axis(antenna)
     thickness = request.substrate.thickness / unit
     if not 1e-6 <= thickness <= _THICKEST:
         raise InputError(
@@ -188,81 +185,3 @@ def _left_out_notices(antenna: Antenna, *unused: str) -> list[Notice]:
         "/v1/coupling/active-reflection for the finite antenna"
     )
     return [WarningCode.part_left_out.notice(message)]
-
-
-def _own_beam(antenna: Antenna) -> Direction:
-    """Phase shifters squint; delays do not."""
-    steer, ports = antenna.steer or Direction(), antenna.subarrays
-    with located("antenna"):
-        ratio = frequency_ratio_of(antenna)
-    delayed = bool(antenna.hardware and antenna.hardware.delay_unit)
-    if ports is not None:
-        top = (
-            ports.element_steering if ports.subarray_steering == "none" else ports.subarray_steering
-        )
-        delayed = top == "delay" or bool(ports.delay_tiers)
-    u, v, w = (unit_vector(steer) / ratio).tolist()
-    if delayed or ratio == 1 or w < 0 or u == v == 0:
-        return steer
-    if u**2 + v**2 > 1:
-        raise InputError(
-            "at the operating frequency the beam squints past the horizon; steer less, or give "
-            "directions",
-            "antenna.steer",
-        )
-    return Direction(u=u, v=v)
-
-
-def _unit_cell(antenna: Antenna) -> UnitCell:
-    array = antenna.array
-    if not isinstance(array, RectangularArray | TriangularArray):
-        raise InputError(
-            "an infinite array needs a lattice; use a rectangular or a triangular array",
-            "array.type",
-        )
-    spacings = []
-    for name, given in (("spacing_x", array.spacing_x), ("spacing_y", array.spacing_y)):
-        spacing = 0.5 if given is None else given / wavelength_of(antenna)
-        spacings.append(spacing * frequency_ratio_of(antenna))
-        if not _SPACINGS[0] <= spacings[-1] <= _SPACINGS[1]:
-            raise InputError(
-                f"this is {spacings[-1]:.4g} wavelengths; keep it from {_SPACINGS[0]:g} to "
-                f"{_SPACINGS[1]:g}, and check length_unit and the frequencies",
-                f"array.{name}",
-            )
-    shift = spacings[0] / 2 if isinstance(array, TriangularArray) else 0.0
-    return UnitCell(spacings[0], spacings[1], shift)
-
-
-def _shared_element(antenna: Antenna) -> Element:
-    with located("element"):
-        return element_of(antenna.element, 1 / wavelength_of(antenna), frequency_ratio_of(antenna))
-
-
-def _current_axis(antenna: Antenna) -> int | None:
-    if antenna.orientation is not None or isinstance(antenna.element, EmbeddedElement):
-        return None
-    element = _shared_element(antenna)
-    return element.axis if isinstance(element, Dipole | Patch) and element.axis != Z else None
-
-
-def _dipole_lattice(antenna: Antenna) -> tuple[UnitCell, Dipole, float, complex | None]:
-    """The cell with x along the wires, the wire, its radius, and the generators' impedance."""
-    cell, dipole, coupling = _unit_cell(antenna), _shared_element(antenna), antenna.coupling
-    if not isinstance(dipole, Dipole) or dipole.axis == Z:
-        raise InputError("use a dipole or a short_dipole along x or y", "element")
-    if antenna.orientation is not None:
-        raise InputError("give the wires' direction as element.axis instead", "orientation")
-    if dipole.axis:
-        cell = cell.transposed()
-    radius = wire_radius_of(coupling, wavelength_of(antenna), frequency_ratio_of(antenna))
-    if dipole.length or coupling is not None:
-        checked_dipole(dipole, radius)
-    if dipole.length > cell.spacing_x * (1 + 1e-9) or 2 * radius > cell.spacing_y:
-        raise InputError("the wires overlap; shorten them or widen the spacing", "element.length")
-    if coupling is None:
-        return cell, dipole, radius, None
-    if coupling.type != "induced_emf" or len(coupling.port_impedances) > 1:
-        raise InputError("use induced_emf with one port impedance, or no coupling", "coupling")
-    port = coupling.port_impedances[0]
-    return cell, dipole, radius, complex(port.resistance_ohm, port.reactance_ohm)

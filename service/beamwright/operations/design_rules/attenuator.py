@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from beamwright.antenna.aperture import axis_tapers, taylor_designs
 from beamwright.antenna.build import BuiltAntenna, build_antenna
 from beamwright.antenna.changes import MAX_BITS, rebuilt, replacement_notices, with_parts
 from beamwright.core.design_rules import attenuators as rules
@@ -15,7 +16,6 @@ from beamwright.core.units import db_to_field, field_to_db, power_to_db
 from beamwright.measure.analysis import analysis_of
 from beamwright.measure.beam import Beam, declare_searches
 from beamwright.measure.sensitivity import error_response
-from beamwright.operations.design_rules.tapers import axis_tapers, taylor_designs
 from beamwright_schemas.antenna.hardware import Attenuator
 from beamwright_schemas.antenna.tapers import TaylorAsymmetricTaper
 from beamwright_schemas.base import Notice

@@ -4,30 +4,21 @@ import math
 from typing import Literal
 
 import numpy as np
-from scipy.optimize import brentq
 
 from beamwright.antenna.aperture import cell_margins, is_delayed, require_flat
 from beamwright.antenna.build import BuiltAntenna, build_antenna
-from beamwright.antenna.changes import at_centre, at_ratio
+from beamwright.antenna.changes import at_centre
 from beamwright.antenna.frequency_notices import band_notices
-from beamwright.core.design_rules.beams import UNIFORM_WIDTH
-from beamwright.core.design_rules.lattices import lobe_offsets_uv
-from beamwright.core.elements.scalar import Isotropic, ScalarElement
-from beamwright.core.engine.shared_element import SharedElementPattern
-from beamwright.core.errors import InputError, located
-from beamwright.core.geometry.directions import from_uv, normalized
-from beamwright.core.metrics.lobes import climb
+from beamwright.core.design_rules.beams import squint_loss_db
+from beamwright.core.elements.scalar import ScalarElement
+from beamwright.core.errors import InputError
 from beamwright.core.studies.bisection import least_passing
-from beamwright.core.types import Complexes
-from beamwright.core.units import field_to_db, phasor
-from beamwright.core.work import checkpoint, declare_cost
-from beamwright.measure.beam import Beam
-from beamwright.measure.broadside import broadside_widths_u
+from beamwright.core.work import declare_cost
+from beamwright.measure.squint import SquintedBeam
 from beamwright.operations.design_rules.band import fractional_band
 from beamwright_schemas.design_rules.bandwidth import (
     BandwidthRuleRequest,
     BandwidthRuleResult,
-    SquintPoint,
 )
 from beamwright_schemas.design_rules.figures import RuleFigure
 from beamwright_schemas.warning_codes import WarningCode
@@ -35,122 +26,6 @@ from beamwright_schemas.warning_codes import WarningCode
 _HALF_POWER_DB = 10 * math.log10(2)
 # If this many times the estimated delay positions fall short, something other than squint is why.
 _MAX_POSITION_FACTOR = 16
-
-
-class _Scan:
-    """The commanded beam as the frequency changes."""
-
-    def __init__(self, built: BuiltAntenna, request: BandwidthRuleRequest) -> None:
-        self.built = built
-        self.is_line = built.layout.span.rank == 1
-        self.uv = built.commanded[:2] * (1, not self.is_line)
-        self.sine = min(float(np.hypot(*self.uv)), 1.0)
-        self.path = built.layout.positions @ built.steering_vector
-        # The share of the steering that is left to phase shifters, and so squints.
-        self.phased = 0.0 if is_delayed(built) else 1 / request.delay_positions
-        self._positions = request.delay_positions
-        widths_u = broadside_widths_u(built, request.beam_broadening)
-        self.beamwidths = float(np.linalg.norm(self.uv[: len(widths_u)] / widths_u))
-        """How many broadside beamwidths the beam is scanned."""
-        self._centre = self._field(1.0)
-        share = self._centre / np.abs(built.drive.weights).sum()
-        factor = SharedElementPattern(built.layout, built.weights, Isotropic())
-        if share < 1e-3 or (share**2 < 0.5 and not Beam(built, factor).covers(built.commanded)):
-            raise InputError(
-                "the antenna has no beam in the commanded direction; use a sum taper, and steer "
-                "by steer rather than by weights",
-                "antenna.steer",
-            )
-
-    def _weights(self, ratio: float) -> Complexes:
-        weights = self.built.feed.drive(self.built.steering_vector, ratio).weights
-        if self._positions > 1:
-            weights = weights * phasor(self.path * (1 - ratio) * (1 - self.phased))
-        return np.asarray(weights)
-
-    def _field(self, ratio: float) -> float:
-        checkpoint()
-        return float(abs(self._weights(ratio) @ phasor(self.path * ratio)))
-
-    def loss_db(self, ratio: float) -> float:
-        return 0.0 - float(field_to_db(self._field(ratio) / self._centre))
-
-    def half_power_offset(self, side: int) -> float | None:
-        """The nearest frequency on one side, as a share of the design's, with half the power."""
-
-        def excess(offset: float) -> float:
-            return self._field(1 + side * offset) - self._centre * math.sqrt(0.5)
-
-        # Within the first step no phase moves by more than a tenth of a turn.
-        low, high = 0.0, 0.1 / max(float(np.ptp(self.path)), 0.1)
-        while low < 1:
-            if excess(high) < 0:
-                return float(brentq(excess, low, high, xtol=1e-12 * high))
-            low, high = high, min(1.25 * high, 1.0)
-        return None
-
-    def holds(self, offset: float) -> bool:
-        """Whether the beam keeps half its power up to this offset on both sides."""
-        return all((self.half_power_offset(side) or math.inf) >= offset for side in (-1, 1))
-
-    def radiated_loss_db(self, ratio: float) -> float:
-        """With the elements and their coupling, which may change with frequency too."""
-        with located("antenna"):
-            here, centre = (
-                at_ratio(self.built, each).radiation.responses(self.built.commanded[None])[0].T
-                @ self._weights(each)
-                for each in (ratio, 1.0)
-            )
-        if np.linalg.norm(centre) < 1e-9 * self._centre:
-            return self.loss_db(ratio)
-        return 0.0 - float(field_to_db(np.linalg.norm(here) / np.linalg.norm(centre)))
-
-    def peak_sine(self, ratio: float) -> float:
-        """Eq. 1.79, for the share that is steered by phase."""
-        return self.sine * (1 - self.phased + self.phased / ratio)
-
-    def point(self, ratio: float) -> SquintPoint:
-        sine, commanded_deg = self.peak_sine(ratio), math.degrees(math.asin(self.sine))
-        estimate_deg = math.degrees(math.asin(sine)) if sine <= 1 else None
-        heading = self.uv / self.sine if self.sine else np.zeros(2)
-        starts = heading[None] * min(sine, 1)
-        if is_delayed(self.built):
-            # Phased ports above the delays, or too short a delay, let either axis squint after all.
-            starts = starts / np.array([[1, 1], [ratio, 1], [1, ratio], [ratio, ratio]])
-        moved = at_ratio(self.built, ratio)
-        with located("antenna"):
-            pattern = moved.radiation.pattern(self._weights(ratio))
-            u, v, _ = climb(pattern, normalized(from_uv(*starts.T))).direction
-        measured_deg = math.degrees(math.asin(min(abs(u) if self.is_line else math.hypot(u, v), 1)))
-        return SquintPoint(
-            frequency_ratio=ratio,
-            sin_theta=sine,
-            theta_deg=RuleFigure(estimate=estimate_deg, measured=measured_deg),
-            squint_deg=RuleFigure(
-                estimate=None if estimate_deg is None else estimate_deg - commanded_deg,
-                measured=measured_deg - commanded_deg,
-            ),
-            gain_loss_db=RuleFigure(
-                estimate=_squint_loss_db((ratio - 1) * self.phased * self.beamwidths),
-                measured=self.loss_db(ratio),
-            ),
-        )
-
-    def grating_ratio(self) -> float | None:
-        """The least r at which |r u0 (1 - phased) + u0 phased + G| = r, for lobe offsets G."""
-        periods = self.built.pattern.periods
-        if not len(periods):
-            return None
-        drift = self.uv * (1 - self.phased)
-        fixed = self.uv * self.phased + lobe_offsets_uv(periods)
-        along, squared = fixed @ drift, np.square(fixed).sum(axis=1)
-        root = np.sqrt(np.maximum(along**2 + (1 - drift @ drift) * squared, 0))
-        return float((squared / np.maximum(root - along, 1e-300)).min())
-
-
-def _squint_loss_db(beamwidths: float) -> float:
-    """Of a uniform aperture whose beam is that far off."""
-    return 0.0 - float(field_to_db(np.sinc(UNIFORM_WIDTH * beamwidths)))
 
 
 def design_bandwidth(request: BandwidthRuleRequest) -> BandwidthRuleResult:
@@ -161,7 +36,7 @@ def design_bandwidth(request: BandwidthRuleRequest) -> BandwidthRuleResult:
     wanted = fractional_band(request, design_hz)
     _check(request, given)
     built = at_centre(given)
-    scan = _Scan(built, request)
+    scan = SquintedBeam(built, request)
 
     rate = scan.phased * scan.beamwidths
     estimate = 1 / rate if rate > 0.5 else None
@@ -223,7 +98,7 @@ def design_bandwidth(request: BandwidthRuleRequest) -> BandwidthRuleResult:
         ),
         quarter_beamwidth_bandwidth=estimate and estimate / 2,
         quarter_beamwidth_loss_db=RuleFigure(
-            estimate=estimate and _squint_loss_db(0.25),
+            estimate=estimate and squint_loss_db(0.25),
             measured=estimate and max(scan.loss_db(1 + side * estimate / 4) for side in (-1, 1)),
         ),
         grating_lobe_frequency_ratio=grating_ratio,
@@ -246,7 +121,7 @@ def _delay_positions(
 
     def holds(positions: int) -> bool:
         changed = request.model_copy(update={"delay_positions": positions})
-        return _Scan(built, changed).holds(wanted / 2 * (1 - 1e-9))
+        return SquintedBeam(built, changed).holds(wanted / 2 * (1 - 1e-9))
 
     least = max(estimate, 1)
     return least_passing(holds, least, least, _MAX_POSITION_FACTOR * least)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from beamwright.antenna.aperture import axis_tapers, taylor_designs
 from beamwright.antenna.build import BuiltAntenna, build_antenna
 from beamwright.antenna.changes import rebuilt
 from beamwright.core.design_rules import transmit as rules
@@ -19,7 +20,6 @@ from beamwright.measure.beam import Beam
 from beamwright.measure.beam_lobes import has_difference_taper
 from beamwright.measure.broadside import broadside_beam
 from beamwright.measure.two_way import TwoWayBeam
-from beamwright.operations.design_rules.tapers import axis_tapers, taylor_designs
 from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.antenna.arrays import LinearArray
 from beamwright_schemas.antenna.hardware import Hardware

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from beamwright.core.design_rules import phase_shifters as rules
-from beamwright.core.types import Floats
+from beamwright.core.design_rules.phase_shifters import phase_spread_deg
 from beamwright.core.units import phasor
 from beamwright_schemas.antenna.hardware import Insertion
 from beamwright_schemas.design_rules.figures import RuleFigure
@@ -26,7 +26,7 @@ class InsertionPhases:
             self.model = (own or Insertion(seed=request.seed)).model_copy(update=changes)
         model = self.model or Insertion()
         self._listed_deg = np.array(model.phase_deg or [0.0])
-        self.spread_deg = model.phase_rms_deg or _spread_deg(self._listed_deg)
+        self.spread_deg = model.phase_rms_deg or phase_spread_deg(self._listed_deg)
 
     def randomise(self, step_deg: float) -> bool:
         if self.spread_deg < _ENOUGH_STEPS * step_deg:
@@ -37,14 +37,6 @@ class InsertionPhases:
         # Neighbours then differ alike. For random phases the mean below is about 1/√N.
         differences = phasor(np.diff(self._listed_deg) / step_deg)
         return bool(abs(differences.mean()) < min(3 / math.sqrt(len(differences)), 0.9))
-
-
-def _spread_deg(phases_deg: Floats) -> float:
-    """Phases on either side of a wrap, such as 179° and -179°, lie close together."""
-    centre_deg = np.angle(phasor(phases_deg / 360).sum(), deg=True)
-    unwrapped_deg = (phases_deg - centre_deg + 180) % 360
-    # Rounding noise in a list of equal phases is no spread.
-    return round(float(min(phases_deg.std(), unwrapped_deg.std())), 6)
 
 
 def insertion_spread(step_deg: float, spread_deg: float) -> InsertionSpread:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from beamwright.antenna.aperture import cell_area, is_delayed
+from beamwright.antenna.aperture import axis_tapers, cell_area, is_delayed
 from beamwright.antenna.build import BuiltAntenna
 from beamwright.core.design_rules import beams, chebyshev
 from beamwright.core.design_rules.lattices import lobe_free_scan_deg
@@ -15,7 +15,6 @@ from beamwright.core.units import power_to_db
 from beamwright.measure.beam import Beam
 from beamwright.measure.broadside import broadside_beam, broadside_widths_u
 from beamwright.measure.pattern_notices import MAX_LISTED_LOBES
-from beamwright.operations.design_rules.tapers import axis_tapers
 from beamwright_schemas.antenna.tapers import ChebyshevTaper
 from beamwright_schemas.base import Notice
 from beamwright_schemas.design_rules.figures import RuleFigure

@@ -11,14 +11,14 @@ from beamwright.core.beamformers.butler import centred_indices
 from beamwright.core.design_rules import subarrays as rules
 from beamwright.core.design_rules.beams import UNIFORM_WIDTH, area_directivity
 from beamwright.core.design_rules.random_errors import effective_count
+from beamwright.core.design_rules.subarrays import highest_power_near
 from beamwright.core.errors import InputError, located
 from beamwright.core.units import field_to_db, power_to_db
 from beamwright.core.work import blocks, declare_cost
 from beamwright.measure.beam import Beam
 from beamwright.measure.broadside import broadside_widths_u
+from beamwright.measure.tiling import Tiling, row_of
 from beamwright.operations.design_rules.bandwidth import design_bandwidth
-from beamwright.operations.design_rules.subarrays.lobes import highest_power_near
-from beamwright.operations.design_rules.subarrays.tiling import Tiling, row_of
 from beamwright_schemas.antenna.subarrays import Subarrays, TransformOverlap
 from beamwright_schemas.base import Notice
 from beamwright_schemas.design_rules.bandwidth import BandwidthRuleRequest

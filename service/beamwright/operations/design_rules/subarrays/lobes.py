@@ -4,32 +4,18 @@ import numpy as np
 
 from beamwright.antenna.build import BuiltAntenna
 from beamwright.core.design_rules import subarrays as rules
-from beamwright.core.engine.pattern import Pattern
+from beamwright.core.design_rules.subarrays import highest_power_near
 from beamwright.core.errors import located
 from beamwright.core.geometry.directions import from_uv, normalized
 from beamwright.core.metrics.lobes import climb
-from beamwright.core.types import Floats
 from beamwright.core.units import field_to_db, phasor, power_to_db
-from beamwright.core.work import checkpoint
 from beamwright.measure.beam import Beam
-from beamwright.operations.design_rules.subarrays.tiling import Tiling
+from beamwright.measure.tiling import Tiling
 from beamwright_schemas.design_rules.figures import RuleFigure
 from beamwright_schemas.design_rules.subarrays import SubarrayLobe, SubarrayPoint
 
 _MAX_ORDER = 8
 _NO_SLIP = 1e-12
-
-
-def highest_power_near(pattern: Pattern, centre_uv: Floats, reach_uv: Floats) -> float:
-    """On the visible part of the line from `centre_uv` - `reach_uv` to + `reach_uv`."""
-    start, end = centre_uv - reach_uv, centre_uv + reach_uv
-    for _ in range(4):
-        checkpoint()
-        uv = np.linspace(start, end, 65)
-        power = pattern.power(from_uv(*uv.T)) * (np.square(uv).sum(axis=1) <= 1)
-        best = int(power.argmax())
-        start, end = uv[max(best - 1, 0)], uv[min(best + 1, 64)]
-    return float(power[best])
 
 
 class SteeredTiles:

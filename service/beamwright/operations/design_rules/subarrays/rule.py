@@ -9,11 +9,11 @@ from beamwright.antenna.frequency_notices import band_notices
 from beamwright.core.errors import InputError, located
 from beamwright.measure.beam import Beam, declare_searches
 from beamwright.measure.beam_lobes import has_difference_taper
+from beamwright.measure.tiling import tilings_of
 from beamwright.operations.design_rules.band import fractional_band
 from beamwright.operations.design_rules.subarrays import architectures
 from beamwright.operations.design_rules.subarrays.lobes import SteeredTiles
 from beamwright.operations.design_rules.subarrays.sizing import Sizing
-from beamwright.operations.design_rules.subarrays.tiling import tilings_of
 from beamwright_schemas.base import Notice
 from beamwright_schemas.design_rules.subarrays import SubarrayRuleRequest, SubarrayRuleResult
 from beamwright_schemas.warning_codes import WarningCode

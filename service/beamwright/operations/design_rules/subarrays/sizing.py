@@ -17,7 +17,7 @@ from beamwright.core.errors import InputError
 from beamwright.core.units import FLOOR_DB, db_to_field, field_to_db
 from beamwright.core.work import declare_cost
 from beamwright.measure.scan_search import Effort, ScanSearch
-from beamwright.operations.design_rules.subarrays.tiling import Tiling
+from beamwright.measure.tiling import Tiling
 from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.antenna.hardware import DelayUnit, Hardware
 from beamwright_schemas.antenna.subarrays import Subarrays

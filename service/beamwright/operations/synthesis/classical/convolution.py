@@ -3,7 +3,9 @@
 import numpy as np
 
 from beamwright.antenna.build import BuiltAntenna, build_antenna
-from beamwright.antenna.reweight import realizing
+from beamwright.antenna.directions import unit_vectors
+from beamwright.antenna.line import require_one_pattern
+from beamwright.antenna.reweight import incident_for, realizing
 from beamwright.core.errors import InputError, located
 from beamwright.core.synthesis.classical.convolution import convolve, rectangle_factors
 from beamwright.core.synthesis.weights.nulling import place_nulls
@@ -11,9 +13,9 @@ from beamwright.core.types import Complexes, Floats
 from beamwright.core.units import phasor
 from beamwright.core.work import declare_cost
 from beamwright.measure.analysis import analysis_of
+from beamwright.measure.depths import designed_levels, null_depths
 from beamwright.measure.kept import change_notices
-from beamwright.operations.synthesis import depths
-from beamwright.operations.synthesis.classical.line import incident_for, require_one_pattern
+from beamwright.operations.synthesis.null_notices import shallow_null_notices
 from beamwright_schemas.antenna.arrays import CustomArray, RectangularArray
 from beamwright_schemas.antenna.tapers import UniformTaper
 from beamwright_schemas.synthesis.weights.nulls import (
@@ -33,15 +35,15 @@ def synthesize_convolution(request: ConvolutionRequest) -> ConvolutionResult:
     given = build_antenna(request.antenna)
     require_one_pattern(given)
     if request.factors is None:
-        directions = depths.vectors_of(request.nulls or [])
+        directions = unit_vectors(request.nulls or [])
         sized, weights = given, _rectangle_weights(given, directions)
     else:
-        directions = depths.vectors_of([n for factor in request.factors for n in factor.nulls])
+        directions = unit_vectors([n for factor in request.factors for n in factor.nulls])
         sized, weights = _from_factors(given, request.factors)
     incident = incident_for(sized, weights)
     built = build_antenna(realizing(sized, incident))
     analysis = analysis_of(built)
-    nulls = depths.null_depths(built, analysis, depths.designed_levels(built, incident), directions)
+    nulls = null_depths(built, analysis, designed_levels(built, incident), directions)
     if any(null.ideal_level_db > _LOST_NULL_DB for null in nulls):
         raise InputError(
             "the factors cancel one another almost everywhere, and rounding fills the nulls; "
@@ -54,7 +56,7 @@ def synthesize_convolution(request: ConvolutionRequest) -> ConvolutionResult:
         nulls=nulls,
         warnings=[
             *change_notices(sized, built, analysis),
-            *depths.shallow_null_notices(nulls, exact=False),
+            *shallow_null_notices(nulls, exact=False),
             *analysis.warnings,
         ],
     )
@@ -103,7 +105,7 @@ def _from_factors(
             positions = np.column_stack([array.x, array.y or zeros, zeros]) / built.wavelength
             if len(np.unique(positions.round(6), axis=0)) < len(positions):
                 raise InputError("two elements coincide; give each its own position", "array")
-            nulls = depths.vectors_of(model.nulls)
+            nulls = unit_vectors(model.nulls)
             factors.append((positions[:, :2], _factor_weights(built, positions, nulls)))
     positions, weights = convolve(factors, "factors")
     x, y = (positions * built.wavelength).T

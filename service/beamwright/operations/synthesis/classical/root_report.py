@@ -3,14 +3,14 @@
 import numpy as np
 
 from beamwright.antenna.build import BuiltAntenna
+from beamwright.antenna.line import Line, theta_deg_of
 from beamwright.core.synthesis.classical.orchard import Design
 from beamwright.core.synthesis.classical.root_designs import ShapedDesign
 from beamwright.core.synthesis.classical.zoom import highest_within
 from beamwright.core.types import Complexes, Floats
 from beamwright.core.units import field_to_db
 from beamwright.core.work import blocks, declare_cost
-from beamwright.operations.synthesis.classical.line import Line, theta_deg_of
-from beamwright.operations.synthesis.depths import realized_levels
+from beamwright.measure.depths import realized_levels
 from beamwright_schemas.analysis import Analysis
 from beamwright_schemas.base import Notice
 from beamwright_schemas.synthesis.classical.lines import PolynomialRoot, SetSidelobe

@@ -3,6 +3,8 @@
 import numpy as np
 
 from beamwright.antenna.build import BuiltAntenna, build_antenna
+from beamwright.antenna.directions import unit_vectors
+from beamwright.antenna.line import Line, line_of
 from beamwright.antenna.reweight import realizing
 from beamwright.core.errors import InputError, located
 from beamwright.core.synthesis.classical import root_designs
@@ -16,11 +18,11 @@ from beamwright.core.synthesis.classical.shapes import Shape
 from beamwright.core.tapers.roots import weights_from_roots
 from beamwright.core.types import Complexes, Floats
 from beamwright.measure.analysis import analysis_of
+from beamwright.measure.depths import designed_levels, null_depths
 from beamwright.measure.kept import change_notices
-from beamwright.operations.synthesis import depths
 from beamwright.operations.synthesis.classical import root_report
-from beamwright.operations.synthesis.classical.line import Line, line_of
 from beamwright.operations.synthesis.classical.shape_fit import shape_on, shaped_outcome
+from beamwright.operations.synthesis.null_notices import shallow_null_notices
 from beamwright_schemas.analysis import Analysis, BeamType
 from beamwright_schemas.synthesis.classical import lines as models
 
@@ -41,7 +43,7 @@ def synthesize_schelkunoff(request: models.SchelkunoffRequest) -> models.Schelku
             f"{line.count} elements; give at most {line.count - 1}",
             "nulls" if request.nulls else "roots",
         )
-    directions = depths.vectors_of(request.nulls)
+    directions = unit_vectors(request.nulls)
     psi_per_u = 2 * np.pi * line.spacing
     psi = np.append(
         psi_per_u * directions[:, line.axis], np.radians([root.psi_deg for root in request.roots])
@@ -52,7 +54,7 @@ def synthesize_schelkunoff(request: models.SchelkunoffRequest) -> models.Schelku
     incident = line.incident(_weights(psi, log_radius))
     built = build_antenna(realizing(line.built, incident))
     analysis = analysis_of(built)
-    nulls = depths.null_depths(built, analysis, depths.designed_levels(built, incident), directions)
+    nulls = null_depths(built, analysis, designed_levels(built, incident), directions)
     return models.SchelkunoffResult(
         antenna=built.model,
         analysis=analysis,
@@ -60,7 +62,7 @@ def synthesize_schelkunoff(request: models.SchelkunoffRequest) -> models.Schelku
         nulls=nulls,
         warnings=[
             *change_notices(line.built, built, analysis),
-            *depths.shallow_null_notices(nulls),
+            *shallow_null_notices(nulls),
             *analysis.warnings,
         ],
     )

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import sindg
 
 from beamwright.antenna.build import BuiltAntenna
+from beamwright.antenna.line import Line, theta_deg_of
 from beamwright.core.errors import InputError
 from beamwright.core.synthesis.classical import shapes
 from beamwright.core.synthesis.classical.line_element import MAX_LIFT_DB
@@ -17,7 +18,6 @@ from beamwright.core.units import power_to_db
 from beamwright.core.work import declare_cost
 from beamwright.measure.analysis import analysis_of
 from beamwright.measure.kept import change_notices
-from beamwright.operations.synthesis.classical.line import Line, theta_deg_of
 from beamwright_schemas.analysis import Analysis
 from beamwright_schemas.base import Notice
 from beamwright_schemas.main_beam import ShapedBeamRegion

@@ -4,9 +4,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from beamwright.antenna.line import Line, line_of, theta_deg_of
 from beamwright.core.synthesis.classical import series
 from beamwright.core.types import Complexes
-from beamwright.operations.synthesis.classical.line import Line, line_of, theta_deg_of
 from beamwright.operations.synthesis.classical.shape_fit import (
     ShapedOutcome,
     series_outcome,

@@ -13,11 +13,11 @@ from beamwright.core.synthesis.codes.states import code_states
 from beamwright.core.synthesis.codes.walk import Landscape
 from beamwright.core.synthesis.field_map import field_map, map_cost
 from beamwright.core.types import Ints
-from beamwright.core.units import power_to_db
+from beamwright.core.units import db_to_power, power_to_db
 from beamwright.core.work import declare_cost
 from beamwright.measure.analysis import analysis_of
 from beamwright.measure.beam_lobes import beam_lobes
-from beamwright.operations.synthesis.codes.held_beam import HeldBeam
+from beamwright.measure.held_beam import SLACK, Figures, HeldBeam
 from beamwright.operations.synthesis.sizes import size_remedy
 from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.antenna.hardware import Codes
@@ -40,7 +40,7 @@ def synthesize_codes(request: CodeSearchRequest) -> CodeSearchResult:
         searched = _search(request, rounded, held) if held.searchable else rounded
     antenna = _with_codes(model, searched)
     before, after = held.start, held.measure(searched)
-    notices += held.notices(after)
+    notices += _notices(request, held, after)
     analysis = analysis_of(build_antenna(antenna))
     changed = np.zeros(rounded.layout.count, dtype=bool)
     for old, new in zip(_codes(rounded), _codes(searched), strict=True):
@@ -157,3 +157,27 @@ def _with_codes(model: Antenna, built: BuiltAntenna) -> Antenna:
     )
     codes = Codes(phase=phase, attenuator=attenuator, delay=delay)
     return model.model_copy(update={"hardware": model.hardware.model_copy(update={"codes": codes})})
+
+
+def _notices(request: CodeSearchRequest, held: HeldBeam, found: Figures) -> list[Notice]:
+    notices = []
+    if not held.one_beam:
+        message = (
+            "even the ideal weights have another lobe within 3 dB of the peak, so the codes "
+            "are rounded; the search serves pencil and difference beams"
+        )
+        notices.append(WarningCode.not_a_single_beam.notice(message))
+    elif found.sidelobe >= held.start.sidelobe:
+        message = (
+            "no codes were found that beat rounding and hold the beam; more max_gain_loss_db, "
+            "max_broadening or effort may help"
+        )
+        notices.append(WarningCode.rounding_kept.notice(message))
+    depth_db, asked = request.null_depth_db, found.nulls[: len(request.nulls)]
+    if depth_db is not None and (asked > db_to_power(depth_db) * SLACK).any():
+        message = (
+            f"the shallowest null is at {power_to_db(asked.max()):.1f} dB, not "
+            f"{depth_db:g} dB; use more bits or fewer nulls"
+        )
+        notices.append(WarningCode.target_not_reached.notice(message))
+    return notices

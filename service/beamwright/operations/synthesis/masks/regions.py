@@ -1,17 +1,14 @@
 """From a mask request to regions and levels."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from beamwright.antenna.build import BuiltAntenna
 from beamwright.core.errors import InputError, located
 from beamwright.core.geometry.directions import normalized
-from beamwright.core.metrics import regions
 from beamwright.core.metrics.replicas import replica_directions
 from beamwright.core.synthesis.chart import Chart
 from beamwright.core.synthesis.masks.mask import Bound, Mask
-from beamwright.core.types import Floats
+from beamwright.core.synthesis.masks.regions import cosecant_field, middle_of, spread_over
 from beamwright.core.units import db_to_field, phasor
 from beamwright.measure.kept import held_polarization
 from beamwright.measure.main_beam import region_of
@@ -21,21 +18,21 @@ from beamwright_schemas.synthesis.masks import MaskBound, MaskRequest
 def mask_of(request: MaskRequest, built: BuiltAntenna) -> Mask:
     with located("main_beam"):
         main_beam = region_of(request.main_beam, built)
-        inner = _spread_over(main_beam)
+        inner = spread_over(main_beam)
     bounds, lit = [], []
     for number, model in enumerate(request.bounds):
         with located(f"bounds.{number}.region"):
             bounds.append(bound := _bound(model, built))
             if bound.lower > 0:
-                lit.append(_spread_over(bound.region))
+                lit.append(spread_over(bound.region))
                 if not main_beam.contains(lit[-1]).all():
                     raise InputError("a region with lower_db must lie within main_beam; widen that")
     about_command = request.main_beam.radius_uv or request.main_beam.radius_deg
     commanded = built.model.steer is not None or bool(about_command)
     if lit:
-        aim = _middle(np.concatenate(lit))
+        aim = middle_of(np.concatenate(lit))
     elif not commanded:
-        aim = _middle(inner)
+        aim = middle_of(inner)
     elif main_beam.contains(built.commanded[None])[0]:
         aim = built.commanded
     else:
@@ -76,46 +73,13 @@ def mask_of(request: MaskRequest, built: BuiltAntenna) -> Mask:
 
 def _bound(model: MaskBound, built: BuiltAntenna) -> Bound:
     region = region_of(model.region, built)
-    _spread_over(region)
+    spread_over(region)
     return Bound(
         region,
         0.0 if model.lower_db is None else float(db_to_field(model.lower_db)),
         np.inf if model.upper_db is None else float(db_to_field(model.upper_db)),
-        None if model.region.contour == "flat" else _cosecant(model.region.contour, region),
+        None if model.region.contour == "flat" else cosecant_field(model.region.contour, region),
     )
-
-
-def _cosecant(contour: str, region: regions.BeamRegion) -> Callable[[Floats], Floats]:
-    """The field of a csc²θ or csc²θ cos θ contour, 1 where it is highest in the region."""
-
-    def field(directions: Floats) -> Floats:
-        cosine = np.maximum(np.abs(directions[:, 2]), 1e-10)
-        power = 1 / np.maximum(1 - cosine**2, 1e-12)
-        return np.asarray(
-            np.sqrt(power * cosine if contour == "cosecant_squared_cosine" else power)
-        )
-
-    if region.contains(np.array([[0.0, 0.0, 1.0], [0.0, 0.0, -1.0]])).any():
-        raise InputError(
-            "a cosecant contour is infinite at theta 0; start the region beside it", "contour"
-        )
-    highest = regions.extremes(region, field, 1.0, lambda count: 1e-7 * count)[1]
-    return lambda directions: np.minimum(field(directions) / highest, 1)
-
-
-def _spread_over(region: regions.BeamRegion) -> Floats:
-    steps = (np.arange(64) + 0.5) / 64
-    directions = region.chart(np.repeat(steps, 64), np.tile(steps, 64))
-    directions = directions[region.contains(directions)]
-    if not len(directions):
-        raise InputError("the region lies outside visible space; keep u² + v² at or below 1")
-    return np.asarray(directions)
-
-
-def _middle(directions: Floats) -> Floats:
-    mean = directions.mean(axis=0)
-    # A belt around the array has no middle.
-    return normalized(mean) if np.linalg.norm(mean) > 1e-3 else directions[len(directions) // 2]
 
 
 def _typical_field(built: BuiltAntenna) -> float:

@@ -7,8 +7,9 @@ from beamwright.core.errors import InputError
 from beamwright.core.types import Complexes
 from beamwright.core.units import power_to_db, squared_magnitude
 from beamwright.measure.analysis import analysis_of
+from beamwright.measure.depths import ideal_levels, null_depths, realized_levels
 from beamwright.measure.kept import change_notices, held_polarization
-from beamwright.operations.synthesis import depths
+from beamwright.operations.synthesis.null_notices import gain_loss_notices, shallow_null_notices
 from beamwright.operations.synthesis.weights.channels import adaptive_channels
 from beamwright.operations.synthesis.weights.interference import Measured, Sources
 from beamwright.operations.synthesis.weights.nulls import gain_loss_db
@@ -31,7 +32,7 @@ def synthesize_adaptive(request: AdaptiveRequest) -> AdaptiveResult:
         scene = Measured(ports, request.covariance, request.trough)
     else:
         scene = Sources(ports, request.interferers or [], request.trough)
-    before = depths.realized_levels(ports.built)
+    before = realized_levels(ports.built)
 
     def weights_of(added: Complexes) -> Complexes:
         return ports.quiescent + (added if channels is None else channels @ added)
@@ -60,14 +61,14 @@ def synthesize_adaptive(request: AdaptiveRequest) -> AdaptiveResult:
         return float(power_to_db(power / scene.output_power(designed, antenna)))
 
     loss_db = gain_loss_db(ports, realized, before.beam_direction)
-    interferers, troughs, notices = [], [], depths.gain_loss_notices(loss_db)
+    interferers, troughs, notices = [], [], gain_loss_notices(loss_db)
     if isinstance(scene, Sources):
-        ideal = depths.ideal_levels(ports, weights)
-        nulls = depths.null_depths(built, analysis, ideal, scene.centers, scene.scales)
+        ideal = ideal_levels(ports, weights)
+        nulls = null_depths(built, analysis, ideal, scene.centers, scene.scales)
         interferers = scene.cancellations(built, weights, before, nulls)
-        notices += depths.shallow_null_notices(interferers, exact=False)
+        notices += shallow_null_notices(interferers, exact=False)
         if scene.troughs is not None:
-            after = depths.realized_levels(built, analysis)
+            after = realized_levels(built, analysis)
             troughs = scene.troughs.depths(scene.counts, before, after)
         notices += scene.notices(len(added) - (channels is None))
     relative = added / np.linalg.norm(ports.quiescent)

@@ -4,11 +4,11 @@ import numpy as np
 
 from beamwright.antenna.build import BuiltAntenna
 from beamwright.antenna.directions import unit_vectors
+from beamwright.antenna.ports import Ports, checked_numbers, port_count, ports_of
 from beamwright.core.errors import InputError
 from beamwright.core.types import Complexes
 from beamwright.core.units import phasor
 from beamwright.core.work import declare_cost
-from beamwright.operations.synthesis.ports import Ports, checked_numbers, port_count, ports_of
 from beamwright_schemas.directions import Direction
 from beamwright_schemas.synthesis.weights.adaptive import (
     AdaptiveArchitecture,

@@ -3,6 +3,8 @@
 import numpy as np
 
 from beamwright.antenna.build import BuiltAntenna, build_antenna
+from beamwright.antenna.directions import unit_vectors
+from beamwright.antenna.ports import Ports, ports_of
 from beamwright.core.engine.power_matrix import integrated_matrix, shared_element_matrix
 from beamwright.core.errors import InputError, located
 from beamwright.core.metrics.directivity import directivity_dbi, resolved_mean_power
@@ -16,9 +18,9 @@ from beamwright.core.types import Complexes, Floats
 from beamwright.core.units import db_to_power, power_to_db
 from beamwright.core.work import declare_cost
 from beamwright.measure.analysis import analysis_of
+from beamwright.measure.depths import ideal_levels, null_depths, realized_levels
 from beamwright.measure.kept import change_notices, held_polarization
-from beamwright.operations.synthesis import depths
-from beamwright.operations.synthesis.ports import Ports, ports_of
+from beamwright.operations.synthesis.null_notices import shallow_null_notices
 from beamwright.operations.synthesis.weights.nulls import check_null_count
 from beamwright_schemas.base import Notice
 from beamwright_schemas.synthesis.weights.adaptive import (
@@ -34,7 +36,7 @@ def synthesize_max_directivity(request: MaxDirectivityRequest) -> MaxDirectivity
     Superdirective weights need impossible precision, so their sensitivity to errors is bounded.
     """
     ports = ports_of(build_antenna(request.antenna))
-    directions = depths.vectors_of(request.nulls)
+    directions = unit_vectors(request.nulls)
     check_null_count(len(directions), ports)
     beam = ports.unit_rows(ports.built.commanded[None], "antenna")[0]
     if not np.linalg.norm(beam) > 1e-9:
@@ -57,9 +59,9 @@ def synthesize_max_directivity(request: MaxDirectivityRequest) -> MaxDirectivity
     )
     built = build_antenna(ports.antenna(optimum.weights))
     analysis = analysis_of(built)
-    ideal = depths.ideal_levels(ports, optimum.weights)
-    nulls = depths.null_depths(built, analysis, ideal, directions)
-    level_db = depths.realized_levels(built, analysis).db(built.commanded[None])[0]
+    ideal = ideal_levels(ports, optimum.weights)
+    nulls = null_depths(built, analysis, ideal, directions)
+    level_db = realized_levels(built, analysis).db(built.commanded[None])[0]
     realized_dbi = analysis.directivity_dbi + float(level_db)
     quiescent_dbi = _commanded_dbi(ports.built)
     return MaxDirectivityResult(
@@ -74,7 +76,7 @@ def synthesize_max_directivity(request: MaxDirectivityRequest) -> MaxDirectivity
         nulls=nulls,
         warnings=[
             *_notices(request, optimum, quiescent_dbi - realized_dbi, built),
-            *depths.shallow_null_notices(nulls),
+            *shallow_null_notices(nulls),
             *change_notices(ports.built, built, analysis),
             *analysis.warnings,
         ],

@@ -6,6 +6,7 @@ import numpy as np
 
 from beamwright.antenna.build import BuiltAntenna, build_antenna
 from beamwright.antenna.directions import lobe_of, unit_vectors
+from beamwright.antenna.ports import checked_numbers, port_count, ports_of
 from beamwright.antenna.reweight import require_element_control
 from beamwright.core.errors import InputError, located
 from beamwright.core.metrics.lobes import Region
@@ -16,10 +17,10 @@ from beamwright.core.units import FLOOR_DB, power_to_db, squared_magnitude
 from beamwright.core.work import declare_cost
 from beamwright.measure.analysis import analysis_of
 from beamwright.measure.beam_lobes import BeamLobes, beam_lobes
+from beamwright.measure.depths import realized_levels
 from beamwright.measure.kept import change_notices, held_polarization
 from beamwright.measure.main_beam import region_of
-from beamwright.operations.synthesis.depths import gain_loss_notices, realized_levels
-from beamwright.operations.synthesis.ports import checked_numbers, port_count, ports_of
+from beamwright.operations.synthesis.null_notices import gain_loss_notices
 from beamwright.operations.synthesis.weights.nulls import gain_loss_db
 from beamwright_schemas.analysis import Analysis, BeamType
 from beamwright_schemas.antenna.complex_values import MAX_MATRIX_SIDE, ComplexMatrix

@@ -4,13 +4,13 @@ import numpy as np
 
 from beamwright.antenna.build import BuiltAntenna
 from beamwright.antenna.directions import unit_vectors
+from beamwright.antenna.ports import Ports
 from beamwright.core.errors import InputError
 from beamwright.core.synthesis.weights import nulling
 from beamwright.core.types import Complexes, Floats, Ints
 from beamwright.core.units import db_to_field, db_to_power, power_to_db, squared_magnitude
 from beamwright.core.work import checkpoint, declare_cost
-from beamwright.operations.synthesis.depths import NO_FIELD_DB, Levels
-from beamwright.operations.synthesis.ports import Ports
+from beamwright.measure.depths import NO_FIELD_DB, Levels
 from beamwright.operations.synthesis.weights.troughs import Troughs
 from beamwright_schemas.antenna.complex_values import shape_of
 from beamwright_schemas.base import Notice

@@ -4,14 +4,15 @@ import numpy as np
 
 from beamwright.antenna.build import build_antenna
 from beamwright.antenna.directions import unit_vectors
+from beamwright.antenna.ports import Ports, ports_of
 from beamwright.core.errors import InputError
 from beamwright.core.synthesis.weights import nulling
 from beamwright.core.types import Complexes, Floats, Ints
 from beamwright.core.units import power_to_db, squared_magnitude
 from beamwright.measure.analysis import analysis_of
+from beamwright.measure.depths import ideal_levels, null_depths, realized_levels
 from beamwright.measure.kept import change_notices, held_polarization
-from beamwright.operations.synthesis import depths
-from beamwright.operations.synthesis.ports import Ports, ports_of
+from beamwright.operations.synthesis.null_notices import gain_loss_notices, shallow_null_notices
 from beamwright.operations.synthesis.weights.troughs import Troughs
 from beamwright_schemas.base import Notice
 from beamwright_schemas.synthesis.weights.nulls import (
@@ -40,7 +41,7 @@ def synthesize_nulls(request: NullsRequest) -> NullsResult:
         spread = troughs.spread(counts)
         directions, scales = spread.directions, spread.scales
     rows = ports.unit_rows(directions, "nulls", scales).reshape(-1, ports.numbers.size)
-    before = depths.realized_levels(ports.built)
+    before = realized_levels(ports.built)
     weights = ports.holding(
         held_polarization(ports.built, before.beam_direction),
         before.beam_direction,
@@ -49,13 +50,13 @@ def synthesize_nulls(request: NullsRequest) -> NullsResult:
 
     built = build_antenna(ports.antenna(weights))
     analysis = analysis_of(built)
-    nulls = depths.null_depths(built, analysis, depths.ideal_levels(ports, weights), centers)
+    nulls = null_depths(built, analysis, ideal_levels(ports, weights), centers)
     loss_db = gain_loss_db(ports, ports.realized(built, weights), before.beam_direction)
-    notices = [*depths.shallow_null_notices(nulls), *depths.gain_loss_notices(loss_db)]
+    notices = [*shallow_null_notices(nulls), *gain_loss_notices(loss_db)]
     measured: list[TroughDepth] = []
     if request.trough is not None:
         estimates_db = list(map(_estimate_db, troughs.beamwidths(), counts))
-        after = depths.realized_levels(built, analysis)
+        after = realized_levels(built, analysis)
         measured = troughs.depths(counts, before, after, estimates_db)
         notices += _shallow_trough_notices(measured, request.trough)
     change = np.linalg.norm(weights - ports.quiescent) / np.linalg.norm(ports.quiescent)

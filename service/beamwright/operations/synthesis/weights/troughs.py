@@ -11,7 +11,7 @@ from beamwright.core.geometry.directions import from_uv, normalized
 from beamwright.core.synthesis.weights.nulling import virtual_offsets
 from beamwright.core.types import Floats, Ints
 from beamwright.core.work import declare_cost
-from beamwright.operations.synthesis.depths import NO_FIELD_DB, Levels
+from beamwright.measure.depths import NO_FIELD_DB, Levels
 from beamwright_schemas.synthesis.weights.nulls import Trough, TroughDepth
 
 # Between two nulls the pattern is sampled this often, which finds its top within 0.2 dB.

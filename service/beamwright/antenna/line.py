@@ -7,8 +7,7 @@ from typing import Literal
 import numpy as np
 
 from beamwright.antenna.build import BuiltAntenna, build_antenna
-from beamwright.antenna.reweight import realizing, require_element_control
-from beamwright.core.coupling.compensation import compensated
+from beamwright.antenna.reweight import incident_for, realizing, require_element_control
 from beamwright.core.errors import InputError, located
 from beamwright.core.metrics.lobes import LobeFinder
 from beamwright.core.synthesis.classical.line_element import LineElement
@@ -115,15 +114,6 @@ def require_one_pattern(built: BuiltAntenna) -> None:
             "/v1/synthesis/mask or /v1/synthesis/nulls",
             "antenna.element",
         )
-
-
-def incident_for(built: BuiltAntenna, radiated: Complexes) -> Complexes:
-    """The weights that make the elements radiate `radiated` in spite of their coupling."""
-    network = built.radiation.network
-    if network is None:
-        return radiated
-    with located("antenna.coupling"):
-        return compensated(network.transfer, radiated)[0]
 
 
 def theta_deg_of(u: float) -> float:

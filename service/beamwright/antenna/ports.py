@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from beamwright.antenna.build import BuiltAntenna
+from beamwright.antenna.changes import retuned
 from beamwright.antenna.reweight import kept_gain, realizing, unrounded_weights
 from beamwright.core.engine.pattern import Pattern
 from beamwright.core.errors import InputError
@@ -25,21 +26,10 @@ from beamwright_schemas.antenna.tapers import UniformTaper
 from beamwright_schemas.antenna.weights import Weights
 
 _BLOCK_ENTRIES = 500_000
-# Where only ratios of frequencies matter, any design frequency will do.
-_STAND_IN_HZ = 1e9
 # A polarization that costs more than half of the merit leaves too little of what was asked for.
 _WORTH_HOLDING = 0.5
 
 _Answer = TypeVar("_Answer")
-
-
-def retuned(built: BuiltAntenna, scale: float) -> BuiltAntenna:
-    """The antenna at `scale` times its operating frequency, with the same settings."""
-    if scale == 1:
-        return built
-    design_hz = built.model.frequency_hz or _STAND_IN_HZ
-    tunable = replace(built, model=built.model.model_copy(update={"frequency_hz": design_hz}))
-    return tunable.operated_at(design_hz * built.frequency_ratio * scale)
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,14 +18,12 @@ from beamwright.core.types import Complexes, Floats
 from beamwright.core.units import db_to_power, power_to_db, squared_magnitude
 from beamwright.measure.beam_lobes import BeamLobes, beam_lobes
 from beamwright.measure.kept import held_polarization
-from beamwright_schemas.base import Notice
 from beamwright_schemas.synthesis.codes import CodeSearchRequest
-from beamwright_schemas.warning_codes import WarningCode
 
 # Symmetry can make a rounded null exact, which no move would keep. It is held to these levels.
 _DEEPEST_NULL_DB = -70.0
 _DEEPEST_DIFFERENCE_NULL_DB = -50.0
-_SLACK = 1 + 1e-9
+SLACK = 1 + 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +48,7 @@ class HeldBeam:
         self._request, self._rounded = request, rounded
         self.aim = climb(rounded.ideal_pattern, ideal.peak.direction[None]).direction
         self.lobes = np.array([lobe.direction for lobe in ideal.beams + ideal.grating_lobes])
-        self._nulls = unit_vectors(request.nulls) if request.nulls else np.empty((0, 3))
+        self._nulls = unit_vectors(request.nulls)
         deepest_db = [_DEEPEST_NULL_DB] * len(request.nulls)
         if ideal.difference:
             self._nulls = np.concatenate([self._nulls, ideal.difference.null.direction[None]])
@@ -58,11 +56,11 @@ class HeldBeam:
         self._polarization = held_polarization(ideal_twin(rounded), self.aim)
         self.start = start = self.measure(rounded)
         self._max_drift = max(HELD_DRIFT, start.drift)
-        self._one_beam = ideal.sidelobe is None or ideal.sidelobe.power < ideal.peak.power / 2
+        self.one_beam = ideal.sidelobe is None or ideal.sidelobe.power < ideal.peak.power / 2
         # Coarse phase can leave nothing of the beam that the ideal weights have.
         kept = rounded.pattern.power(self.aim[None])[0] > 1e-3 * start.lobe.power
         self.searchable = (
-            kept and self._one_beam and start.sidelobe > 0 and rounded.pattern.span.rank > 0
+            kept and self.one_beam and start.sidelobe > 0 and rounded.pattern.span.rank > 0
         )
 
         goal = np.maximum(start.nulls, db_to_power(deepest_db))
@@ -99,13 +97,13 @@ class HeldBeam:
         return float(power_to_db(max(ratios)))
 
     def holds(self, figures: Figures) -> bool:
-        widest_deg = self.start.widths_deg * (1 + self._request.max_broadening) * _SLACK
+        widest_deg = self.start.widths_deg * (1 + self._request.max_broadening) * SLACK
         return bool(
             self.gain_loss_db(figures) <= self._request.max_gain_loss_db
             and not (figures.widths_deg > widest_deg).any()
-            and figures.pointing_deg <= self._max_pointing_deg * _SLACK
-            and (figures.nulls <= self._null_limits * _SLACK).all()
-            and figures.drift <= self._max_drift * _SLACK
+            and figures.pointing_deg <= self._max_pointing_deg * SLACK
+            and (figures.nulls <= self._null_limits * SLACK).all()
+            and figures.drift <= self._max_drift * SLACK
         )
 
     @property
@@ -144,26 +142,3 @@ class HeldBeam:
             guards = guards.with_ceiling(now, max(HELD_DRIFT, now))
             fields = np.concatenate([fields, cross[:, None, None] * np.eye(3, 1)], axis=2)
         return guards, np.ascontiguousarray(fields)
-
-    def notices(self, found: Figures) -> list[Notice]:
-        notices = []
-        if not self._one_beam:
-            message = (
-                "even the ideal weights have another lobe within 3 dB of the peak, so the codes "
-                "are rounded; the search serves pencil and difference beams"
-            )
-            notices.append(WarningCode.not_a_single_beam.notice(message))
-        elif found.sidelobe >= self.start.sidelobe:
-            message = (
-                "no codes were found that beat rounding and hold the beam; more max_gain_loss_db, "
-                "max_broadening or effort may help"
-            )
-            notices.append(WarningCode.rounding_kept.notice(message))
-        depth_db, asked = self._request.null_depth_db, found.nulls[: len(self._request.nulls)]
-        if depth_db is not None and (asked > db_to_power(depth_db) * _SLACK).any():
-            message = (
-                f"the shallowest null is at {power_to_db(asked.max()):.1f} dB, not "
-                f"{depth_db:g} dB; use more bits or fewer nulls"
-            )
-            notices.append(WarningCode.target_not_reached.notice(message))
-        return notices

@@ -1,13 +1,15 @@
 """How deep the nulls of a synthesized antenna really are."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from beamwright.antenna.build import BuiltAntenna
-from beamwright.antenna.directions import bearing_of, unit_vectors
+from beamwright.antenna.changes import retuned
+from beamwright.antenna.directions import bearing_of
+from beamwright.antenna.ports import Ports
 from beamwright.core.engine.pattern import Pattern
 from beamwright.core.errors import located
 from beamwright.core.geometry.directions import from_theta_phi
@@ -15,16 +17,10 @@ from beamwright.core.metrics.lobes import LobeFinder, Peak
 from beamwright.core.types import Complexes, Floats
 from beamwright.core.units import power_to_db
 from beamwright.core.work import checkpoint, declare_cost
-from beamwright.operations.synthesis.ports import Ports, retuned
 from beamwright_schemas.analysis import Analysis
-from beamwright_schemas.base import Notice
-from beamwright_schemas.directions import Direction
 from beamwright_schemas.synthesis.weights.nulls import NullDepth
-from beamwright_schemas.warning_codes import WarningCode
 
 NO_FIELD_DB = -150.0
-_SHALLOW_NULL_DB = -80.0
-_NOTABLE_LOSS_DB = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,35 +110,3 @@ def null_depths(
             directions, levels_db.tolist(), ideal_db.tolist(), strict=True
         )
     ]
-
-
-def vectors_of(directions: Sequence[Direction]) -> Floats:
-    """Unit vectors (K, 3), also for none."""
-    return unit_vectors(directions) if directions else np.empty((0, 3))
-
-
-def shallow_null_notices(depths: Sequence[NullDepth], *, exact: bool = True) -> list[Notice]:
-    """Nulls that are not `exact` are finite by design, and count only if hardware spoils them."""
-    filled = [
-        depth.level_db
-        for depth in depths
-        if depth.level_db > _SHALLOW_NULL_DB
-        and (exact or depth.level_db > depth.ideal_level_db + _NOTABLE_LOSS_DB)
-    ]
-    if not filled:
-        return []
-    message = (
-        f"the hardware fills {len(filled)} of {len(depths)} nulls, the shallowest to "
-        f"{max(filled):.1f} dB; use more bits, a wider attenuator range or modulo phase shifters"
-    )
-    return [WarningCode.null_filled.notice(message)]
-
-
-def gain_loss_notices(gain_loss_db: float) -> list[Notice]:
-    if gain_loss_db <= _NOTABLE_LOSS_DB:
-        return []
-    message = (
-        f"the new weights cost {gain_loss_db:.1f} dB in the beam's direction; give fewer or less "
-        "crowded directions, and keep nulls out of the main beam and its grating lobes"
-    )
-    return [WarningCode.main_beam_degraded.notice(message)]
