@@ -1,5 +1,7 @@
 """Short ways to write antennas and to read results in tests."""
 
+import base64
+
 import numpy as np
 
 HALF_SPACE = {"type": "half_space"}
@@ -44,6 +46,15 @@ def excitation(post, antenna, kind="realized"):
     """Positions (N, 3) and complex weights, steering included."""
     result = post("/v1/excitations", {"antenna": antenna})
     return np.column_stack([result[axis] for axis in "xyz"]), complex_weights(result[kind])
+
+
+def packed(values, number_type="float64", scale=1.0):
+    """As the manual tells a client to write it."""
+    values = np.asarray(values)
+    parts = np.stack([values.real, values.imag], axis=-1) if np.iscomplexobj(values) else values
+    stored = np.rint(parts / scale) if number_type == "int16" else parts / scale
+    data = stored.astype(np.dtype(number_type).newbyteorder("<")).tobytes()
+    return {"number_type": number_type, "scale": scale, "base64": base64.b64encode(data).decode()}
 
 
 def codes(result):

@@ -9,6 +9,7 @@ from .antenna.curved_arrays import *
 from .antenna.elements import *
 from .antenna.hardware import *
 from .antenna.orientation import *
+from .antenna.packed import *
 from .antenna.subarrays import *
 from .antenna.tapers import *
 from .antenna.weights import *

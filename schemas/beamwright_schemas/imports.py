@@ -136,6 +136,8 @@ class NetworkImportOptions(_FileOptions):
 
     block: Count | None = None
     """Which of the file's frequency points, counted from 1, in place of `frequency_hz`."""
+    frequencies: Literal["one", "all"] = "one"
+    """`all` returns the whole band, with the point nearest to `frequency_hz` first."""
     reference_ohm: float | None = Field(default=None, ge=1e-3, le=1e6)
     """Renormalize to generators of this resistance in ohms; the file's own if absent."""
 
@@ -154,7 +156,7 @@ class DetectedNetwork(Model):
     frequencies_hz: list[float]
     """Every frequency in the file, in Hz."""
     peak_reflection_db: float
-    """The largest diagonal entry of the returned matrix, in dB."""
+    """The largest diagonal entry of the returned matrices, in dB."""
     peak_coupling_db: float | None
     """The largest entry off the diagonal, in dB; null for one port."""
 

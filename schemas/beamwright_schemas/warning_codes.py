@@ -41,7 +41,9 @@ class WarningCode(Enum):
 
     # Elements and coupling
     table_incomplete = "An element table has an edge, beyond which there is taken to be no field."
-    element_table_frequency = "An element table is used at another frequency than its own."
+    element_table_frequency = "An element table is used outside the frequencies that it holds."
+    band_coarse = "Element or coupling data change too much between two frequencies to interpolate."
+    phase_origin_contradicted = "Embedded patterns' phase centres do not fit the stated origin."
     phase_origin_detected = "The origin of embedded patterns was judged from their phase centres."
     port_levels_lost = "Embedded patterns are each scaled to their own power, not to one drive."
     gain_exceeds_directivity = "The element data radiate more power than they are fed."
@@ -49,7 +51,7 @@ class WarningCode(Enum):
     polarization_unknown = "An element or an end of a link has no polarization to work with."
     polarization_cancels = "The fields of turned elements partly cancel in the beam."
     elements_edge_on = "The horizon of a driven element crosses the main beam."
-    coupling_matrix_frequency = "A coupling matrix is used at another frequency than its own."
+    coupling_matrix_frequency = "A coupling matrix is used outside the frequencies that it holds."
     coupling_not_passive = "The coupling matrix can return more power than it is sent."
     no_power_accepted = "The ports return all of the excitation, so there is no gain."
     reflection_above_one = "A port receives more from its neighbours than it is sent."

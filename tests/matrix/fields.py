@@ -10,6 +10,7 @@ import numpy as np
 
 from beamwright.antenna.build import build_antenna
 from beamwright_schemas.antenna.antenna import Antenna
+from tests.antennas import packed
 from tests.matrix.routes import TARGETS
 
 COUNT = 8
@@ -40,6 +41,13 @@ _TILES = {"size_x": 2}
 _TIERS = _TILES | {"subarray_steering": "delay", "element_steering": "none"}
 _BANDED = (0.1 * np.eye(COUNT) + 0.2 * (np.eye(COUNT, k=1) + np.eye(COUNT, k=-1))).tolist()
 _MATRIX = {"coupling": {"type": "s_matrix", "real": _BANDED}}
+_PACKED = {
+    "coupling": {
+        "type": "packed_matrix",
+        "parameter": "s",
+        "packed": packed(np.array(_BANDED) + 0j),
+    }
+}
 _WIRES = {
     "element": {"type": "dipole", "length": 0.45, "height": 0.25},
     "coupling": {"type": "induced_emf", "wire_radius": 0.005},
@@ -135,6 +143,12 @@ CHANGES = {
     "coupling.port_elements": (_MATRIX, [0, 3, 1, 7, 2, 5, 6, 4]),
     "coupling.radiates": (_MATRIX | {"coupling.radiates": "voltage"}, "current"),
     "coupling.frequency_hz": (_MATRIX, 2e10),
+    "coupling.other_frequencies": (
+        _MATRIX | {"frequency_hz": 1e10, "coupling.frequency_hz": 0.9e10},
+        [{"frequency_hz": 1.2e10, "real": (-np.array(_BANDED)).tolist(), "imag": _BANDED}],
+    ),
+    "coupling.parameter": (_PACKED, "z"),
+    "coupling.packed": (_PACKED, packed(1j * np.array(_BANDED))),
     "coupling.wire_radius": (_WIRES, 0.02),
     "coupling.port_impedances": (_WIRES, [{"resistance_ohm": 120}]),
 }

@@ -7,6 +7,7 @@ import numpy as np
 
 from beamwright.antenna.build import build_antenna
 from beamwright_schemas.antenna.antenna import Antenna
+from tests.antennas import packed
 
 _SQUARE = {"type": "rectangular", "count_x": 4, "count_y": 4}
 _LEVEL = {"sidelobe_db": -25}
@@ -36,6 +37,42 @@ def _banded(diagonal, beside):
     return lambda n: (diagonal * np.eye(n) + beside * (np.eye(n, k=1) + np.eye(n, k=-1))).tolist()
 
 
+def _packed_huygens(turn_deg, tilt):
+    """Behind a line of this phase, and leaning towards +x."""
+    fields = np.stack([_HUYGENS[name]["real"] for name in ("e_theta", "e_phi")], axis=-1)
+    lean = 1 + tilt * np.outer(np.sin(np.radians(_THETA_DEG)), np.cos(np.radians(_PHI_DEG)))
+    return {"packed_fields": packed(fields * lean[..., None] * np.exp(1j * np.radians(turn_deg)))}
+
+
+def _packed_banded(diagonal, beside):
+    return lambda count: packed(np.array(_banded(diagonal, beside)(count), dtype=complex))
+
+
+# The design frequency lies between the two.
+_BAND_TABLE = _GRID | {
+    **_packed_huygens(0, 0),
+    "frequency_hz": 0.8e10,
+    "other_frequencies": [{"frequency_hz": 1.3e10, **_packed_huygens(-100, 0.2)}],
+}
+_BANDS = {
+    "element:band": {"element": _BAND_TABLE},
+    "element:embedded_band": {
+        "element": {
+            "type": "embedded",
+            "patterns": lambda count: [_BAND_TABLE] * count,
+            "phase_origin": "element",
+        }
+    },
+    "coupling:packed_band": {
+        "coupling": {
+            "type": "packed_matrix",
+            "parameter": "s",
+            "packed": _packed_banded(0.1, 0.15),
+            "frequency_hz": 0.8e10,
+            "other_frequencies": [{"frequency_hz": 1.3e10, "packed": _packed_banded(0.2j, 0.1)}],
+        }
+    },
+}
 _USUAL_ARRAYS = _tagged(
     "array",
     linear={"count": 8},
@@ -196,6 +233,7 @@ _OTHERS = {
     "metres": {"frequency_hz": 3e8, "length_unit": "m"},
 }
 OPTIONS = _ARRAYS | _ELEMENTS | _TAPERS | _HARDWARE | _SUBARRAYS | _COUPLING | _OTHERS
+OPTIONS |= {name: option | {"frequency_hz": 1e10} for name, option in _BANDS.items()}
 
 
 def antenna_with(base, names):
@@ -210,4 +248,6 @@ def antenna_with(base, names):
 def _resolved(value, count):
     if isinstance(value, dict):
         return {key: _resolved(item, count) for key, item in value.items()}
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        return [_resolved(item, count) for item in value]
     return value(count) if callable(value) else value

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, Field, model_validator
 from typing_extensions import TypeAliasType
 
 from beamwright_schemas.antenna.complex_values import MAX_MATRIX_SIDE, ComplexMatrix, Rows, shape_of
+from beamwright_schemas.antenna.packed import MAX_FREQUENCIES, PackedNumbers, check_band, unsaid
 from beamwright_schemas.base import FrequencyHz, Length, Model
 from beamwright_schemas.spellings import Shape
 
@@ -121,6 +122,23 @@ TableAngles = Annotated[
 _ON_THE_GRID = Shape(rows="theta_deg", columns="phi_deg")
 
 
+class TableAtFrequency(Model):
+    """A table's values at a further frequency, on its grid and of its kind and quantity."""
+
+    frequency_hz: FrequencyHz
+    """Where these values hold, in Hz."""
+    e_theta: ComplexMatrix | None = unsaid()
+    """Field along theta, a row per theta."""
+    e_phi: ComplexMatrix | None = unsaid()
+    """Field along phi, a row per theta."""
+    power_db: Rows | None = unsaid()
+    """Total power in dB, a row per theta."""
+    packed_fields: PackedNumbers | None = unsaid()
+    """In place of `e_theta` and `e_phi`, in the order of the table's `packed_fields`."""
+    packed_power_db: PackedNumbers | None = unsaid()
+    """In place of `power_db`, row by row."""
+
+
 class TableElement(Model):
     """A measured or simulated pattern on a theta-phi grid: a complex vector, or power alone.
 
@@ -141,25 +159,74 @@ class TableElement(Model):
     quantity: TableQuantity = "field"
     """What |e_theta|² + |e_phi|², or `power_db`, is: power to any scale, or over isotropic."""
     frequency_hz: FrequencyHz | None = None
-    """Where the pattern holds, in Hz; using it elsewhere gives a warning."""
+    """Where these values hold, in Hz. Using a table outside its frequencies gives a warning."""
+    packed_fields: PackedNumbers | None = unsaid()
+    """In place of `e_theta` and `e_phi`. For each theta, and within it for each phi, four numbers:
+    the real and imaginary parts of the field along theta, then of the field along phi."""
+    packed_power_db: PackedNumbers | None = unsaid()
+    """In place of `power_db`, row by row."""
+    other_frequencies: Annotated[list[TableAtFrequency] | None, _ON_THE_GRID] = unsaid(
+        max_length=MAX_FREQUENCIES, fail_fast=True
+    )
+    """The rest of the band, in any order. The operating frequency picks or interpolates."""
+
+    @property
+    def polarized(self) -> bool:
+        """Whether the table holds phase and polarization, and not power alone."""
+        return _has_fields(self)
+
+    @property
+    def frequencies_hz(self) -> list[float]:
+        """Its own, if it states one, and then the others."""
+        own = [self.frequency_hz] if self.frequency_hz else []
+        return own + [other.frequency_hz for other in self.other_frequencies or ()]
 
     @model_validator(mode="after")
     def _values_fill_the_grid(self) -> Self:
-        given = {
-            "e_theta": self.e_theta and self.e_theta.real,
-            "e_phi": self.e_phi and self.e_phi.real,
-            "power_db": self.power_db,
-        }
-        if [name for name in given if given[name]] not in (["e_theta", "e_phi"], ["power_db"]):
-            raise ValueError("give either e_theta and e_phi, or power_db")
-        for name, rows in given.items():
-            if rows and shape_of(rows) != (len(self.theta_deg), len(self.phi_deg)):
+        shape, others = (len(self.theta_deg), len(self.phi_deg)), self.other_frequencies or []
+        _check_values(self, shape, "")
+        check_band(self.frequency_hz, [other.frequency_hz for other in others])
+        for number, other in enumerate(others):
+            _check_values(other, shape, f"in other_frequencies.{number}, ")
+            if _has_fields(other) != self.polarized:
                 raise ValueError(
-                    f"{name} has {len(rows)} rows of {len(rows[0])}; give a row for each of the "
-                    f"{len(self.theta_deg)} theta_deg, with a value for each of the "
-                    f"{len(self.phi_deg)} phi_deg"
+                    f"other_frequencies.{number} is of another kind than the table; give fields "
+                    "at every frequency, or power at every frequency"
                 )
         return self
+
+
+def _has_fields(values: TableElement | TableAtFrequency) -> bool:
+    return values.e_theta is not None or values.packed_fields is not None
+
+
+def _check_values(
+    values: TableElement | TableAtFrequency, shape: tuple[int, int], where: str
+) -> None:
+    lists = {
+        "e_theta": values.e_theta and values.e_theta.real,
+        "e_phi": values.e_phi and values.e_phi.real,
+        "power_db": values.power_db,
+    }
+    packs = {"packed_fields": values.packed_fields, "packed_power_db": values.packed_power_db}
+    given = [name for name, value in (*lists.items(), *packs.items()) if value]
+    if given not in (["e_theta", "e_phi"], ["power_db"], ["packed_fields"], ["packed_power_db"]):
+        raise ValueError(
+            f"{where}give either e_theta and e_phi, or power_db, or one of their packed forms"
+        )
+    for name, rows in lists.items():
+        if rows and shape_of(rows) != shape:
+            raise ValueError(
+                f"{where}{name} has {len(rows)} rows of {len(rows[0])}; give a row for each of the "
+                f"{shape[0]} theta_deg, with a value for each of the {shape[1]} phi_deg"
+            )
+    for (name, numbers), each in zip(packs.items(), (4, 1), strict=True):
+        if numbers and numbers.count != each * shape[0] * shape[1]:
+            raise ValueError(
+                f"{where}{name} holds {numbers.count:,} numbers of {numbers.number_type}; give "
+                f"{each * shape[0] * shape[1]:,}, which is {each} for each of {shape[0]} "
+                f"theta_deg by {shape[1]} phi_deg"
+            )
 
 
 class EmbeddedElement(Model):
@@ -167,10 +234,12 @@ class EmbeddedElement(Model):
 
     type: Literal["embedded"]
     patterns: Annotated[list[TableElement], Field(min_length=1, max_length=4096, fail_fast=True)]
-    """In element order, in the array's axes, all to one scale and of one kind."""
+    """In element order, in the array's axes, all to one scale and of one kind. If one holds
+    several frequencies, all hold the same ones."""
     phase_origin: Literal["element", "array"] | None = None
     """Whether a pattern's phase refers to its own element's position or to the array's origin.
-    By default it is told from the patterns' phase centres, with a warning."""
+    HFSS's exports refer to each element, and one run a port of FEKO or NEC to the array. By default
+    it is told from the patterns' phase centres, with a warning."""
 
 
 ElementModel = TypeAliasType(

@@ -1,8 +1,18 @@
 """Complex arrays as the models hold them."""
 
+import numpy as np
+
 from beamwright.core.types import Complexes
 from beamwright_schemas.antenna.complex_values import ComplexMatrix
+from beamwright_schemas.antenna.coupling import MatrixAtFrequency
 
 
 def matrix_of(values: Complexes) -> ComplexMatrix:
     return ComplexMatrix(real=(values.real + 0.0).tolist(), imag=(values.imag + 0.0).tolist())
+
+
+def complex_array(matrix: ComplexMatrix | MatrixAtFrequency) -> Complexes:
+    values = np.array(matrix.real, dtype=complex)
+    if matrix.imag is not None:
+        values.imag = matrix.imag
+    return values

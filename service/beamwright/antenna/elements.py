@@ -1,30 +1,28 @@
 """From an element model to its pattern."""
 
-import numpy as np
-
+from beamwright.antenna.tables import grid_of as grid_of
+from beamwright.antenna.tables import grids_at
 from beamwright.core.elements.base import Element
 from beamwright.core.elements.polarized import CrossedDipole, Dipole, Patch, PolarizedCosine
 from beamwright.core.elements.scalar import Cosine, Isotropic
-from beamwright.core.elements.sphere_grid import SphereGrid, folded
 from beamwright.core.elements.table import Table
 from beamwright.core.errors import InputError
-from beamwright.core.types import Complexes
-from beamwright.core.units import FLOOR_DB, db_to_field
-from beamwright.core.work import declare_cost
 from beamwright_schemas.antenna import elements as models
-from beamwright_schemas.antenna.complex_values import ComplexMatrix
 
 _AXES = {"x": 0, "y": 1, "z": 2}
 _LARGEST_WAVELENGTHS = 50.0
-_LARGEST_LEVEL_DB = 300.0
 
 
 def element_of(
-    model: models.ElementModel, wavelengths_per_unit: float = 1.0, frequency_ratio: float = 1.0
+    model: models.ElementModel,
+    wavelengths_per_unit: float = 1.0,
+    frequency_ratio: float = 1.0,
+    frequency_hz: float | None = None,
 ) -> Element:
     """The pattern that all elements share, at `frequency_ratio` times the design frequency.
 
-    `wavelengths_per_unit` turns the model's lengths into design wavelengths.
+    `wavelengths_per_unit` turns the model's lengths into design wavelengths. `frequency_hz` is the
+    frequency itself, which a table at several needs.
     """
 
     def size(name: str, default: float = 0.0) -> float:
@@ -66,7 +64,7 @@ def element_of(
             sizes = size("length", 0.33), size("width", 0.4), size("thickness")
             return Patch(_AXES[model.polarization], *sizes)
         case models.TableElement():
-            return Table(grid_of(model))
+            return Table(grids_at([model], [""], frequency_hz).grids[0])
         case models.EmbeddedElement():
             raise InputError(
                 "this needs one pattern shared by all elements; give a table or another model",
@@ -78,26 +76,3 @@ def tables_of(model: models.ElementModel) -> list[models.TableElement]:
     if isinstance(model, models.EmbeddedElement):
         return model.patterns
     return [model] if isinstance(model, models.TableElement) else []
-
-
-def grid_of(model: models.TableElement) -> SphereGrid:
-    """The table's samples as fields, with each direction once."""
-    samples = len(model.theta_deg) * len(model.phi_deg)
-    declare_cost(work_s=5e-7 * samples, memory_bytes=200 * samples, remedy="use a coarser table")
-    if model.e_theta is not None and model.e_phi is not None:
-        values = np.stack([complex_array(model.e_theta), complex_array(model.e_phi)], axis=-1)
-    else:
-        level_db = np.array(model.power_db)
-        if level_db.max() > _LARGEST_LEVEL_DB:
-            raise InputError(
-                f"give decibels, up to {_LARGEST_LEVEL_DB:g}, not linear values", "power_db"
-            )
-        values = np.where(level_db > FLOOR_DB, db_to_field(level_db), 0j)[..., None]
-    return folded(SphereGrid(np.array(model.theta_deg), np.array(model.phi_deg), values))
-
-
-def complex_array(matrix: ComplexMatrix) -> Complexes:
-    values = np.array(matrix.real, dtype=complex)
-    if matrix.imag is not None:
-        values.imag = matrix.imag
-    return values

@@ -1,7 +1,10 @@
 """Warnings about a frequency that was probably typed in GHz or MHz."""
 
-from beamwright.antenna.elements import tables_of
+from collections.abc import Sequence
+
+from beamwright.core.band import Bracket
 from beamwright_schemas.antenna.antenna import Antenna
+from beamwright_schemas.antenna.elements import EmbeddedElement
 from beamwright_schemas.base import Model, Notice
 from beamwright_schemas.warning_codes import WarningCode
 
@@ -28,7 +31,20 @@ def frequency_notices(*models: Model | None) -> list[Notice]:
 
 
 def antenna_frequency_notices(antenna: Antenna) -> list[Notice]:
-    return frequency_notices(antenna, antenna.coupling, *tables_of(antenna.element))
+    element = antenna.element
+    patterns = element.patterns if isinstance(element, EmbeddedElement) else [element]
+    parts = antenna.coupling, *patterns
+    others = [other for part in parts[:2] for other in getattr(part, "other_frequencies", ()) or ()]
+    return frequency_notices(antenna, *parts, *others)
+
+
+def coarse_band_notices(name: str, band_hz: Sequence[float], place: Bracket) -> list[Notice]:
+    message = (
+        f"the {name} changes so much from {band_hz[place.lower]:.6g} to "
+        f"{band_hz[place.upper]:.6g} Hz that what lies between is uncertain; give data at more "
+        "frequencies"
+    )
+    return [WarningCode.band_coarse.notice(message)]
 
 
 def band_notices(bandwidth_hz: float | None, design_hz: float | None) -> list[Notice]:

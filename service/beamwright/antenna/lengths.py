@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from beamwright.core.band import Bracket, bracket
 from beamwright.core.errors import InputError
 from beamwright.core.types import Floats
 from beamwright.core.units import SPEED_OF_LIGHT_M_S
@@ -35,6 +36,26 @@ def frequency_ratio_of(antenna: Antenna) -> float:
             "frequency_hz",
         )
     return antenna.operating_frequency_hz / antenna.frequency_hz
+
+
+def used_frequency_hz(antenna: Antenna, ratio: float) -> float | None:
+    """At `ratio` times the design frequency, which data at several frequencies cannot lack."""
+    if antenna.frequency_hz is not None:
+        return antenna.frequency_hz * ratio
+    element = antenna.element
+    for part in (*getattr(element, "patterns", [element]), antenna.coupling):
+        if len(held_hz := getattr(part, "frequencies_hz", ())) > 1:
+            raise InputError(
+                f"the element or the coupling holds data from {min(held_hz):.6g} to "
+                f"{max(held_hz):.6g} Hz; give the design frequency, to choose among them",
+                "frequency_hz",
+            )
+    return None
+
+
+def band_place(band_hz: Sequence[float], frequency_hz: float | None) -> Bracket:
+    """Data at one frequency, or at none that is stated, serve every frequency."""
+    return bracket(band_hz, frequency_hz) if len(band_hz) > 1 and frequency_hz else Bracket(0, 0)
 
 
 def per_channel(values: Sequence[float], count: int, location: str) -> Floats:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from beamwright.antenna.elements import complex_array
+from beamwright.antenna.matrices import port_impedances_of, scattering_at
 from beamwright.core.coupling.dipoles import check_wire, impedance_matrix
 from beamwright.core.coupling.network import Network, scattering_of
 from beamwright.core.elements.base import Element
@@ -12,17 +12,22 @@ from beamwright.core.geometry.layout import Layout
 from beamwright.core.types import Complexes
 from beamwright.core.work import declare_cost
 from beamwright_schemas.antenna import coupling as models
-from beamwright_schemas.antenna.complex_values import Impedance
+from beamwright_schemas.base import Notice
 
 _DEFAULT_WIRE_RADIUS = 0.001
-# No measurement is this far from passive; decibels, degrees or ohms would be.
-_LARGEST_SCATTERING = 1.5
 
 
 def network_of(
-    model: models.Coupling, layout: Layout, element: Element, wavelength: float, ratio: float
-) -> Network:
+    model: models.Coupling | None,
+    layout: Layout,
+    element: Element,
+    wavelength: float,
+    ratio: float,
+    frequency_hz: float | None,
+) -> tuple[Network | None, list[Notice]]:
     """`layout` and `element` are at the operating frequency. Errors are located in the antenna."""
+    if model is None:
+        return None, []
     count = layout.count
     with located("coupling"):
         declare_cost(
@@ -30,18 +35,18 @@ def network_of(
             memory_bytes=130 * count**2,
             remedy="use fewer coupled elements, or /v1/coupling/scan-impedance for a large lattice",
         )
-        ports = _port_impedances(model.port_impedances, count)
+        ports = port_impedances_of(model.port_impedances, count)
     if isinstance(model, models.InducedEmfCoupling):
         radius = wire_radius_of(model, wavelength, ratio)
         dipole = checked_dipole(element, radius)
         with located("coupling"):
-            return Network(scattering_of(_wires(layout, dipole, radius), ports), ports, True)
+            return Network(scattering_of(_wires(layout, dipole, radius), ports), ports, True), []
     with located("coupling"):
-        matrix = _given_scattering(model, ports)
+        matrix, ports, notices = scattering_at(model, count, frequency_hz)
     order = np.argsort(model.port_elements or np.arange(count))
     is_wire = isinstance(element, Dipole | CrossedDipole)
     current = is_wire if model.radiates is None else model.radiates == "current"
-    return Network(matrix[np.ix_(order, order)], ports[order], current)
+    return Network(matrix[np.ix_(order, order)], ports[order], current), notices
 
 
 def wire_radius_of(model: models.Coupling | None, wavelength: float, ratio: float) -> float:
@@ -61,36 +66,6 @@ def checked_dipole(element: Element, radius: float) -> Dipole:
     if element.height is not None and element.height <= radius:
         raise InputError("the wire touches the ground; raise it above its radius", "element.height")
     return element
-
-
-def _port_impedances(given: list[Impedance], count: int) -> Complexes:
-    if len(given) not in (1, count):
-        raise InputError(
-            f"there are {len(given)} impedances for {count} ports; give 1 or {count}",
-            "port_impedances",
-        )
-    return np.broadcast_to([complex(z.resistance_ohm, z.reactance_ohm) for z in given], count)
-
-
-def _given_scattering(
-    model: models.SMatrixCoupling | models.ZMatrixCoupling, ports: Complexes
-) -> Complexes:
-    if len(model.real) != len(ports):
-        raise InputError(
-            f"the matrix has {len(model.real)} ports and the array has {len(ports)} elements; "
-            "give one port an element",
-            "real",
-        )
-    matrix = complex_array(model)
-    if isinstance(model, models.ZMatrixCoupling):
-        return scattering_of(matrix, ports)
-    if np.abs(matrix).max() > _LARGEST_SCATTERING:
-        raise InputError(
-            f"an entry has magnitude {np.abs(matrix).max():.4g}, and a passive array's are at most "
-            "1; give linear real and imaginary parts, or use z_matrix for ohms",
-            "real",
-        )
-    return matrix
 
 
 def _wires(layout: Layout, dipole: Dipole, radius: float) -> Complexes:

@@ -7,8 +7,10 @@ import numpy as np
 
 from beamwright.antenna.elements import element_of
 from beamwright.antenna.embedded import embedded_grids
+from beamwright.antenna.lengths import used_frequency_hz
 from beamwright.antenna.networks import network_of, wire_radius_of
 from beamwright.antenna.radiation_notices import radiation_notices, wire_notices
+from beamwright.antenna.tables import grids_at
 from beamwright.core.coupling.network import Network
 from beamwright.core.elements.base import Element
 from beamwright.core.elements.coverage import Coverage
@@ -28,7 +30,7 @@ from beamwright.core.types import Complexes, Floats
 from beamwright.core.units import phasor
 from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.antenna.coupling import InducedEmfCoupling
-from beamwright_schemas.antenna.elements import EmbeddedElement
+from beamwright_schemas.antenna.elements import EmbeddedElement, TableElement
 from beamwright_schemas.base import Notice
 
 _ONE_ELEMENT = layout_of(np.zeros((1, 3)))
@@ -126,16 +128,22 @@ def radiation_of(antenna: Antenna, layout: Layout, wavelength: float, ratio: flo
     model, coupling, layout = antenna.element, antenna.coupling, layout.scaled(ratio)
     if isinstance(model, EmbeddedElement):
         return _embedded_radiation(antenna, model, replace(layout, frames=None), ratio)
+    used_hz, notices = used_frequency_hz(antenna, ratio), []
     with located("element"):
-        element = element_of(model, 1 / wavelength, ratio)
+        if isinstance(model, TableElement):
+            found = grids_at([model], [""], used_hz)
+            element: Element = Table(found.grids[0])
+            notices = found.warnings
+        else:
+            element = element_of(model, 1 / wavelength, ratio)
     if layout.frames is not None and isinstance(element, ScalarElement):
         faces_up = (layout.frames[:, :, 2] == (0, 0, 1)).all()
         layout = (
             replace(layout, frames=None) if faces_up or isinstance(element, Isotropic) else layout
         )
-    ports = None if coupling is None else network_of(coupling, layout, element, wavelength, ratio)
+    ports, port_notices = network_of(coupling, layout, element, wavelength, ratio, used_hz)
     grids = [element.grid] if isinstance(element, Table) else []
-    notices = radiation_notices(antenna, grids, ports)
+    notices += port_notices + radiation_notices(antenna, grids, ports)
     if isinstance(coupling, InducedEmfCoupling) and isinstance(element, Dipole):
         notices += wire_notices(element.length, wire_radius_of(coupling, wavelength, ratio))
     return Radiation(layout, element, None, ports, notices)
@@ -149,11 +157,11 @@ def _embedded_radiation(
             "embedded patterns hold each element's orientation already; leave this out",
             "orientation",
         )
-    coupling = antenna.coupling
-    ports = None if coupling is None else network_of(coupling, layout, Isotropic(), 1.0, 1.0)
+    used_hz = used_frequency_hz(antenna, ratio)
+    ports, port_notices = network_of(antenna.coupling, layout, Isotropic(), 1.0, 1.0, used_hz)
     with located("element"):
         designed = layout.positions / ratio
-        grids, notices = embedded_grids(model, designed, antenna.frequency_hz, ports)
-    notices += radiation_notices(antenna, grids, ports)
+        grids, notices = embedded_grids(model, designed, antenna.frequency_hz, used_hz, ports)
+    notices += port_notices + radiation_notices(antenna, grids, ports)
     tables = EmbeddedTables(grids, layout.positions)
     return Radiation(layout, Table(grids[0]), tables, ports, notices)

@@ -142,21 +142,29 @@ def radiation_notices(
             "loses the levels between ports; import the files with quantity=field, or with "
             "incident_power_w, or export realized gain"
         )
-    stated = {"element table": [table.frequency_hz for table in tables_of(antenna.element)]}
+    stated = {"element table": [table.frequencies_hz for table in tables_of(antenna.element)]}
     coupling = antenna.coupling
     if ports is not None and coupling is not None and not isinstance(coupling, InducedEmfCoupling):
-        stated["coupling matrix"] = [coupling.frequency_hz]
+        stated["coupling matrix"] = [coupling.frequencies_hz]
         if not ports.is_passive:
             found[WarningCode.coupling_not_passive] = (
                 "some excitations of this matrix return more power than they bring; check its "
                 "scale and its port impedances"
             )
     used_hz = antenna.operating_frequency_hz or antenna.frequency_hz
-    for name, frequencies_hz in stated.items():
-        for held_hz in {hz or antenna.frequency_hz for hz in frequencies_hz}:
-            if used_hz and held_hz and abs(used_hz / held_hz - 1) > _SAME_FREQUENCY:
-                found[_FREQUENCY_CODES[name]] = (
-                    f"the {name} holds at {held_hz:.6g} Hz and is used unchanged at "
-                    f"{used_hz:.6g} Hz; give the data for that frequency"
-                )
+    for name, bands_hz in stated.items():
+        for band_hz in bands_hz:
+            if used_hz and (message := _outside(band_hz or [antenna.frequency_hz or 0], used_hz)):
+                found[_FREQUENCY_CODES[name]] = f"the {name} {message}"
     return [code.notice(message) for code, message in found.items()]
+
+
+def _outside(band_hz: list[float], used_hz: float) -> str | None:
+    lowest_hz, highest_hz = min(band_hz), max(band_hz)
+    held_hz = min(max(used_hz, lowest_hz), highest_hz)
+    if not held_hz or abs(used_hz / held_hz - 1) <= _SAME_FREQUENCY:
+        return None
+    held = f"holds at {held_hz:.6g} Hz and"
+    if lowest_hz < highest_hz:
+        held = f"holds from {lowest_hz:.6g} to {highest_hz:.6g} Hz, and that of {held_hz:.6g} Hz"
+    return f"{held} is used unchanged at {used_hz:.6g} Hz; give the data for that frequency"

@@ -2,7 +2,7 @@
 
 from beamwright.antenna.directions import unit_vector
 from beamwright.antenna.elements import element_of
-from beamwright.antenna.lengths import frequency_ratio_of, wavelength_of
+from beamwright.antenna.lengths import frequency_ratio_of, used_frequency_hz, wavelength_of
 from beamwright.antenna.networks import checked_dipole, wire_radius_of
 from beamwright.core.coupling.infinite import (
     UnitCell,
@@ -63,8 +63,10 @@ def unit_cell(antenna: Antenna) -> UnitCell:
 
 
 def _shared_element(antenna: Antenna) -> Element:
+    wavelength, ratio = wavelength_of(antenna), frequency_ratio_of(antenna)
+    used_hz = used_frequency_hz(antenna, ratio)
     with located("element"):
-        return element_of(antenna.element, 1 / wavelength_of(antenna), frequency_ratio_of(antenna))
+        return element_of(antenna.element, 1 / wavelength, ratio, used_hz)
 
 
 def current_axis(antenna: Antenna) -> int | None:

@@ -1,11 +1,13 @@
 """A coupling matrix from a Touchstone file."""
 
+from itertools import pairwise
+
 import numpy as np
 
-from beamwright.antenna.complex_values import matrix_of
 from beamwright.antenna.frequency_notices import frequency_notices
+from beamwright.antenna.matrices import s_matrix_coupling
 from beamwright.core.coupling.network import Network, inverse
-from beamwright.core.errors import located
+from beamwright.core.errors import InputError, located
 from beamwright.core.types import Complexes
 from beamwright.core.units import field_to_db
 from beamwright.core.work import checkpoint, declare_cost
@@ -13,74 +15,51 @@ from beamwright.formats.frequencies import choose_block
 from beamwright.formats.numbers import LARGEST
 from beamwright.formats.text import fault, read_text
 from beamwright.formats.touchstone import (
+    Record,
     Touchstone,
     read_matrix,
     read_port_impedances,
     read_touchstone,
 )
 from beamwright.operations.imports.encodings import code_page_notices
-from beamwright_schemas.antenna.complex_values import Impedance
-from beamwright_schemas.antenna.coupling import SMatrixCoupling
+from beamwright_schemas.antenna.packed import MAX_FREQUENCIES, SAME_FREQUENCY
 from beamwright_schemas.base import Notice
 from beamwright_schemas.imports import DetectedNetwork, NetworkImportOptions, NetworkImportResult
 from beamwright_schemas.warning_codes import WarningCode
 
+# Files print frequencies to as few as five digits.
+_ROUNDED_FREQUENCY = 1e-4
+
 
 def import_network(data: bytes, options: NetworkImportOptions) -> NetworkImportResult:
-    """Read one frequency of a Touchstone 1 or 2 file as a scattering matrix.
+    """Read one frequency of a Touchstone 1 or 2 file, or all of them, as scattering matrices.
 
     The body is the file's bytes: S, Y or Z parameters. Port impedances in HFSS's comments are
-    used. Choose among several frequencies with `frequency_hz`; nothing is interpolated.
+    used. Choose among several frequencies with `frequency_hz`, or take `frequencies=all`.
     """
     text = read_text(data, options.encoding)
     file = read_touchstone(text.lines, options.filename)
     count = file.port_count
+    records, notices = (_band if options.frequencies == "all" else _one_record)(file, options)
     declare_cost(
-        work_s=6e-6 * count**2 + 3e-9 * count**3,
-        memory_bytes=500 * count**2,
-        remedy="export fewer ports",
+        work_s=len(records) * (1e-3 + 6e-6 * count**2 + 3e-9 * count**3),
+        memory_bytes=(400 + 100 * len(records)) * count**2,
+        remedy="export fewer ports" + " or frequencies" * (len(records) > 1),
         location="body",
     )
-    frequencies_hz = [record.frequency_hz for record in file.records]
-    first_lines = [record.lines[0].number for record in file.records]
-    index, notices = choose_block(frequencies_hz, first_lines, options.frequency_hz, options.block)
-    record = file.records[index]
-    if record.frequency_hz < 1:
-        raise fault(first_lines[index], "nothing radiates at 0 Hz; choose another", "frequency_hz")
-
-    stated = np.broadcast_to(np.array(file.reference_ohm, dtype=complex), count)
-    commented = read_port_impedances(file, record)
-    reference = stated if commented is None else commented
-    if np.abs(reference).min() < 1e-6 or (file.waves != "traveling" and reference.real.min() <= 0):
-        raise fault(first_lines[index], "a port impedance is zero; export the data renormalized")
-    # A mode below cut-off has an imaginary impedance, through which no generator drives power.
-    drivable = (reference.real > np.maximum(1e-3 * np.abs(reference), 1e-6)).all()
-    generators = reference if drivable else stated
-    if options.reference_ohm:
-        generators = np.full(count, complex(options.reference_ohm))
-    if commented is not None:
-        notices.append(_impedance_notice(generators is reference, float(generators[0].real)))
-    scattering = _scattering(file, read_matrix(file, record), reference, generators)
-    if not np.abs(scattering).max() <= LARGEST:
-        raise fault(first_lines[index], "the matrix has entries beyond 1e15; check the option line")
-    checkpoint()
-    if not Network(scattering, generators, radiates_current=False).is_passive:
-        message = "the network returns more power than it is sent; check the file's option line"
-        notices.append(WarningCode.not_passive.notice(message))
-
-    checkpoint()
-    names = [file.port_names[port] for port in range(1, count + 1) if port in file.port_names]
-    matrix, level_db = matrix_of(scattering), field_to_db(scattering)
-    distinct = generators[:1] if (generators == generators[0]).all() else generators
-    coupling = SMatrixCoupling(
-        type="s_matrix",
-        real=matrix.real,
-        imag=matrix.imag,
-        port_impedances=[
-            Impedance(resistance_ohm=z.real, reactance_ohm=z.imag) for z in distinct.tolist()
-        ],
-        frequency_hz=record.frequency_hz,
+    matrices, generators, found = zip(
+        *(_record_scattering(file, record, options.reference_ohm) for record in records),
+        strict=True,
     )
+    notices += {notice.code: notice for each in found for notice in each}.values()
+    names = [file.port_names[port] for port in range(1, count + 1) if port in file.port_names]
+    coupling = s_matrix_coupling(
+        matrices,
+        [record.frequency_hz for record in records],
+        generators,
+        design_hz=options.frequency_hz,
+    )
+    level_db = field_to_db(np.abs(matrices).max(axis=0))
     return NetworkImportResult(
         coupling=coupling,
         detected=DetectedNetwork(
@@ -88,12 +67,80 @@ def import_network(data: bytes, options: NetworkImportOptions) -> NetworkImportR
             parameter=file.parameter,
             port_count=count,
             port_names=names if len(names) == count else None,
-            frequencies_hz=frequencies_hz,
+            frequencies_hz=[record.frequency_hz for record in file.records],
             peak_reflection_db=float(level_db.diagonal().max()),
             peak_coupling_db=max(level_db[~np.eye(count, dtype=bool)].tolist(), default=None),
         ),
         warnings=[*frequency_notices(options, coupling), *notices, *code_page_notices(text, names)],
     )
+
+
+def _one_record(
+    file: Touchstone, options: NetworkImportOptions
+) -> tuple[list[Record], list[Notice]]:
+    frequencies_hz = [record.frequency_hz for record in file.records]
+    first_lines = [record.lines[0].number for record in file.records]
+    index, notices = choose_block(frequencies_hz, first_lines, options.frequency_hz, options.block)
+    if frequencies_hz[index] < 1:
+        raise fault(first_lines[index], "nothing radiates at 0 Hz; choose another", "frequency_hz")
+    return [file.records[index]], notices
+
+
+def _band(file: Touchstone, options: NetworkImportOptions) -> tuple[list[Record], list[Notice]]:
+    """Every record but that at 0 Hz, in ascending order."""
+    if options.block is not None:
+        raise InputError("this chooses one frequency; leave it out, or frequencies=all", "block")
+    records = sorted((r for r in file.records if r.frequency_hz >= 1), key=lambda r: r.frequency_hz)
+    if not records:
+        raise fault(file.records[0].lines[0], "nothing radiates at 0 Hz; export a band")
+    if len(records) > MAX_FREQUENCIES + 1:
+        raise InputError(
+            f"the file holds {len(records):,} frequencies; export at most "
+            f"{MAX_FREQUENCIES + 1:,}, or take one",
+            "frequencies",
+        )
+    for lower, upper in pairwise(records):
+        if upper.frequency_hz - lower.frequency_hz < SAME_FREQUENCY * upper.frequency_hz:
+            raise fault(
+                upper.lines[0],
+                f"this frequency is also that of line {lower.lines[0].number}; export each once, "
+                "or take one with block",
+                "frequencies",
+            )
+    lowest_hz, highest_hz = records[0].frequency_hz, records[-1].frequency_hz
+    wanted_hz = options.frequency_hz or lowest_hz
+    if abs(min(max(wanted_hz, lowest_hz), highest_hz) / wanted_hz - 1) < _ROUNDED_FREQUENCY:
+        return records, []
+    message = f"the data are for {lowest_hz:.9g} to {highest_hz:.9g} Hz, not for {wanted_hz:.9g} Hz"
+    return records, [WarningCode.other_frequency.notice(message)]
+
+
+def _record_scattering(
+    file: Touchstone, record: Record, reference_ohm: float | None
+) -> tuple[Complexes, Complexes, list[Notice]]:
+    """S, and the impedances of the generators that it refers to."""
+    count, line, notices = file.port_count, record.lines[0], []
+    stated = np.broadcast_to(np.array(file.reference_ohm, dtype=complex), count)
+    commented = read_port_impedances(file, record)
+    reference = stated if commented is None else commented
+    if np.abs(reference).min() < 1e-6 or (file.waves != "traveling" and reference.real.min() <= 0):
+        raise fault(line, "a port impedance is zero; export the data renormalized")
+    # A mode below cut-off has an imaginary impedance, through which no generator drives power.
+    drivable = (reference.real > np.maximum(1e-3 * np.abs(reference), 1e-6)).all()
+    generators = reference if drivable else stated
+    if reference_ohm:
+        generators = np.full(count, complex(reference_ohm))
+    if commented is not None:
+        notices.append(_impedance_notice(generators is reference, float(generators[0].real)))
+    scattering = _scattering(file, read_matrix(file, record), reference, generators)
+    if not np.abs(scattering).max() <= LARGEST:
+        raise fault(line, "the matrix has entries beyond 1e15; check the option line")
+    checkpoint()
+    if not Network(scattering, generators, radiates_current=False).is_passive:
+        message = "the network returns more power than it is sent; check the file's option line"
+        notices.append(WarningCode.not_passive.notice(message))
+    checkpoint()
+    return scattering, generators, notices
 
 
 def _impedance_notice(kept: bool, resistance_ohm: float) -> Notice:

@@ -1,0 +1,50 @@
+"""Between arrays and the models' packed numbers."""
+
+import binascii
+from typing import Literal
+
+import numpy as np
+
+from beamwright.core.errors import InputError
+from beamwright.core.types import Complexes, Floats
+from beamwright_schemas.antenna.packed import NumberType, PackedNumbers
+
+Form = Literal["lists"] | NumberType
+
+_DTYPES = {"float64": "<f8", "float32": "<f4", "int16": "<i2"}
+_LARGEST = 1e15
+_LARGEST_INT16 = 32767
+# The most numbers in each form. They make about 2, 11 and 48 MB of JSON.
+_MOST: dict[Form, int] = {"lists": 100_000, "float64": 1_000_000, "float32": 9_000_000}
+
+
+def form_for(number_count: int) -> Form:
+    """The most exact form in which a request with so many real numbers stays small.
+
+    The last, int16, rounds to 96 dB below the largest number, and takes 2.7 bytes for each.
+    """
+    return next((form for form, most in _MOST.items() if number_count <= most), "int16")
+
+
+def packed(values: Floats | Complexes, number_type: NumberType) -> PackedNumbers:
+    """With the last axis fastest, and each complex number as its real and imaginary part."""
+    numbers = np.ascontiguousarray(values, dtype=np.result_type(values, float)).view(float)
+    scale = 1.0
+    if number_type == "int16":
+        scale = float(np.abs(numbers).max()) / _LARGEST_INT16 or 1.0
+        numbers = np.rint(numbers / scale)
+    text = binascii.b2a_base64(numbers.astype(_DTYPES[number_type]).tobytes(), newline=False)
+    return PackedNumbers(number_type=number_type, scale=scale, base64=text.decode())
+
+
+def unpacked(model: PackedNumbers, location: str) -> Floats:
+    """One flat array."""
+    stored = np.frombuffer(binascii.a2b_base64(model.base64), _DTYPES[model.number_type])
+    largest = max(float(stored.max()), -float(stored.min())) * model.scale
+    if not largest <= _LARGEST:
+        raise InputError(
+            f"a number is {largest:.3g}, beyond {_LARGEST:g}; check number_type and scale, and "
+            "that the bytes are little-endian",
+            location,
+        )
+    return np.asarray(stored.astype(float) * model.scale)
