@@ -1,5 +1,6 @@
 """The in-process API offers what the service does."""
 
+import json
 import os
 import subprocess
 import sys
@@ -9,6 +10,7 @@ import pytest
 
 import beamwright
 import beamwright_schemas
+from beamwright.api.routes.analysis import EXAMPLE_ANTENNA
 from beamwright_schemas import AnalysisRequest, Antenna, LinearArray
 
 
@@ -30,6 +32,19 @@ def test_importing_the_package_and_its_command_loads_no_numerics():
     script = "import sys, beamwright.cli; sys.exit(bool({'numpy', 'pydantic'} & set(sys.modules)))"
     path = {"PYTHONPATH": os.pathsep.join(sys.path)}
     subprocess.run([sys.executable, "-c", script], env=os.environ | path, check=True)
+
+
+def test_an_analysis_by_the_command_loads_only_what_it_needs():
+    """To use one of these in a module that an analysis imports, write `scipy.optimize.brentq`."""
+    unwanted = {"fastapi", "starlette", "matplotlib", "beamwright_schemas.synthesis"}
+    unwanted |= {f"scipy.{part}" for part in ("interpolate", "ndimage", "optimize", "spatial")}
+    script = (
+        "import sys, beamwright.cli; assert not beamwright.cli.main(['run', 'analysis', '-']); "
+        f"sys.exit(' '.join({unwanted} & set(sys.modules)) or None)"
+    )
+    body = json.dumps({"antenna": EXAMPLE_ANTENNA}).encode()
+    path = {"PYTHONPATH": os.pathsep.join(sys.path)}
+    subprocess.run([sys.executable, "-c", script], input=body, env=os.environ | path, check=True)
 
 
 def test_every_model_is_public(client):

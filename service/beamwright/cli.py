@@ -1,14 +1,23 @@
 """The `beamwright` command's arguments."""
 
 import argparse
+import atexit
+import gc
 from collections.abc import Sequence
 
 from beamwright.version import VERSION
+
+# New objects between two collections. Imports make about this many, and no garbage.
+_COLLECT_AFTER = 500_000
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """The exit status is 0, 1 for a refused request, or 2 for a wrong command."""
     arguments = _parser().parse_args(argv)
+    if argv is None and arguments.command == "run":
+        # The process ends with this request, so a last collection is wasted too.
+        gc.set_threshold(_COLLECT_AFTER)
+        atexit.register(gc.freeze)
     # Only now, so that --help and --version answer at once.
     from beamwright.commands import execute
 

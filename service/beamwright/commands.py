@@ -10,7 +10,7 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from beamwright.api.calls import Call, calls_of, discover, subject_routers
+from beamwright.api.calls import Call, calls_of, discover, route_modules
 from beamwright.api.problems import Refusal, as_refusal
 from beamwright.api.settings import Settings, unknown_variables
 from beamwright.core.errors import InputError
@@ -116,7 +116,7 @@ def _run(arguments: argparse.Namespace) -> None:
 
 def _find(route: str) -> Call:
     path = "/v1/" + route.strip("/").removeprefix("v1/").removesuffix("/stream")
-    for call in calls_of(subject_routers(path)):
+    for call in calls_of(route_modules(path)):
         if call.route.path == path:
             return call
     close = get_close_matches(path, [call.route.path for call in discover()], n=1)

@@ -1,7 +1,9 @@
 """The command line from a cold start, against the imports that no analysis can do without."""
 
+import os
 import subprocess
 import sys
+import tempfile
 
 import orjson
 
@@ -9,11 +11,15 @@ from tests.benchmarks.bench_engine import square
 from tests.benchmarks.harness import best_s
 
 
-def run(bench):
-    def python_s(*arguments, given=b""):
-        command = [sys.executable, *arguments]
-        return best_s(lambda: subprocess.run(command, input=given, capture_output=True, check=True))
+def python_s(*arguments, given=b""):
+    """With compiled bytecode, as an installed package has. The first run writes it."""
+    with tempfile.TemporaryDirectory() as cache:
+        env = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": cache}
+        options = {"input": given, "env": env, "capture_output": True, "check": True}
+        return best_s(lambda: subprocess.run([sys.executable, *arguments], **options), 6)
 
+
+def run(bench):
     body = orjson.dumps({"antenna": square(16)})
     bench.ratio(
         "`beamwright run analysis` / importing NumPy, SciPy and pydantic",

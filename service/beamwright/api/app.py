@@ -13,17 +13,17 @@ from prometheus_client import CONTENT_TYPE_LATEST
 from starlette.exceptions import HTTPException
 from starlette.middleware.cors import CORSMiddleware
 
-from beamwright.api.calls import Call, discover, subject_routers
+from beamwright.api.calls import Call, discover, route_modules
 from beamwright.api.dependencies import runner_of
 from beamwright.api.openapi import documented_app
 from beamwright.api.problems import Refusal, as_refusal, invalid
-from beamwright.api.routing import Router
+from beamwright.api.routing import router_of
 from beamwright.api.running.runner import Runner
 from beamwright.api.settings import Settings
 from beamwright.api.telemetry import Metrics, Telemetry
 from beamwright.core.errors import InputError
 from beamwright.version import VERSION
-from beamwright_schemas import HealthResult, LimitsResult
+from beamwright_schemas.service import HealthResult, LimitsResult
 
 _PAGES = ("/docs", "/docs/openapi.json", "/healthz", "/metrics", "/openapi.json", "/v1/limits")
 
@@ -45,9 +45,7 @@ def create_app(
     """
     settings = settings or Settings()
     runner = Runner(settings, processes=may_fork)  # first, so that its workers import as we do
-    routers = [*subject_routers()] if calls is None else [given := Router()]
-    for call in calls or ():
-        given.add_call(call)
+    routers = [each.router for each in route_modules()] if calls is None else [router_of(calls)]
     calls = discover() if calls is None else calls
     metrics = Metrics()
 

@@ -6,9 +6,9 @@ import pkgutil
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
+from types import ModuleType
 from typing import Any, get_type_hints
 
-from fastapi import APIRouter
 from pydantic import ValidationError
 
 from beamwright.api import routes
@@ -23,21 +23,21 @@ from beamwright_schemas.base import Model
 _FORMATS = ("csv", "ffd", "msi", "npz", "png", "svg")
 
 
-def subject_routers(likely: str = "") -> Iterator[APIRouter]:
+def route_modules(likely: str = "") -> Iterator[ModuleType]:
     """Each is imported at its turn, and a subject that the path `likely` names comes first."""
     names = [module.name for module in pkgutil.iter_modules(routes.__path__)]
     for name in sorted(names, key=lambda name: name.replace("_", "-") not in likely):
-        yield importlib.import_module(f"{routes.__name__}.{name}").router
+        yield importlib.import_module(f"{routes.__name__}.{name}")
 
 
-def calls_of(routers: Iterable[APIRouter]) -> Iterator["Call"]:
-    return (call for router in routers for call in getattr(router, "calls", ()))
+def calls_of(modules: Iterable[ModuleType]) -> Iterator["Call"]:
+    return (call for each in modules if hasattr(each, "subject") for call in each.subject.calls)
 
 
 @cache
 def discover() -> tuple["Call", ...]:
     """The call behind every route that computes."""
-    return tuple(calls_of(subject_routers()))
+    return tuple(calls_of(route_modules()))
 
 
 class Call:

@@ -17,7 +17,7 @@ from beamwright.api.running.runner import Runner
 from beamwright.api.running.task import Task
 from beamwright.api.telemetry import CLIENT_GONE
 from beamwright.core.errors import InputError
-from beamwright_schemas import ProgressLine
+from beamwright_schemas.service import ProgressLine
 
 STREAM_MEDIA_TYPE = "application/x-ndjson"
 _STREAM_HEADERS = (

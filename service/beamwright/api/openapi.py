@@ -13,7 +13,7 @@ from beamwright.api.calls import Call
 from beamwright.api.routes.workbench import get_workbench_file
 from beamwright.api.routing import UPLOAD_MEDIA_TYPE
 from beamwright.version import VERSION
-from beamwright_schemas import ProgressLine
+from beamwright_schemas.service import ProgressLine
 
 Json = dict[str, Any]
 

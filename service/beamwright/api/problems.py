@@ -4,11 +4,13 @@ import math
 import traceback
 from collections.abc import Mapping, Sequence
 from http import HTTPStatus
-
-from starlette.responses import Response
+from typing import TYPE_CHECKING
 
 from beamwright.core.errors import InputError
 from beamwright_schemas.service import FieldError, Problem
+
+if TYPE_CHECKING:
+    from starlette.responses import Response
 
 MEDIA_TYPE = "application/problem+json"
 CAUSES = {
@@ -42,7 +44,9 @@ class Refusal(Exception):
         )
         self.headers = headers
 
-    def response(self) -> Response:
+    def response(self) -> "Response":
+        from starlette.responses import Response  # the command line starts sooner without it
+
         return Response(
             self.problem.model_dump_json(), self.problem.status, self.headers, MEDIA_TYPE
         )

@@ -4,7 +4,7 @@ FastAPI documents a route from its endpoint's signature and solves its dependenc
 request and encoding the reply can take seconds, so `Reply` does those away from the event loop.
 """
 
-from collections.abc import Callable, Coroutine
+from collections.abc import Callable, Coroutine, Iterable
 from inspect import Parameter, Signature
 from typing import Annotated, Any
 
@@ -18,8 +18,7 @@ from beamwright.api import problems
 from beamwright.api.calls import Call
 from beamwright.api.dependencies import require_key, runner_of
 from beamwright.api.endpoint import STREAM_MEDIA_TYPE, Reply
-from beamwright.api.route import Route
-from beamwright_schemas import Problem
+from beamwright_schemas.service import Problem
 
 UPLOAD_MEDIA_TYPE = "application/octet-stream"
 
@@ -30,25 +29,15 @@ _PROBLEMS: dict[int | str, dict[str, Any]] = {
 _PROBLEMS["4XX"]["model"] = Problem  # puts the schema into the document
 
 
-class Router(APIRouter):
-    """The routes of one subject. The tag names their module in the SDKs."""
-
-    def __init__(self, prefix: str = "", tag: str = "") -> None:
-        keys = Security(require_key)
-        super().__init__(prefix=prefix, route_class=OperationRoute, dependencies=[keys])
-        self._tag = tag
-        self.calls: list[Call] = []
-
-    def add(self, path: str, operation: Callable[..., Any], example: Any, **options: Any) -> None:
-        """Serve an operation. `Route` explains the arguments and lists the options."""
-        tag = options.pop("tag", self._tag)
-        self.add_call(Call(Route(self.prefix + path, operation, tag, example, **options)))
-
-    def add_call(self, call: Call) -> None:
-        self.calls.append(call)
+def router_of(calls: Iterable[Call], prefix: str = "") -> APIRouter:
+    """`prefix` is the start that the calls' paths share."""
+    keys = Security(require_key)
+    router = APIRouter(prefix=prefix, route_class=OperationRoute, dependencies=[keys])
+    for call in calls:
         for path, stream in call.paths.items():
-            register = self.post(path.removeprefix(self.prefix), **_documentation(call, stream))
+            register = router.post(path.removeprefix(prefix), **_documentation(call, stream))
             register(_endpoint(call, stream))
+    return router
 
 
 class OperationRoute(APIRoute):

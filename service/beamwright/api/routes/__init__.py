@@ -1,1 +1,1 @@
-"""One module a subject, each with an `APIRouter` named `router`."""
+"""One module a subject, each with an `APIRouter` named `router`, which its `subject` builds."""

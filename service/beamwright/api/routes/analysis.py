@@ -1,7 +1,7 @@
 """The figures of merit of an antenna."""
 
 import beamwright
-from beamwright.api.routing import Router
+from beamwright.api.subject import Subject
 
 EXAMPLE_ANTENNA = {
     "array": {"type": "rectangular", "count_x": 16, "count_y": 16},
@@ -11,5 +11,6 @@ EXAMPLE_ANTENNA = {
     "hardware": {"phase_shifter": {"bits": 6}, "attenuator": {"bits": 6, "range_db": 31.5}},
 }
 
-router = Router("/v1/analysis", "Antennas")
-router.add("", beamwright.analyse, {"antenna": EXAMPLE_ANTENNA})
+subject = Subject("/v1/analysis", "Antennas")
+__getattr__ = subject.lazy_router
+subject.add("", beamwright.analyse, {"antenna": EXAMPLE_ANTENNA})

@@ -1,7 +1,7 @@
 """Rings and cylinders."""
 
 import beamwright
-from beamwright.api.routing import Router
+from beamwright.api.subject import Subject
 
 _SECTOR = {"count": 24, "sector_deg": 90, "sidelobe_db": -30}
 _RING = {
@@ -11,6 +11,7 @@ _RING = {
 }
 _MODES = {"antenna": _RING, "taper": {"type": "chebyshev", "sidelobe_db": -25}}
 
-router = Router("/v1", "Design rules")
-router.add("/design-rules/conformal", beamwright.design_conformal, _SECTOR)
-router.add("/synthesis/phase-modes", beamwright.synthesize_phase_modes, _MODES, tag="Synthesis")
+subject = Subject("/v1", "Design rules")
+__getattr__ = subject.lazy_router
+subject.add("/design-rules/conformal", beamwright.design_conformal, _SECTOR)
+subject.add("/synthesis/phase-modes", beamwright.synthesize_phase_modes, _MODES, tag="Synthesis")

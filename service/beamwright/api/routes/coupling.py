@@ -1,7 +1,7 @@
 """Mutual coupling."""
 
 import beamwright
-from beamwright.api.routing import Router
+from beamwright.api.subject import Subject
 
 _LATTICE = {"type": "rectangular", "count_x": 6, "count_y": 6}
 _DIPOLES = {"array": _LATTICE, "element": {"type": "dipole", "length": 0.47, "height": 0.25}}
@@ -12,10 +12,13 @@ _COUPLED = _DIPOLES | {
 _SCAN = {"directions": [{"theta_deg": 30}, {"theta_deg": 60}]}
 _SLAB = {"relative_permittivity": 2.55, "thickness": 0.19}
 
-router = Router("/v1/coupling", "Coupling")
-router.add(
+subject = Subject("/v1/coupling", "Coupling")
+__getattr__ = subject.lazy_router
+subject.add(
     "/active-reflection", beamwright.compute_active_reflection, {"antenna": _COUPLED} | _SCAN
 )
-router.add("/compensation", beamwright.compensate_coupling, {"antenna": _COUPLED})
-router.add("/scan-impedance", beamwright.compute_scan_impedance, {"antenna": _DIPOLES} | _SCAN)
-router.add("/blind-angles", beamwright.find_blind_angles, {"antenna": _DIPOLES, "substrate": _SLAB})
+subject.add("/compensation", beamwright.compensate_coupling, {"antenna": _COUPLED})
+subject.add("/scan-impedance", beamwright.compute_scan_impedance, {"antenna": _DIPOLES} | _SCAN)
+subject.add(
+    "/blind-angles", beamwright.find_blind_angles, {"antenna": _DIPOLES, "substrate": _SLAB}
+)

@@ -1,7 +1,7 @@
 """Design rules."""
 
 import beamwright
-from beamwright.api.routing import Router
+from beamwright.api.subject import Subject
 
 _ROW = {"type": "linear", "count": 26}
 _TAYLOR = {
@@ -23,12 +23,13 @@ _ERRORS = _TRIALS | {"errors": {"phase_rms_deg": 1, "gain_rms_db": 0.1}, "sidelo
 _LATTICE = {"max_scan_deg": 60, "length_x": 16, "margin_uv": 0.0625}
 _SUBARRAYS = {"antenna": _TILED, "fractional_bandwidth": 0.05, "sidelobe_db": -25}
 
-router = Router("/v1/design-rules", "Design rules")
-router.add("/taylor", beamwright.design_taylor, {"sidelobe_db": -40, "beamwidth_deg": 6})
-router.add("/attenuator", beamwright.design_attenuator, _ATTENUATOR)
-router.add("/phase-shifter", beamwright.design_phase_shifter, _PHASE_SHIFTER)
-router.add("/transmit", beamwright.compare_transmit_strategies, _TRANSMIT)
-router.add("/errors", beamwright.design_errors, _ERRORS)
-router.add("/lattice", beamwright.design_lattice, _LATTICE)
-router.add("/bandwidth", beamwright.design_bandwidth, {"antenna": _SCANNED, "bandwidth_hz": 1e9})
-router.add("/subarrays", beamwright.design_subarrays, _SUBARRAYS)
+subject = Subject("/v1/design-rules", "Design rules")
+__getattr__ = subject.lazy_router
+subject.add("/taylor", beamwright.design_taylor, {"sidelobe_db": -40, "beamwidth_deg": 6})
+subject.add("/attenuator", beamwright.design_attenuator, _ATTENUATOR)
+subject.add("/phase-shifter", beamwright.design_phase_shifter, _PHASE_SHIFTER)
+subject.add("/transmit", beamwright.compare_transmit_strategies, _TRANSMIT)
+subject.add("/errors", beamwright.design_errors, _ERRORS)
+subject.add("/lattice", beamwright.design_lattice, _LATTICE)
+subject.add("/bandwidth", beamwright.design_bandwidth, {"antenna": _SCANNED, "bandwidth_hz": 1e9})
+subject.add("/subarrays", beamwright.design_subarrays, _SUBARRAYS)

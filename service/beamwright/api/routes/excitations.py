@@ -2,10 +2,11 @@
 
 import beamwright
 from beamwright.api.routes.analysis import EXAMPLE_ANTENNA
-from beamwright.api.routing import Router
+from beamwright.api.subject import Subject
 
 _ANTENNA = {"antenna": EXAMPLE_ANTENNA}
 
-router = Router("/v1/excitations", "Antennas")
-router.add("", beamwright.compute_excitations, _ANTENNA)
-router.add("/csv", beamwright.compute_excitations_csv, _ANTENNA, media_type="text/csv")
+subject = Subject("/v1/excitations", "Antennas")
+__getattr__ = subject.lazy_router
+subject.add("", beamwright.compute_excitations, _ANTENNA)
+subject.add("/csv", beamwright.compute_excitations_csv, _ANTENNA, media_type="text/csv")

@@ -2,7 +2,7 @@
 
 import beamwright
 from beamwright.api.routes.analysis import EXAMPLE_ANTENNA
-from beamwright.api.routing import Router
+from beamwright.api.subject import Subject
 
 _CUT = {
     "antenna": EXAMPLE_ANTENNA,
@@ -20,9 +20,10 @@ _COARSE = {
 }
 _FFD, _MSI = {"antenna": _PANEL, "grid": _COARSE}, {"antenna": _PANEL}
 
-router = Router("/v1/patterns", "Antennas")
-router.add("", beamwright.compute_pattern, _CUT)
-router.add("/npz", beamwright.compute_pattern_npz, _CUT, media_type="application/octet-stream")
-router.add("/csv", beamwright.compute_pattern_csv, _CUT, media_type="text/csv")
-router.add("/ffd", beamwright.compute_pattern_ffd, _FFD, tag="Files", media_type="text/plain")
-router.add("/msi", beamwright.compute_pattern_msi, _MSI, tag="Files", media_type="text/plain")
+subject = Subject("/v1/patterns", "Antennas")
+__getattr__ = subject.lazy_router
+subject.add("", beamwright.compute_pattern, _CUT)
+subject.add("/npz", beamwright.compute_pattern_npz, _CUT, media_type="application/octet-stream")
+subject.add("/csv", beamwright.compute_pattern_csv, _CUT, media_type="text/csv")
+subject.add("/ffd", beamwright.compute_pattern_ffd, _FFD, tag="Files", media_type="text/plain")
+subject.add("/msi", beamwright.compute_pattern_msi, _MSI, tag="Files", media_type="text/plain")

@@ -2,7 +2,7 @@
 
 import beamwright
 from beamwright.api.routes.analysis import EXAMPLE_ANTENNA
-from beamwright.api.routing import Router
+from beamwright.api.subject import Subject
 
 _ANTENNA = {"antenna": EXAMPLE_ANTENNA}
 _SWEEP = _ANTENNA | {"directions": [{"theta_deg": theta} for theta in (0, 20, 40, 60)]}
@@ -12,7 +12,8 @@ _TWO_WAY = {
     "receive": EXAMPLE_ANTENNA,
 }
 
-router = Router("/v1/plots", "Plots")
+subject = Subject("/v1/plots", "Plots")
+__getattr__ = subject.lazy_router
 for name, example, png, svg in (
     ("pattern", _ANTENNA, beamwright.plot_pattern_png, beamwright.plot_pattern_svg),
     ("two-way", _TWO_WAY, beamwright.plot_two_way_png, beamwright.plot_two_way_svg),
@@ -26,5 +27,5 @@ for name, example, png, svg in (
     ("sweeps", _SWEEP, beamwright.plot_sweep_png, beamwright.plot_sweep_svg),
     ("tolerances", _TOLERANCES, beamwright.plot_tolerances_png, beamwright.plot_tolerances_svg),
 ):
-    router.add(f"/{name}/png", png, example, media_type="image/png")
-    router.add(f"/{name}/svg", svg, example, media_type="image/svg+xml")
+    subject.add(f"/{name}/png", png, example, media_type="image/png")
+    subject.add(f"/{name}/svg", svg, example, media_type="image/svg+xml")

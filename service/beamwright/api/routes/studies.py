@@ -2,7 +2,7 @@
 
 import beamwright
 from beamwright.api.routes.analysis import EXAMPLE_ANTENNA
-from beamwright.api.routing import Router
+from beamwright.api.subject import Subject
 
 _DIRECTIONS = [{"theta_deg": theta, "phi_deg": 45} for theta in (0, 20, 40)]
 _SWEEP = {
@@ -18,8 +18,9 @@ _TOLERANCES = {
     "sidelobe_limit_db": -26,
 }
 
-router = Router("/v1", "Studies")
-router.add("/sweeps", beamwright.sweep_antenna, _SWEEP, stream=True)
-router.add("/beam-tables", beamwright.compute_beam_table, _TABLE, stream=True)
-router.add("/beam-tables/csv", beamwright.compute_beam_table_csv, _TABLE, media_type="text/csv")
-router.add("/tolerances", beamwright.simulate_tolerances, _TOLERANCES, stream=True)
+subject = Subject("/v1", "Studies")
+__getattr__ = subject.lazy_router
+subject.add("/sweeps", beamwright.sweep_antenna, _SWEEP, stream=True)
+subject.add("/beam-tables", beamwright.compute_beam_table, _TABLE, stream=True)
+subject.add("/beam-tables/csv", beamwright.compute_beam_table_csv, _TABLE, media_type="text/csv")
+subject.add("/tolerances", beamwright.simulate_tolerances, _TOLERANCES, stream=True)

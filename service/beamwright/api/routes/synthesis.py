@@ -1,7 +1,7 @@
 """Classical synthesis, nulls, adaptive weights and searches."""
 
 import beamwright
-from beamwright.api.routing import Router
+from beamwright.api.subject import Subject
 
 
 def _row(count: int, **more: object) -> dict[str, object]:
@@ -34,19 +34,20 @@ _NOTCH = {"region": {"u_min": 0.3, "u_max": 0.45}, "upper_db": -60}
 _MASK = _row(20) | {"main_beam": {"radius_uv": 0.15}, "bounds": [_NOTCH]}
 _THINNED = _row(100) | {"active_count": 76, "symmetric": True, "effort": 0.05}
 
-router = Router("/v1/synthesis", "Synthesis")
-router.add("/schelkunoff", beamwright.synthesize_schelkunoff, _ROOTS)
-router.add("/fourier", beamwright.synthesize_fourier, _SECTOR)
-router.add("/woodward-lawson", beamwright.synthesize_woodward_lawson, _SECTOR)
-router.add("/elliott", beamwright.synthesize_elliott, _LOBES)
-router.add("/orchard", beamwright.synthesize_orchard, _RIPPLED)
-router.add("/convolution", beamwright.synthesize_convolution, _PLANAR_NULLS)
-router.add("/series-feed", beamwright.synthesize_series_feed, _TAPERED | {"section_loss_db": 0.05})
-router.add("/leaky-wave", beamwright.synthesize_leaky_wave, _TAPERED | {"load_fraction": 0.1})
-router.add("/nulls", beamwright.synthesize_nulls, _TAPERED | {"nulls": [{"theta_deg": 25}]})
-router.add("/max-directivity", beamwright.synthesize_max_directivity, _ENDFIRE)
-router.add("/adaptive", beamwright.synthesize_adaptive, _JAMMED)
-router.add("/failures", beamwright.correct_failures, _TAPERED | {"failed": [2, 20]})
-router.add("/codes", beamwright.synthesize_codes, _QUANTIZED | {"effort": 0.1}, stream=True)
-router.add("/mask", beamwright.synthesize_mask, _MASK, stream=True)
-router.add("/thinning", beamwright.synthesize_thinning, _THINNED, stream=True)
+subject = Subject("/v1/synthesis", "Synthesis")
+__getattr__ = subject.lazy_router
+subject.add("/schelkunoff", beamwright.synthesize_schelkunoff, _ROOTS)
+subject.add("/fourier", beamwright.synthesize_fourier, _SECTOR)
+subject.add("/woodward-lawson", beamwright.synthesize_woodward_lawson, _SECTOR)
+subject.add("/elliott", beamwright.synthesize_elliott, _LOBES)
+subject.add("/orchard", beamwright.synthesize_orchard, _RIPPLED)
+subject.add("/convolution", beamwright.synthesize_convolution, _PLANAR_NULLS)
+subject.add("/series-feed", beamwright.synthesize_series_feed, _TAPERED | {"section_loss_db": 0.05})
+subject.add("/leaky-wave", beamwright.synthesize_leaky_wave, _TAPERED | {"load_fraction": 0.1})
+subject.add("/nulls", beamwright.synthesize_nulls, _TAPERED | {"nulls": [{"theta_deg": 25}]})
+subject.add("/max-directivity", beamwright.synthesize_max_directivity, _ENDFIRE)
+subject.add("/adaptive", beamwright.synthesize_adaptive, _JAMMED)
+subject.add("/failures", beamwright.correct_failures, _TAPERED | {"failed": [2, 20]})
+subject.add("/codes", beamwright.synthesize_codes, _QUANTIZED | {"effort": 0.1}, stream=True)
+subject.add("/mask", beamwright.synthesize_mask, _MASK, stream=True)
+subject.add("/thinning", beamwright.synthesize_thinning, _THINNED, stream=True)

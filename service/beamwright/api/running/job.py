@@ -8,7 +8,7 @@ from beamwright.api.problems import Refusal
 from beamwright.api.running.capacity import Capacity, Ticket
 from beamwright.api.settings import Settings
 from beamwright.core.work import Supervisor
-from beamwright_schemas import ProgressLine
+from beamwright_schemas.service import ProgressLine
 
 # A step declares only its own memory. The results of earlier steps are still there, and the
 # allocator keeps some of what they freed.

@@ -6,6 +6,7 @@ The service sends a `Task` and its body. The worker answers with any number of `
 """
 
 import gc
+import importlib
 import json
 import os
 import signal
@@ -27,6 +28,8 @@ from beamwright.core.work import Supervisor
 _LISTEN_INTERVAL_S = 0.02
 # Their examples load what is otherwise imported or built at first use.
 _WARM_UP = ("/v1/analysis", "/v1/plots/layout/png")
+# The core names these as attributes of `scipy`, which loads each at its first use.
+_SCIPY_PARTS = ("interpolate", "linalg", "ndimage", "optimize", "spatial")
 # Beyond the budget: address space that libraries and threads reserve and hardly touch.
 _SLACK_BYTES = 500_000_000
 # Work this long may have left a large heap, and does not notice the time taken to return it.
@@ -68,6 +71,8 @@ def _die_with_the_service(lifeline: Connection) -> None:
 
 
 def _warm_up(settings: Settings) -> None:
+    for part in _SCIPY_PARTS:
+        importlib.import_module(f"scipy.{part}")
     machine.use_one_blas_thread()
     machine.reuse_heap()
     for call in discover():

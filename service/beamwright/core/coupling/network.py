@@ -8,8 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg.blas import ztrsm
-from scipy.linalg.lapack import zgetrf, zgetrs
+import scipy
 
 from beamwright.core.errors import InputError
 from beamwright.core.types import Complexes, Floats, Ints
@@ -114,7 +113,9 @@ def _inverse_or_none(matrix: Complexes) -> Complexes | None:
         return None
     result = np.eye(count, dtype=complex)[order]
     for columns in blocks(count, _BLOCK):
-        result[:, columns] = zgetrs(factors, np.arange(count), result[:, columns])[0]
+        result[:, columns] = scipy.linalg.lapack.zgetrs(
+            factors, np.arange(count), result[:, columns]
+        )[0]
     return result if np.abs(result).max() < 1e13 / np.abs(matrix).max() else None
 
 
@@ -123,11 +124,13 @@ def _factored(matrix: Complexes) -> tuple[Complexes, Ints]:
     factors, order = np.array(matrix, dtype=complex), np.arange(len(matrix))
     for part in blocks(len(matrix), _BLOCK):
         rest = slice(part.stop, None)
-        panel, pivots, _ = zgetrf(factors[part.start :, part])
+        panel, pivots, _ = scipy.linalg.lapack.zgetrf(factors[part.start :, part])
         for row, pivot in enumerate(pivots + part.start, part.start):
             factors[[row, pivot]], order[[row, pivot]] = factors[[pivot, row]], order[[pivot, row]]
         factors[part.start :, part] = panel
-        factors[part, rest] = ztrsm(1, factors[part, part], factors[part, rest], lower=1, diag=1)
+        factors[part, rest] = scipy.linalg.blas.ztrsm(
+            1, factors[part, part], factors[part, rest], lower=1, diag=1
+        )
         factors[rest, rest] -= factors[rest, part] @ factors[part, rest]
     return np.asfortranarray(factors), order
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import make_interp_spline
+import scipy
 
 from beamwright.core.elements.coverage import Coverage
 from beamwright.core.elements.polarization import ludwig3
@@ -133,7 +133,7 @@ def _half_cuts(theta: Floats, values: Complexes, mirror_sign: int) -> tuple[Floa
     gap = theta[0] + 360 - theta[-1]
     if 0 < gap <= 1.01 * np.diff(theta).max():
         theta, values = np.append(theta, theta[0] + 360), np.concatenate([values, values[:1]])
-    along_cut = make_interp_spline(theta, values, k=min(3, len(theta) - 1))
+    along_cut = scipy.interpolate.make_interp_spline(theta, values, k=min(3, len(theta) - 1))
     rows = np.unique(_from_pole(theta))
     halves = []
     for angles, sign in ((rows, 1), (-rows, mirror_sign)):

@@ -1,7 +1,7 @@
 """Bicubic splines on the sphere."""
 
 import numpy as np
-from scipy.interpolate import BSpline, NdBSpline, make_interp_spline
+import scipy
 
 from beamwright.core.elements.sphere_grid import SphereGrid, pole_field
 from beamwright.core.types import Bools, Complexes, Floats
@@ -31,9 +31,11 @@ class SphereSpline:
         checkpoint()
         around = _around_phi(grid, values)
         checkpoint()
-        along = make_interp_spline(theta_deg, around.c, k=min(3, len(theta_deg) - 1), axis=1)
+        along = scipy.interpolate.make_interp_spline(
+            theta_deg, around.c, k=min(3, len(theta_deg) - 1), axis=1
+        )
         parts = np.ascontiguousarray(along.c).view(float)
-        self._spline = NdBSpline((along.t, around.t), parts, (along.k, around.k))
+        self._spline = scipy.interpolate.NdBSpline((along.t, around.t), parts, (along.k, around.k))
 
     def __call__(self, directions: Floats) -> Complexes:
         """Shape (M, tables, components)."""
@@ -53,8 +55,10 @@ class SphereSpline:
         spline, phi_deg = self._spline, self._wrapped(phi_deg)
         (theta_knots, phi_knots), (theta_order, phi_order) = spline.t, spline.k
         power = np.empty((len(theta_deg), len(phi_deg)))
-        around = BSpline.design_matrix(phi_deg, phi_knots, phi_order, extrapolate=True)
-        along = BSpline.construct_fast(theta_knots, spline.c, theta_order)
+        around = scipy.interpolate.BSpline.design_matrix(
+            phi_deg, phi_knots, phi_order, extrapolate=True
+        )
+        along = scipy.interpolate.BSpline.construct_fast(theta_knots, spline.c, theta_order)
         for part in blocks(len(theta_deg), (1 << 16) // max(around.shape)):
             rows = np.moveaxis(along(theta_deg[part]), 0, -1)
             parts = (around @ rows.reshape(len(rows), -1)).reshape(len(phi_deg), -1, rows.shape[-1])
@@ -84,7 +88,7 @@ def _has_few_cuts(grid: SphereGrid) -> bool:
     return len(grid.phi_deg) <= _FEW_CUTS and bool(np.ptp(grid.phi_steps_deg) < 1e-3)
 
 
-def _around_phi(grid: SphereGrid, values: Complexes) -> BSpline:
+def _around_phi(grid: SphereGrid, values: Complexes) -> "scipy.interpolate.BSpline":
     """The periodic spline through each row of values at the grid's columns."""
     phi_deg, count = grid.phi_deg, len(grid.phi_deg)
     if _has_few_cuts(grid):
@@ -98,7 +102,9 @@ def _around_phi(grid: SphereGrid, values: Complexes) -> BSpline:
         checkpoint()
     places = np.arange(-_SEAM_COLUMNS, len(phi_deg) + _SEAM_COLUMNS + 1)
     turns, columns = np.divmod(places, len(phi_deg))
-    return make_interp_spline(phi_deg[columns] + 360 * turns, values[:, columns], axis=1)
+    return scipy.interpolate.make_interp_spline(
+        phi_deg[columns] + 360 * turns, values[:, columns], axis=1
+    )
 
 
 def _past_poles(grid: SphereGrid) -> tuple[Floats, Complexes]:

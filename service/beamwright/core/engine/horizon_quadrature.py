@@ -4,7 +4,6 @@ from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from beamwright.core.engine.quadrature import (
     PowerOf,
@@ -18,8 +17,16 @@ from beamwright.core.types import Floats
 from beamwright.core.units import phasor
 from beamwright.core.work import blocks, declare_cost
 
+
+def _rotation(vector: Floats) -> Floats:
+    """About `vector`, by its length in radians (Rodrigues's formula)."""
+    angle = np.linalg.norm(vector)
+    cross = np.cross(np.eye(3), vector / angle)
+    return np.asarray(np.eye(3) + np.sin(angle) * cross + (1 - np.cos(angle)) * cross @ cross)
+
+
 # No usual array has an axis or a symmetry plane in common with this frame.
-_ASKEW = Rotation.from_rotvec([0.6180, 0.4142, 0.7321]).as_matrix()
+_ASKEW = _rotation(np.array([0.6180, 0.4142, 0.7321]))
 # Gauss-Legendre orders, and the phase in radians that each integrates to 1e-5.
 _PANELS = {3: 1.6, 5: 5.5, 8: 12.0}
 _LEAST_DIAMETER = 24.0

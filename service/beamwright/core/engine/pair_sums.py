@@ -3,8 +3,8 @@
 from functools import lru_cache
 
 import numpy as np
+import scipy
 from scipy import fft
-from scipy.spatial.distance import cdist
 from scipy.special import erfc, j0
 
 from beamwright.core.elements.scalar import ScalarElement
@@ -100,7 +100,9 @@ def scattered_mean_power(positions: Floats, weights: Complexes, element: ScalarE
     total = 0.0
     for rows in blocks(len(weights), BLOCK // len(weights)):
         # Each pair of different blocks is taken once and doubled.
-        kernel = element.pair_kernel(cdist(positions[rows], positions[rows.start :]))
+        kernel = element.pair_kernel(
+            scipy.spatial.distance.cdist(positions[rows], positions[rows.start :])
+        )
         kernel[:, rows.stop - rows.start :] *= 2
         total += float(np.vdot(parts[rows], kernel @ parts[rows.start :]))
     return total

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import finufft
 import numpy as np
-from scipy.spatial.distance import cdist
+import scipy
 
 from beamwright.core.elements.base import Element
 from beamwright.core.elements.scalar import ScalarElement
@@ -24,7 +24,12 @@ def shared_element_matrix(layout: Layout, element: Element) -> Complexes | Float
     positions, lattice = layout.positions, layout.lattice
     if isinstance(element, ScalarElement) and (layout.span.horizontal or not element.front_only):
         rows = blocks(layout.count, _BLOCK_ENTRIES // layout.count)
-        return np.vstack([element.pair_kernel(cdist(positions[part], positions)) for part in rows])
+        return np.vstack(
+            [
+                element.pair_kernel(scipy.spatial.distance.cdist(positions[part], positions))
+                for part in rows
+            ]
+        )
     diameter = layout.span.diameter + element.extent
     if lattice is None:
 

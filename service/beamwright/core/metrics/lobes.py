@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from beamwright.core.engine.pattern import FactoredPattern, Pattern
 from beamwright.core.errors import InputError
@@ -221,7 +221,7 @@ class LobeFinder:
         places = self.search.place(np.array([lobe.direction for lobe in lobes]))
         others = self.search.place(directions)
         if len(lobes) > 16:
-            distance = KDTree(places).query(others)[0]
+            distance = scipy.spatial.KDTree(places).query(others)[0]
         else:
             distance = np.linalg.norm(others[:, None] - places, axis=2).min(axis=1)
         return np.asarray(distance < _SAME_PLACE)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import minimum_filter
+import scipy
 
 from beamwright.core.errors import InputError
 from beamwright.core.geometry import directions as frames
@@ -155,7 +155,9 @@ def extremes(
 
     def least(sign: int) -> float:
         signed = np.nan_to_num(sign * samples, nan=np.inf)
-        local = (signed == minimum_filter(signed, 3, mode="nearest")) & np.isfinite(signed)
+        local = (signed == scipy.ndimage.minimum_filter(signed, 3, mode="nearest")) & np.isfinite(
+            signed
+        )
         points = grid[local][np.argsort(signed[local])[:_CANDIDATES]]
         for zoom in range(_ZOOMS):
             trials = np.clip(points[:, None] + stencil.reshape(-1, 2) / 3**zoom, 0, 1)

@@ -4,7 +4,8 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy import interpolate, special
+import scipy
+from scipy import special
 
 from beamwright.core.tapers.bayliss import bayliss_zeros
 from beamwright.core.tapers.distribution import Distribution, zero_ratio
@@ -69,7 +70,7 @@ def _bessel_series(
     if r.size > 2 * knot_count:
         # Within 1e-9 of the series, at a cost that does not grow with nbar.
         knots = np.linspace(0, 1, knot_count)
-        spline = interpolate.CubicSpline(knots, _bessel_series(bessel, rates, series, knots))
+        spline = scipy.interpolate.CubicSpline(knots, _bessel_series(bessel, rates, series, knots))
         return np.asarray(spline(r))
     declare_cost(work_s=3e-8 * r.size * series.size, memory_bytes=1e7, remedy="lower nbar")
     field = np.empty(r.size)

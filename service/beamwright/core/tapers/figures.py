@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from beamwright.core.tapers.distribution import Distribution
 from beamwright.core.tapers.lobes import SourcePattern
@@ -30,7 +30,7 @@ def half_power_edges(pattern: SourcePattern) -> tuple[float, float]:
         stops = np.append(beyond, side * pattern.max_u)
         stop = int(np.argmax(excess(stops) < 0))
         start = stops[stop - 1] if stop else peak_u
-        edges.append(float(optimize.brentq(excess, start, stops[stop], xtol=1e-13)))
+        edges.append(float(scipy.optimize.brentq(excess, start, stops[stop], xtol=1e-13)))
     return edges[0], edges[1]
 
 
@@ -55,7 +55,7 @@ def ideal_peak(source: Distribution) -> tuple[float, float]:
     if source.difference or source.left_zeros is not None:
         u = np.linspace(0 if source.difference else -_LOBE_REACH, _LOBE_REACH, 41)
         near = u[np.argmax(np.abs(aperture.pattern(u)))]
-        peak_u = optimize.minimize_scalar(
+        peak_u = scipy.optimize.minimize_scalar(
             lambda at: -abs(aperture.pattern(at)[0]),
             bounds=(near - 0.1, near + 0.1),
             options={"xatol": 1e-10},
@@ -99,7 +99,7 @@ def enclosing_angles(
         def excess(u: float) -> float:
             return float(shares(np.array([start, u]))[0] - rest)
 
-        return float(optimize.brentq(excess, start, stop) if excess(stop) > 0 else stop)
+        return float(scipy.optimize.brentq(excess, start, stop) if excess(stop) > 0 else stop)
 
     return [half_angle(fraction) for fraction in fractions]
 
@@ -121,7 +121,7 @@ def largest_field(source: Distribution) -> float:
     best = int(np.argmax(field))
     if best == 0:
         return float(field[0])
-    refined = optimize.minimize_scalar(
+    refined = scipy.optimize.minimize_scalar(
         lambda at: -abs(source.field(np.array([at]))[0]),
         bounds=(x[best - 1], x[min(best + 1, x.size - 1)]),
         options={"xatol": 1e-4 * x[1]},

@@ -4,9 +4,10 @@ import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
+import scipy
 from numpy.polynomial.chebyshev import chebval
 from numpy.polynomial.polynomial import polyval
-from scipy import optimize, special
+from scipy import special
 
 from beamwright.core.errors import InputError
 from beamwright.core.tapers.bayliss import bayliss_zeros
@@ -79,7 +80,7 @@ def solve_beta(rise: Callable[[float], float], sidelobe_db: float, uniform_db: f
         )
     if extra_db < 1e-9:
         return 0.0
-    return float(optimize.brentq(lambda t: 20 * math.log10(rise(t)) - extra_db, 1e-9, 50))
+    return float(scipy.optimize.brentq(lambda t: 20 * math.log10(rise(t)) - extra_db, 1e-9, 50))
 
 
 def taylor_line(sidelobe_db: float, nbar: int) -> Distribution:
@@ -139,7 +140,7 @@ def asymmetric_line(
     left_of, right_of = moved_zeros(left_zeros), moved_zeros(right_zeros)
     shift = 0.0
     if recenter:
-        shift = optimize.minimize_scalar(
+        shift = scipy.optimize.minimize_scalar(
             lambda u: -np.sinc(u - m) @ samples,
             bounds=(-left_of(1)[0], right_of(1)[0]),
             options={"xatol": 1e-12},

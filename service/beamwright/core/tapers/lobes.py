@@ -4,7 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft, interpolate, optimize
+import scipy
+from scipy import fft
 
 from beamwright.core.errors import InputError
 from beamwright.core.tapers.distribution import Amplitudes, Distribution
@@ -64,7 +65,7 @@ def source_pattern(aperture: Radiator, max_u: float) -> SourcePattern:
         samples = np.r_[right[:0:-1] * (-1 if source.difference else 1), right]
     else:
         samples = aperture.pattern(u)
-    field = interpolate.make_interp_spline(u, samples, k=_SPLINE_DEGREE)
+    field = scipy.interpolate.make_interp_spline(u, samples, k=_SPLINE_DEGREE)
 
     last = int(max_u / _SEARCH_STEP)
     grid = np.arange(-1 if mirrored else -last, last + 1) * _SEARCH_STEP
@@ -102,18 +103,22 @@ def edge_for_sidelobe(family: Callable[[float], Distribution], sidelobe_db: floa
     for step, edge_db in enumerate(edges_db):
         excesses.append(excess_db(edge_db))
         if excesses[-1] <= 0:
-            return float(optimize.brentq(excess_db, edge_db, edges_db[step - 1])) if step else 0.0
+            return (
+                float(scipy.optimize.brentq(excess_db, edge_db, edges_db[step - 1]))
+                if step
+                else 0.0
+            )
     # On a pedestal the level has a sharp minimum, which the steps may have straddled.
     best = int(np.argmin(excesses))
     bounds = edges_db[min(best + 1, edges_db.size - 1)], edges_db[max(best - 1, 0)]
-    lowest = optimize.minimize_scalar(excess_db, bounds=bounds, options={"xatol": 1e-3})
+    lowest = scipy.optimize.minimize_scalar(excess_db, bounds=bounds, options={"xatol": 1e-3})
     if lowest.fun > 0:
         raise InputError(
             f"this shape reaches {lowest.fun - abs(sidelobe_db):.2f} dB at best; "
             "ask for less, raise its exponent or use a Taylor taper",
             "sidelobe_db",
         )
-    return float(optimize.brentq(excess_db, lowest.x, bounds[1]))
+    return float(scipy.optimize.brentq(excess_db, lowest.x, bounds[1]))
 
 
 def line_sidelobe_db(weights: Amplitudes, *, difference: bool) -> float | None:
