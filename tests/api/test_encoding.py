@@ -1,7 +1,7 @@
 import pytest
 
-from beamwright.api import encoding
 from beamwright.formats import arrays
+from beamwright.formats.models import encoding
 from beamwright_schemas.base import Model
 
 

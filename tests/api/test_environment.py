@@ -5,8 +5,11 @@ import os
 import re
 
 import pytest
+from fastapi.testclient import TestClient
+from prometheus_client.mmap_dict import MmapedDict, mmap_key
 from pydantic import ValidationError
 
+from beamwright.api.app import create_app
 from beamwright.api.settings import Settings, unknown_variables
 from beamwright.cli import main
 from tests.api.probe import probe_client
@@ -81,3 +84,14 @@ def test_pages_ignore_the_system_table_of_media_types(client, monkeypatch, page)
     assert {suffix for _, suffix in links} == set(expected)
     for path, suffix in links:
         assert client.get(f"/{path}").headers["content-type"].startswith(expected[suffix])
+
+
+def test_metrics_add_up_over_the_living_processes_that_share_a_folder(monkeypatch, tmp_path):
+    monkeypatch.setenv("PROMETHEUS_MULTIPROC_DIR", str(tmp_path))
+    name, no_such_process = "beamwright_running_requests", 2**22 + 1
+    for pid, value in ((os.getpid(), 2), (os.getppid(), 3), (no_such_process, 40)):
+        file = MmapedDict(tmp_path / f"gauge_livesum_{pid}.db")
+        file.write_value(mmap_key(name, name, [], [], ""), value, 0)
+        file.close()
+    total = 5 if os.name == "posix" else 45
+    assert f"{name} {total}.0" in TestClient(create_app(calls=())).get("/metrics").text

@@ -135,9 +135,12 @@ def test_long_work_leaves_the_last_warm_worker_to_short_work():
     assert lanes.load()[:2] == (3, 0)
 
 
-@pytest.mark.parametrize(("named", "slots"), [({}, 1), ({"workers": 3}, 3)])
-def test_stated_slots_count_for_each_worker_if_their_number_is_stated(named, slots):
-    lanes = Capacity(Settings(heavy_slots=1, queue_wait_s=0.01, **named), cores=3)
+@pytest.mark.parametrize(
+    ("named", "slots"),
+    [({}, 3), ({"heavy_slots": 1}, 1), ({"workers": 3}, 6), ({"workers": 3, "heavy_slots": 1}, 3)],
+)
+def test_slots_count_for_each_worker_if_their_number_is_stated(named, slots):
+    lanes = Capacity(Settings(queue_wait_s=0.01, **named), cores=3)
     for _ in range(slots):
         lanes.enter(Ticket(10), lambda: None)
     with pytest.raises(Refusal, match="no room"):

@@ -8,9 +8,9 @@ import pytest
 from pydantic import ValidationError
 
 from beamwright.api.calls import discover
-from beamwright.api.parsing import parse, parse_query
 from beamwright.cli import main
 from beamwright.core.errors import InputError
+from beamwright.formats.models.parsing import parse, parse_query
 from beamwright.formats.packing import Unpacker, unpack
 from beamwright_schemas import Antenna, Axis, ElementImportOptions
 from tests.matrix.options import OPTIONS, antenna_with

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from beamwright.api.calls import discover
-from beamwright.api.parsing import parse
+from beamwright.formats.models.parsing import parse
 from beamwright_schemas import Antenna
 from tests.matrix.options import OPTIONS, antenna_with
 from tests.servers import serving

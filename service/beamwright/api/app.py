@@ -49,12 +49,20 @@ def create_app(
     calls = discover() if calls is None else calls
     metrics = Metrics()
 
+    async def publish_load() -> None:
+        # One process answers a scrape, and the others must have written their load already.
+        while metrics.shared_folder:
+            metrics.set_load(*runner.load())
+            await asyncio.sleep(1)
+
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         if runner.pool:
             app.openapi()  # FastAPI prepares its routes for this, or else for the first request
             await asyncio.to_thread(runner.pool.wait_until_warm)
+        publisher = asyncio.create_task(publish_load())
         yield
+        publisher.cancel()
         await asyncio.to_thread(runner.close)
 
     # Few clients repeat a POST after a redirect; the 404 names the right path.
@@ -98,10 +106,9 @@ async def get_limits(request: Request) -> LimitsResult:
 
 @_service.get("/metrics", include_in_schema=False)
 async def get_metrics(request: Request) -> Response:
-    runner = runner_of(request)
-    workers = runner.capacity.warm_workers if runner.pool else 0
-    text = request.app.state.metrics.exposition(*runner.capacity.load(), workers)
-    return Response(text, media_type=CONTENT_TYPE_LATEST)
+    metrics = request.app.state.metrics
+    metrics.set_load(*runner_of(request).load())
+    return Response(metrics.exposition(), media_type=CONTENT_TYPE_LATEST)
 
 
 async def _problem(request: Request, error: Exception) -> Response:

@@ -7,11 +7,11 @@ from collections.abc import AsyncIterator, Callable
 from starlette.datastructures import Headers
 from starlette.types import Receive
 
-from beamwright.api.parsing import MAX_JSON_VALUES, not_json
 from beamwright.api.problems import Refusal
 from beamwright.api.running.job import Abandoned
 from beamwright.api.settings import Settings
 from beamwright.core.errors import InputError, TooLargeError
+from beamwright.formats.models.parsing import MAX_JSON_VALUES, not_json
 from beamwright.formats.packing import Unpacker
 
 # Up to these, reading a body keeps the interpreter lock for only tens of milliseconds at a time.

@@ -12,12 +12,12 @@ from typing import Any, get_type_hints
 from pydantic import ValidationError
 
 from beamwright.api import routes
-from beamwright.api.encoding import encode
-from beamwright.api.parsing import parse, parse_query
 from beamwright.api.problems import invalid
 from beamwright.api.route import Route
-from beamwright.api.validation import field_errors
 from beamwright.core.errors import InputError
+from beamwright.formats.models.encoding import encode
+from beamwright.formats.models.parsing import parse, parse_query
+from beamwright.formats.models.validation import field_errors
 from beamwright_schemas.base import Model
 
 _FORMATS = ("csv", "ffd", "msi", "npz", "png", "svg")

@@ -52,7 +52,7 @@ class Reply(Response):
         headers, query = Headers(scope=scope), dict(QueryParams(scope["query_string"]))
         takes_gzip = bool(_GZIP.search(headers.get("accept-encoding", "")))
         may_compress = takes_gzip and self._call.is_text and not self._stream
-        watcher = None
+        watcher = last = None
         try:
             await body.receive(headers, self._receive)
             watcher = asyncio.create_task(_watch(self._receive, job))
@@ -73,7 +73,10 @@ class Reply(Response):
             body.data = bytearray()  # a refusal's traceback would keep it until a collection
             if watcher:
                 watcher.cancel()
-            capacity.leave(job.ticket)
+            if last and not last.done():  # the work has its slot and memory until it has stopped
+                last.add_done_callback(lambda _: capacity.leave(job.ticket))
+            else:
+                capacity.leave(job.ticket)
         if self.background:
             await self.background()
 

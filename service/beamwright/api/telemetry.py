@@ -6,14 +6,17 @@ which may quote a request.
 
 import json
 import logging
+import os
 import re
 import secrets
 import time
 from contextvars import ContextVar
 from datetime import UTC, datetime
+from pathlib import Path
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
 from prometheus_client.exposition import generate_latest
+from prometheus_client.multiprocess import MultiProcessCollector
 from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
@@ -56,7 +59,7 @@ class Metrics:
             registry=registry,
         )
         self._load = [
-            Gauge(f"beamwright_{name}", text, registry=registry)
+            Gauge(f"beamwright_{name}", text, registry=registry, multiprocess_mode="livesum")
             for name, text in (
                 ("running_requests", "Requests that are computing."),
                 ("waiting_requests", "Requests that wait for a slot or for memory."),
@@ -65,11 +68,26 @@ class Metrics:
             )
         ]
         ProcessCollector(registry=registry)
+        self.shared_folder = os.environ.get("PROMETHEUS_MULTIPROC_DIR")
+        """Where the processes of another server, such as gunicorn, add up their metrics."""
 
-    def exposition(self, *load: float) -> bytes:
+    def set_load(self, *load: float) -> None:
         for gauge, value in zip(self._load, load, strict=True):
             gauge.set(value)
-        return generate_latest(self._registry)
+
+    def exposition(self) -> bytes:
+        if not self.shared_folder:
+            return generate_latest(self._registry)
+        # The load of a process that was killed would count for ever.
+        for path in Path(self.shared_folder).glob("gauge_livesum_*.db"):
+            try:
+                if os.name == "posix":  # where signal 0 only asks
+                    os.kill(int(path.stem.rpartition("_")[2]), 0)
+            except OSError:
+                path.unlink(missing_ok=True)
+        everyone = CollectorRegistry()
+        MultiProcessCollector(everyone, self.shared_folder)  # type: ignore[no-untyped-call]
+        return generate_latest(everyone)
 
 
 class Telemetry:

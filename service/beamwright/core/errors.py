@@ -23,6 +23,10 @@ class TooLargeError(InputError):
     """A step that would exceed the limits on work or memory."""
 
 
+class UnavailableError(Exception):
+    """Work that has nowhere to run at present, and may succeed later."""
+
+
 @contextmanager
 def located(field: str) -> Iterator[None]:
     """Put `field` in front of the location of any InputError raised inside."""

@@ -48,7 +48,7 @@ class Capacity:
         # An operator who names a number of workers states the other sizes for each of them.
         given = settings.model_fields_set
         each = cores if "workers" in given else 1
-        slots = each * settings.heavy_slots if "heavy_slots" in given else max(cores, 2)
+        slots = max(each * settings.heavy_slots, 0 if "heavy_slots" in given else cores)
         self._lanes = (
             Lane("short", SHORT_WORK_S, cores + 3, each * settings.queue_length),
             Lane("medium", MEDIUM_WORK_S, slots, each * settings.heavy_queue_length),

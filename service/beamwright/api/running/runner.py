@@ -42,6 +42,10 @@ class Runner:
         future.add_done_callback(self._started.discard)
         return future
 
+    def load(self) -> tuple[float, ...]:
+        """The capacity's load, and the number of warm workers."""
+        return *self.capacity.load(), self.capacity.warm_workers if self.pool else 0
+
     def close(self) -> None:
         if self.pool:
             self.pool.close()

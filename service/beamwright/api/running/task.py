@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING
 from isal import igzip
 
 from beamwright.api.calls import Call
+from beamwright.api.problems import unavailable
 from beamwright.api.running.capacity import SHORT_WORK_S
 from beamwright.api.settings import Settings
-from beamwright.core.errors import TooLargeError
+from beamwright.core.errors import TooLargeError, UnavailableError
 from beamwright.core.work import Answer, Chunk, Supervisor, supervised
 
 if TYPE_CHECKING:
-    from beamwright.api.running.cluster import Cluster
+    from beamwright.cluster import Cluster
 
 PIECE_BYTES = 2**20
 _PROGRESS_INTERVAL_S = 0.1
@@ -41,6 +42,8 @@ class Task:
             if self.may_compress and len(reply) >= settings.gzip_min_bytes:
                 return igzip.compress(reply, 2, mtime=0), True
             return reply, False
+        except UnavailableError as error:
+            raise unavailable(str(error)) from None
         except (MemoryError, RuntimeError) as error:
             # FINUFFT reports a failed allocation as a RuntimeError.
             if isinstance(error, RuntimeError) and "alloc" not in str(error):
@@ -51,7 +54,7 @@ class Task:
 @cache
 def cluster_at(address: str, timeout_s: float) -> "Cluster":
     """One connection for each process."""
-    from beamwright.api.running.cluster import Cluster
+    from beamwright.cluster import Cluster
 
     return Cluster(address, timeout_s)
 

@@ -14,7 +14,7 @@ from typing import Any
 from distributed import Client, KilledWorker
 from threadpoolctl import threadpool_limits
 
-from beamwright.api.problems import Refusal, unavailable
+from beamwright.core.errors import UnavailableError
 from beamwright.core.work import Answer, Chunk, Limits, Supervisor, supervised
 from beamwright.version import VERSION
 
@@ -59,7 +59,7 @@ class Cluster:
                 yield self._answer(client, pending[0], check)
                 pending.popleft()
         except (OSError, CancelledError, KilledWorker):
-            raise unavailable("the compute cluster lost this work") from None
+            raise UnavailableError("the compute cluster lost this work") from None
         finally:
             for future in pending:
                 future.release()
@@ -108,7 +108,7 @@ class Cluster:
             if counts:
                 return int(sum(counts.values()))
             if time.monotonic() > give_up:
-                raise unavailable("the compute cluster has no workers")
+                raise UnavailableError("the compute cluster has no workers")
             time.sleep(_POLL_S)
 
     def _answer(self, client: Client, future: Any, check: Callable[[], None]) -> Any:
@@ -120,8 +120,8 @@ class Cluster:
                 self._threads(client)
 
 
-def _unreachable() -> Refusal:
-    return unavailable("the compute cluster's scheduler cannot be reached")
+def _unreachable() -> UnavailableError:
+    return UnavailableError("the compute cluster's scheduler cannot be reached")
 
 
 def _run_chunk(shared: bytes, version: str, chunk: bytes) -> Any:
