@@ -1,4 +1,6 @@
+import io
 import json
+import zipfile
 
 import numpy as np
 import pytest
@@ -21,3 +23,18 @@ def test_json_written_in_pieces_is_the_whole_document(piece_values, monkeypatch)
     assert arrays.write_json({"gaps": np.array([[1, np.nan]] * 2)}) == (
         b'{"gaps":[[1.0,null],[1.0,null]]}'
     )
+
+
+def test_numpy_reads_an_archive_back():
+    given = {
+        "turned": np.arange(6.0).reshape(2, 3).T,
+        "single": np.array(1.5),
+        "words": np.array(["30°", "a longer one"]),
+        "no_words": np.array([], dtype=str),
+    }
+    data = arrays.write_npz(given)
+    assert zipfile.ZipFile(io.BytesIO(data)).testzip() is None
+    read = np.load(io.BytesIO(data))
+    assert list(read) == list(given)
+    for name, array in given.items():
+        np.testing.assert_array_equal(read[name], array, strict=True)
