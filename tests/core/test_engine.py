@@ -212,3 +212,20 @@ def test_no_sample_exceeds_the_bound_of_its_row(name):
     expected = BruteForce(positions, weights).power(vectors)
     assert_same_field(rows.power(np.array([7, 30])), expected[[7, 30]])
     assert (expected.max(axis=1) <= rows.bound * (1 + 1e-9)).all()
+
+
+EVEN_TURNS = {
+    "an FFT, past its period": (100, 0.13 + np.arange(700) / 320),
+    "a product": (40, np.linspace(-0.3, 0.9, 255)),
+    "a product of odd cells, backwards": (41, np.linspace(0.9, -0.3, 256)),
+    "a chirp": (900, np.linspace(-0.2, 0.31, 1100)),
+}
+
+
+@pytest.mark.parametrize("name", EVEN_TURNS)
+def test_column_transforms_and_row_powers_are_the_definition(name):
+    count, turns = EVEN_TURNS[name]
+    values = np.random.default_rng(0).normal(size=(2, count, 200)).view(complex)
+    expected = np.exp(2j * np.pi * np.outer(turns, np.arange(count))) @ values
+    assert_same_field(transforms.transform_columns(values, turns), expected)
+    assert_same_field(transforms.row_power(values[0].T, turns), np.abs(expected[0].T) ** 2)

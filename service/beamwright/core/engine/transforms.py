@@ -17,6 +17,10 @@ _SMALL_GRID = {"eps": 1e-10, "upsampfac": 3.0, "spread_sort": 0}
 # A large grid is dominated by its FFT, which less upsampling shortens.
 _LARGE_GRID = {"eps": 1e-9, "upsampfac": 1.25}
 LARGE_GRID_CELLS = 100_000
+# Folding leaves a quarter of a product's work, and adds some. Few multiplications do not repay it.
+_FOLDING_GAIN, _LEAST_FOLDED = 3, 300_000
+# So many samples at a time stay in the processor's cache.
+_CACHED = 1 << 13
 
 
 def direct_sum(positions: Floats, weights: Complexes, vectors: Floats) -> Complexes:
@@ -100,17 +104,45 @@ def separable_power(grid: Complexes, column_turns: Floats, row_turns: Floats) ->
     """|lattice_sum|² on all pairs of evenly spaced phase steps, a row per column step."""
     rows, columns = grid.shape
     # Either order gives the answer; this one keeps the intermediate array small.
-    if len(column_turns) * rows > len(row_turns) * columns:
-        return separable_power(grid.T, row_turns, column_turns).T
-    return row_power(transform_rows(grid, column_turns).T, row_turns)
+    if len(column_turns) * rows < len(row_turns) * columns:
+        return row_power(transform_rows(grid, column_turns).T, row_turns)
+    return row_power(transform_rows(grid.T, row_turns).T, column_turns).T
 
 
 def row_power(values: Complexes, turns: Floats) -> Floats:
     """|transform_rows|², in blocks that stay in the cache."""
-    power = np.empty((len(values), len(turns)), dtype=values.real.dtype)
+    (rows, count), size = values.shape, len(turns)
+    folded_cost = _product_cost(rows, count, size) / _FOLDING_GAIN
+    worthwhile = rows * folded_cost > _LEAST_FOLDED and folded_cost < 300 * (count + size)
+    if worthwhile and not _fft_period(count, turns, folded_cost):
+        return _folded_power(values, turns)
+    power = np.empty((rows, size), dtype=values.real.dtype)
     for part in blocks(len(power), max(BLOCK // 4 // len(turns), 64)):
         power[part] = squared_magnitude(transform_rows(values[part], turns))
     return power
+
+
+def _folded_power(values: Complexes, turns: Floats) -> Floats:
+    """About the middles of the cells and of the turns, the field is an even part plus an odd part.
+    Each is a real matrix times half the cells, and serves two mirrored turns."""
+    (rows, count), size, real = values.shape, len(turns), values.real.dtype
+    pairs, half = count // 2, (size + 1) // 2
+    start = phasor((turns[0] + turns[-1]) / 2 * np.arange(count)).astype(values.dtype)
+    cells = np.multiply(values.T, start[:, None], order="C")
+    upper, lower = cells[count - pairs :], cells[:pairs][::-1]
+    even = np.concatenate([cells[pairs : count - pairs], upper + lower]).view(real)
+    odd = (1j * (upper - lower)).view(real)
+    offsets = _step(turns) * (np.arange(size - half, size) - (size - 1) / 2)
+    phases = phasor(np.outer(offsets, np.arange(pairs, count) - (count - 1) / 2))
+    cosines, sines = phases.real.astype(real), phases.imag[:, count % 2 :].astype(real)
+    power = np.empty((size, rows), dtype=real)
+    above, below = power[size - half :], power[half - 1 :: -1]
+    for part in blocks(half, max(_CACHED // rows, 16)):
+        same, opposite = cosines[part] @ even, sines[part] @ odd
+        for side, field in ((above, same + opposite), (below, same - opposite)):
+            np.square(field, out=field)
+            np.add(field[:, ::2], field[:, 1::2], out=side[part])
+    return power.T
 
 
 def transform_rows(values: Complexes, turns: Floats) -> Complexes:
@@ -122,16 +154,11 @@ def transform_rows(values: Complexes, turns: Floats) -> Complexes:
     rows, count = values.shape
     size, step = len(turns), _step(turns)
     index = np.arange(count)
-    product_cost = count * size * (rows + 20) / (rows + 2) if count * size < 1 << 22 else np.inf
-    period = round(1 / step) if step > 0.25 / (count + size) else 0
-    whole = period >= count and abs(period * step - 1) < 1e-12
-    if whole and 40 * period < product_cost and fft.next_fast_len(period) == period:
-        padded = np.zeros((rows, period), dtype=values.dtype)
-        np.multiply(values, phasor(turns[0] * index).astype(values.dtype), out=padded[:, :count])
-        spectrum: Complexes = fft.ifft(padded, norm="forward", overwrite_x=True)
-        if size <= period:
-            return spectrum[:, :size]
-        return np.hstack([*[spectrum] * (size // period), spectrum[:, : size % period]])
+    product_cost = _product_cost(rows, count, size)
+    if period := _fft_period(count, turns, product_cost):
+        spectrum = np.empty((rows, max(size, period)), dtype=values.dtype)
+        _fill_by_fft(spectrum, values, turns[0], period)
+        return spectrum[:, :size]
     if product_cost < 300 * (count + size):
         return values @ geometric_series(turns, count).astype(values.dtype, copy=False)
     # Bluestein (1970): k m = (k² + m² - (m - k)²)/2 turns the sum into a convolution.
@@ -141,6 +168,46 @@ def transform_rows(values: Complexes, turns: Floats) -> Complexes:
     product = fft.fft(values * before, length) * fft.fft(chirp.conj(), length)
     convolved = fft.ifft(product, overwrite_x=True)[:, count - 1 : count - 1 + size]
     return np.asarray(convolved * chirp[count - 1 :])
+
+
+def transform_columns(values: Complexes, turns: Floats) -> Complexes:
+    """`transform_rows` down the columns: from (..., count, columns) to (..., M, columns)."""
+    *items, count, columns = values.shape
+    size = len(turns)
+    product_cost = _product_cost(values.size // count, count, size)
+    if period := _fft_period(count, turns, product_cost):
+        spectrum = np.empty((*items, max(size, period), columns), dtype=values.dtype)
+        _fill_by_fft(spectrum.swapaxes(-1, -2), values.swapaxes(-1, -2), turns[0], period)
+        return spectrum[..., :size, :]
+    if product_cost < 300 * (count + size):
+        return geometric_series(turns, count).astype(values.dtype, copy=False).T @ values
+    by_rows = transform_rows(values.swapaxes(-1, -2).reshape(-1, count), turns)
+    return np.ascontiguousarray(by_rows.reshape(*items, columns, size).swapaxes(-1, -2))
+
+
+def _product_cost(rows: int, count: int, size: int) -> float:
+    """Multiplications a row, with its share of making the matrix."""
+    return count * size * (rows + 20) / (rows + 2) if count * size < 1 << 22 else np.inf
+
+
+def _fft_period(count: int, turns: Floats, product_cost: float) -> int:
+    """The number of steps in a turn, if an FFT of that length is the cheapest; otherwise 0."""
+    step = _step(turns)
+    period = round(1 / step) if step > 0.25 / (count + len(turns)) else 0
+    whole = period >= count and abs(period * step - 1) < 1e-12
+    return period * (whole and 40 * period < product_cost and fft.next_fast_len(period) == period)
+
+
+def _fill_by_fft(spectrum: Complexes, values: Complexes, first_turns: float, period: int) -> None:
+    """Along the last axis and in place, so that the caller chooses the order in memory."""
+    count, turn = values.shape[-1], spectrum[..., :period]
+    start = phasor(first_turns * np.arange(count)).astype(values.dtype)
+    np.multiply(values, start, out=turn[..., :count])
+    turn[..., count:] = 0
+    turn[...] = fft.ifft(turn, norm="forward", overwrite_x=True)
+    for place in range(period, spectrum.shape[-1], period):
+        repeat = spectrum[..., place : place + period]
+        repeat[...] = turn[..., : repeat.shape[-1]]
 
 
 def _step(axis: Floats) -> float:

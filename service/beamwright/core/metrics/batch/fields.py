@@ -12,7 +12,7 @@ from scipy import fft
 
 from beamwright.core.elements.base import Element
 from beamwright.core.elements.scalar import Cosine, Isotropic
-from beamwright.core.engine.transforms import transform_rows
+from beamwright.core.engine.transforms import transform_columns, transform_rows
 from beamwright.core.geometry.directions import from_uv
 from beamwright.core.geometry.lattice import Lattice
 from beamwright.core.geometry.layout import Layout
@@ -112,8 +112,7 @@ class FlatLattice:
             half = half.reshape(len(cells), len(y), len(a))
             if self.line:
                 return np.ascontiguousarray(half)
-            full = transform_rows(half.swapaxes(1, 2).reshape(-1, len(y)), b * pitch[1])
-            return np.ascontiguousarray(full.reshape(len(cells), len(a), len(b)).swapaxes(1, 2))
+            return transform_columns(half, b * pitch[1])
 
         return by_rows
 
