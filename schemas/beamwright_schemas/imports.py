@@ -9,6 +9,7 @@ from beamwright_schemas.antenna.arrays import CustomArray
 from beamwright_schemas.antenna.coupling import SMatrixCoupling
 from beamwright_schemas.antenna.elements import TableElement, TableQuantity
 from beamwright_schemas.antenna.hardware import Hardware
+from beamwright_schemas.antenna.orientation import Orientation
 from beamwright_schemas.antenna.subarrays import Subarrays
 from beamwright_schemas.antenna.weights import Weights
 from beamwright_schemas.base import Count, FrequencyHz, Model, Result
@@ -16,7 +17,16 @@ from beamwright_schemas.base import Count, FrequencyHz, Model, Result
 PatternFormat = TypeAliasType(
     "PatternFormat",
     Literal[
-        "hfss_ffd", "hfss_csv", "cst_txt", "cst_ffs", "feko_ffe", "nec", "grasp_cut", "msi", "table"
+        "hfss_ffd",
+        "hfss_csv",
+        "cst_txt",
+        "cst_ffs",
+        "feko_ffe",
+        "nec",
+        "grasp_cut",
+        "msi",
+        "table",
+        "grasp_grd",
     ],
 )
 CodePage = TypeAliasType(
@@ -69,10 +79,14 @@ class ElementImportOptions(_TableOptions):
     """The power in watts that was sent to the port. Turns r times E, in peak volts, into
     realized gain."""
     co_polar_axis: Literal["x", "y"] | None = None
-    """The axis of a table's co-polar columns (Ludwig 3); the cross-polar ones lie along the other.
-    Without it, such a table keeps only its total power."""
+    """The axis of a table's co-polar columns (Ludwig 3), or of its one channel with a phase.
+    Cross-polar columns lie along the other. Without it, such a table keeps only its total power."""
+    symmetry: Literal["quadrant", "half"] | None = None
+    """Completes a pattern of phi 0 to 180 by its mirror image in the x-z plane, or one of phi 0 to
+    90 by those in the y-z and x-z planes."""
     boresight: MsiBoresight = "z"
-    """Where an MSI file's angle 0 points: along +z with +y up, or along +x with +z up."""
+    """Where angle 0 of an MSI file or of azimuth and elevation points: along +z with +y up, or
+    along +x with +z up."""
 
 
 class AngleCoverage(Model):
@@ -219,7 +233,7 @@ class DetectedLayout(Model):
     group_names: list[str] | None
     """The file's name for each of `subarrays.groups` 0, 1, 2, …"""
     origin: GeodeticOrigin | None
-    """Of the `east_north_up` frame."""
+    """Of the `east_north_up` frame, which latitude and longitude also give."""
 
 
 class LayoutImportResult(Result):
@@ -231,6 +245,8 @@ class LayoutImportResult(Result):
     """The unit of `array`. Other physical units are converted to m."""
     frequency_hz: float | None
     """In Hz, as given in the query. An antenna in m or mm needs it."""
+    orientation: Orientation | None = None
+    """From the columns that turn each element about its normal."""
     weights: Weights | None
     """From the amplitude, phase and on/off columns."""
     subarrays: Subarrays | None

@@ -13,6 +13,7 @@ from beamwright_schemas.imports import (
     NetworkImportOptions,
 )
 from tests.formats import writers
+from tests.formats.results import example
 
 CALLS = [
     (import_element, ElementImportOptions(block=1)),
@@ -25,8 +26,10 @@ CALLS = [
     (import_layout, LayoutImportOptions(length_unit="km", frame="east_north_up")),
     *(
         (import_element, ElementImportOptions(format=name, block=1))
-        for name in ("hfss_ffd", "cst_ffs", "feko_ffe", "nec", "grasp_cut", "msi")
+        for name in ("hfss_ffd", "cst_ffs", "feko_ffe", "nec", "grasp_cut", "msi", "grasp_grd")
     ),
+    (import_element, ElementImportOptions(symmetry="quadrant", co_polar_axis="y", block=1)),
+    (import_element, ElementImportOptions(symmetry="half", incident_power_w=1.0, boresight="x")),
 ]
 
 
@@ -42,25 +45,36 @@ def import_or_refuse(data):
     return True
 
 
+_COARSE = np.array([-90.0, 0, 90])
 _PATTERNS = [
     *writers.pattern_files(np.array([0.0, 90, 180]), np.array([0.0, 120, 240, 360])).values(),
     "Theta [deg],dB(GainTotal) [] - Freq='2GHz' Phi='0deg',dB(GainTotal) [] - Freq='2GHz' "
     "Phi='90deg'\n-90,1,2\n0,3,3\n90,1,2\n",
     "Theta,Phi,Abs(Left)[V/m],Phase(Left),Abs(Right)[V/m],Phase(Right)\n"
     + "".join(f"{theta},{phi},1,20,2,30\n" for theta in (0, 90) for phi in (0, 120, 240)),
+    writers.grd(7, _COARSE + 90, _COARSE + 90, gigahertz=(2, 3)),
+    writers.grd(1, _COARSE / 100, _COARSE / 100, basis=3),
+    writers.grd(6, _COARSE, 2 * _COARSE, basis=2),
+    writers.azimuth_csv(2 * _COARSE, _COARSE),
+    writers.matrix_csv(theta_deg=_COARSE + 90, phi_deg=_COARSE + 90),
+    "theta,phi,amplitude [V],phase_deg\n0,0,1,0\n0,90,1,0\n90,0,0.5,40\n90,90,0.25,50\n",
 ]
 _LAYOUTS = [
     *writers.LAYOUT_FILES.values(),
     "E;N;U;nx;ny;nz;re;im;cal_gain_db;cal_phase\nm;m;cm;;;;;;;rad\n"
     '6370,5;1;0;0;0;1;1;-1;0,5;3\n6371;"1.000,5";2;0;1;1;0;1;1;2\n',
+    "lat,lon,height_ft,roll_deg\n50,10,3,0\n50.001,10,4,90\n",
+    "# Element X Y Z Phi Theta Gamma\n1 0 0 0 10 0 0\n2 1 0 0 90 -30 45\n",
 ]
 SEEDS = [
     bytes([call]) + text.encode()
     for calls, texts in (
         ((0, 1), _PATTERNS),
+        ((len(CALLS) - 2, len(CALLS) - 1), _PATTERNS[-1:]),
         ((3, 4), writers.NETWORK_FILES.values()),
         ((5, 6, 7), _LAYOUTS),
     )
     for call in calls
     for text in texts
 ]
+SEEDS.append(bytes([5]) + example("layout.xlsx"))

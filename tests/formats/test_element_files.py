@@ -144,7 +144,7 @@ def test_a_damaged_number_is_refused_at_its_line(rejected, name, word):
     ("text", "expected"),
     [
         (files.gain_csv("theta,phi,gain\n", float), "gain_scale: line 1: gain has no known unit"),
-        (files.gain_csv("az,el,gain_db\n"), "columns: line 1: no theta"),
+        (files.gain_csv("a,b,gain_db\n"), "columns: line 1: no theta"),
         (files.gain_csv("theta,phi,dB(GainTheta)\n"), "columns: line 1: dB(GainTheta) hold"),
         (files.gain_csv() + "15,30,-7\n", "body: line 171: theta 15, phi 30 has another value"),
         ("theta,phi,gain_db\n0,0,1\n1.57,0,1\n0,3.14,1\n1.57,3.14,1\n", "angle_unit: line 1"),

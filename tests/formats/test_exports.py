@@ -159,8 +159,6 @@ def test_the_excitations_csv_says_how_elements_are_rolled(export, upload, patter
     antenna = PANEL | {"element": {"type": "patch"}} | extra
     text = export("/v1/excitations/csv", {"antenna": antenna})
     imported = upload("layout", text)
-    assert "orientation.roll_deg" in imported["warnings"][0]["message"]
-    roll_deg = np.genfromtxt(text.splitlines(), delimiter=",", names=True)["roll_deg"].tolist()
+    assert imported["warnings"] == []
     again = antenna_of(imported) | {"element": {"type": "patch"}}
-    again["orientation"] = {"roll_deg": roll_deg}
     assert_allclose(pattern(again, BETWEEN_SAMPLES), pattern(antenna, BETWEEN_SAMPLES), 2e-5, 1e-7)

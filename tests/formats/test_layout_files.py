@@ -99,7 +99,7 @@ def test_positions_and_their_units(upload, text, options, unit, x, y):
         ("x_m,y_m\n1,2\n3 mm,4\n", "body: line 3: '3 mm' in x_m is not in the unit"),
         ("x [yd]\n1\n", "body: line 1: the positions are in 'yd'"),
         ("1 5 6\n2 7 8\n3 9 9\n", "columns: line 1: the table has no header"),
-        ("lat,lon\n52.1,6.8\n", "columns: line 1: no x position was found among lat, lon"),
+        ("a,b\n52.1,6.8\n", "columns: line 1: no x position was found among a, b"),
         ("x_m,x_mm\n1,2\n", "columns: line 1: x_m and x_mm could both be x"),
         ("x_m,gain_db\n1,2\n", "columns: line 1: gain_db could be a weight"),
         ("x_m,phase\n0,0\n1,1.57\n", "angle_unit: line 1: phase has no unit"),

@@ -4,7 +4,10 @@ The field is that of a short dipole with a complex axis, off the origin: no symm
 axes, components or signs. Its directivity is 1.5 (1 - |p·r|²) for a unit axis p.
 """
 
+import io
+
 import numpy as np
+import openpyxl
 
 AXIS = np.array([1, 0.5j, 0.3]) / np.sqrt(1.34)
 THETA_DEG = np.arange(0, 181, 15.0)
@@ -140,6 +143,74 @@ def cut(basis=1, conical=False, theta_deg=THETA_DEG, phi_deg=PHI_DEG):
             theta, phi = (fixed, angle) if conical else (angle, fixed)
             text += row(*convert(phi, *field(theta, phi)))
     return text
+
+
+def _sine_cosine(*angles_deg):
+    return [part(np.radians(angle)) for angle in angles_deg for part in (np.sin, np.cos)]
+
+
+def grid_direction(kind, x, y):
+    """Theta and phi at a point of a GRASP grid, by its IGRID."""
+    if kind == 7:
+        return y, x
+    if kind == 5:
+        return np.hypot(x, y), np.degrees(np.arctan2(y, 0.0 - x))
+    sin_az, cos_az, sin_el, cos_el = _sine_cosine(x, y)
+    u, v, w = {
+        1: (x, y, np.sqrt(max(1 - x * x - y * y, 0))),
+        4: (0.0 - sin_az * cos_el, sin_el, cos_az * cos_el),
+        6: (0.0 - sin_az, cos_az * sin_el, cos_az * cos_el),
+        9: (sin_az * cos_el, sin_el, cos_az * cos_el),
+        10: (sin_az, cos_az * sin_el, cos_az * cos_el),
+    }[kind]
+    return np.degrees(np.arctan2(np.hypot(u, v), w)), np.degrees(np.arctan2(v, u))
+
+
+def grd(kind=7, x=PHI_DEG, y=THETA_DEG, basis=1, gigahertz=(2,), centre=(0, 0)):
+    """Set n is n times as strong. A u-v grid lists only the visible part of each row."""
+    convert = {1: lambda _, a, b: (a, b), 2: lambda *at: hands(*ludwig(*at)), 3: ludwig}[basis]
+    text = "Field data in grid\nFREQUENCIES [GHz]:\n" + row(*gigahertz) + "++++\n1\n"
+    text += row(len(gigahertz), basis, 2, kind) + row(*centre) * len(gigahertz)
+    shift = np.multiply(centre, (x[1] - x[0], y[1] - y[0]))
+    for scale in range(1, len(gigahertz) + 1):
+        text += row(*(x[0], y[0]) - shift, *(x[-1], y[-1]) - shift) + row(len(x), len(y), kind == 1)
+        for at_y in y:
+            kept = np.flatnonzero((np.hypot(x, at_y) <= 1) | (kind != 1))
+            text += row(kept[0] + 1 if len(kept) else 0, len(kept)) if kind == 1 else ""
+            for theta, phi in (grid_direction(kind, at_x, at_y) for at_x in x[kept]):
+                text += row(*np.multiply(scale, convert(phi, *field(theta, phi))))
+    return text
+
+
+def azimuth_csv(azimuth_deg=2 * THETA_DEG - 180, elevation_deg=THETA_DEG - 90):
+    text = "Az (deg),El (deg),Gain (dBi)\n"
+    for azimuth in azimuth_deg:
+        for elevation in elevation_deg:
+            level_db = db(directivity(*grid_direction(9, azimuth, elevation)))
+            text += row(azimuth, elevation, level_db, separator=",")
+    return text
+
+
+def matrix_csv(corner="theta\\phi", theta_deg=THETA_DEG, phi_deg=PHI_DEG, separator=","):
+    levels_db = db(directivity(theta_deg[:, None], phi_deg))
+    rows, columns = theta_deg, phi_deg
+    if corner.lower().startswith("phi"):
+        rows, columns, levels_db = phi_deg, theta_deg, levels_db.T
+    lines = [row(at, *own, separator=separator) for at, own in zip(rows, levels_db, strict=True)]
+    return "".join([corner, separator, row(*columns, separator=separator), *lines])
+
+
+def workbook(rows):
+    """The bytes of an .xlsx file; a dictionary places cells by their names."""
+    book = openpyxl.Workbook()
+    for cells in rows:
+        if isinstance(cells, dict):
+            for name, value in cells.items():
+                book.active[name] = value
+        else:
+            book.active.append(cells)
+    book.save(saved := io.BytesIO())
+    return saved.getvalue()
 
 
 def gain_csv(header="theta,phi,gain_dBi\n", convert=db, theta_deg=THETA_DEG, phi_deg=PHI_DEG):

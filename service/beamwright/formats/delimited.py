@@ -27,6 +27,8 @@ _QUOTED_OR_WORD = re.compile(r'"([^"]*+)"|(\S++)')
 _PADDED_NAME = re.compile(
     r"[^\s(\[]++(?: *+\([^()]{0,40}+\)++|\(\S{0,60}\))?(?: *+\[[^\[\]]{0,40}+\])?"
 )
+# HFSS parts `Source Name` from `File Name` by one blank if the ports' names are short.
+_TWO_WORD_NAME = re.compile(r"\S++(?: name\b)?", re.IGNORECASE)
 # Words, each followed by at most one whole number.
 _NAME = re.compile(r"(?:[^\W\d]\S*+(?: [0-9]++(?!\S))?+ ?)++")
 _RUN_TOGETHER = re.compile(r"[-+.,0-9eE]*[0-9][ \t,]++[-+]?[0-9][-+.,0-9eE \t]*+|.*\t.*|[-+.0-9]+,")
@@ -263,6 +265,7 @@ def _names(
     own, padded = _split(text, separator), _PADDED_NAME.findall(text)
     ways = [padded, own] if separator == " " and '"' not in text else [own, padded]
     ways += [re.split(r"\s{2,}|\t", text.strip()), *(_split(text, mark) for mark in ",; ")]
+    ways.append(_TWO_WORD_NAME.findall(text))
     for cells in ways:
         named = [cell.strip(",; ") for cell in cells if cell]
         if len(cells) >= width and not any(cells[width:]):

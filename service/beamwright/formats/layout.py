@@ -1,4 +1,4 @@
-"""Tables of element positions, with optional weights, normals, groups, flags and calibration."""
+"""Tables of element positions, with optional weights, turns, groups, flags and calibration."""
 
 import re
 from collections.abc import Sequence
@@ -13,22 +13,13 @@ from beamwright.core.units import FLOOR_DB, db_to_field
 from beamwright.formats.cells import UNITS, Column, angles_deg, cell_number
 from beamwright.formats.delimited import SEPARATORS, Table, assignments, read_table
 from beamwright.formats.layout_columns import COLUMNS_EXAMPLE, is_position, roles_of
+from beamwright.formats.layout_frames import METRES_PER_UNIT, geodetic_positions, turns, vectors
 from beamwright.formats.numbers import LARGEST
 from beamwright.formats.text import Line, fault, listed, paced, quoted
 from beamwright_schemas.base import Notice
 from beamwright_schemas.imports import LayoutImportOptions
 from beamwright_schemas.warning_codes import WarningCode
 
-METRES_PER_UNIT = {
-    "km": 1e3,
-    "m": 1.0,
-    "cm": 1e-2,
-    "mm": 1e-3,
-    "um": 1e-6,
-    "ft": 0.3048,
-    "in": 0.0254,
-    "mil": 2.54e-5,
-}
 _TRUE = {"1", "true", "t", "yes", "y", "x"}
 _FALSE = {"0", "false", "f", "no", "n"}
 _WORKING = {"on", "ok", "good", "active", "enabled", "ready"}
@@ -40,10 +31,11 @@ _UNIT_IN_TITLE = re.compile(r"(?:\bin\s|\bunits?\W{1,4}|[(\[])([^\W\d]++)")
 @dataclass(frozen=True)
 class LayoutTable:
     positions: Floats
-    """Shape (N, 3), in `unit`."""
+    """Shape (N, 3), in `unit`. Latitude and longitude give Earth-centred ones."""
     unit: str | None
     """As the file states it."""
     normals: Floats | None
+    roll_deg: Floats | None
     amplitude: Floats | None
     phase_deg: Floats | None
     groups: Sequence[str] | None
@@ -74,13 +66,19 @@ def read_layout(lines: Sequence[Line], options: LayoutImportOptions) -> LayoutTa
     if amplitude is not None and not amplitude.any():
         raise InputError("every amplitude is 0; check the column, or leave it out", "columns")
     gain, phase = roles.get("insertion_gain"), roles.get("insertion_phase")
-    positions, unit = _positions(roles, len(on), table)
+    positions, unit = _positions(roles, table)
     if unit is None:
         notices += _title_notices(lines, table, options.length_unit)
+    height = roles.get("z") if "latitude" in roles else None
+    if height and not height.unit and options.length_unit not in (None, "m", "wavelength"):
+        message = f"{height.label} was read in metres; head it as in `height_ft` otherwise"
+        notices.append(WarningCode.unit_assumed.notice(message))
+    normals, roll_deg = turns(roles, options.angle_unit, table.header)
     return LayoutTable(
         positions,
         unit,
-        normals=_normals(roles, len(on)),
+        normals=normals,
+        roll_deg=roll_deg,
         amplitude=amplitude,
         phase_deg=phase_deg,
         groups=_groups(roles["group"]) if "group" in roles else None,
@@ -167,16 +165,14 @@ def _switched_on(roles: dict[str, Column]) -> Bools:
     return on
 
 
-def _vectors(columns: list[Column | None], count: int) -> Floats:
-    return np.stack([np.zeros(count) if c is None else c.numbers() for c in columns], axis=-1)
-
-
-def _positions(roles: dict[str, Column], count: int, table: Table) -> tuple[Floats, str | None]:
+def _positions(roles: dict[str, Column], table: Table) -> tuple[Floats, str | None]:
     """A unit on one axis holds for those that name none."""
+    if "latitude" in roles:
+        return geodetic_positions(roles, table.header), "m"
     columns = [roles.get(axis) for axis in "xyz"]
     if not any(columns):
         raise InputError(f"no position is named; write {COLUMNS_EXAMPLE}", "columns")
-    positions = _vectors(columns, count)
+    positions = vectors(columns)
     stated = list(dict.fromkeys(column.unit for column in columns if column and column.unit))
     physical = set(stated) <= METRES_PER_UNIT.keys()
     partly_stated = any(column and not column.unit for column in columns)
@@ -189,25 +185,6 @@ def _positions(roles: dict[str, Column], count: int, table: Table) -> tuple[Floa
     if len(stated) > 1:
         return positions * [METRES_PER_UNIT[(c and c.unit) or "m"] for c in columns], "m"
     return positions, stated[0] if stated else None
-
-
-def _normals(roles: dict[str, Column], count: int) -> Floats | None:
-    columns = [roles.get(f"normal_{axis}") for axis in "xyz"]
-    given = [column for column in columns if column]
-    if not given:
-        return None
-    normals = _vectors(columns, count)
-    length = np.linalg.norm(normals, axis=-1)
-    # Columns named nx and ny alone are more likely lattice indices.
-    if length.min() < 1e-9 or (len(given) < 3 and np.abs(length - 1).max() > 0.01):
-        row = int(length.argmin() if length.min() < 1e-9 else np.abs(length - 1).argmax())
-        raise fault(
-            given[0].line_numbers[row],
-            f"{listed([column.label for column in given])} give no normal here; give all three "
-            "components, or leave them out with columns=normal_x=,normal_y=,normal_z=",
-            "columns",
-        )
-    return normals
 
 
 def _weights(

@@ -1,6 +1,7 @@
 """Which column of a layout table plays which role."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -29,6 +30,11 @@ _HEADINGS = {
     "y": (_position("y"), _position("north|northing")),
     "z": (_position("z"), _position("up|height|altitude|alt")),
     **{f"normal_{axis}": (f"(?:normal|norm){axis}|{axis}normal|n{axis}",) for axis in "xyz"},
+    "latitude": ("(?:gps|wgs84)?(?:latitude|lat)(?:dd|wgs84)?",),
+    "longitude": ("(?:gps|wgs84)?(?:longitude|long|lon|lng)(?:dd|wgs84)?",),
+    "normal_theta": ("normaltheta|thetanormal",),
+    "normal_phi": ("normalphi|phinormal",),
+    "roll": ("(?:element|orientation)?roll(?:angle)?",),
     "amplitude": (
         "realizedamplitude",
         f"{_EXCITATION}?(?:amplitude|amp|magnitude|mag)",
@@ -44,10 +50,18 @@ _HEADINGS = {
     "insertion_phase": (f"{_CALIBRATION}phase|phase(?:error|cal)",),
 }
 _PATTERNS = {role: [re.compile(name) for name in names] for role, names in _HEADINGS.items()}
-_QUANTITY_WORDS = re.compile(
-    "amp|mag|atten|power|gain|phase|weight|delay|rot|roll|tilt|angle|theta|phi|elev|azim|down|flag"
-    "|fail"
+_QUANTITY_WORDS = re.compile("amp|mag|att|loss|power|gain|phase|weight|delay|length|down|offset")
+# Even a turn that all elements share changes the antenna.
+_TURN_WORDS = re.compile(
+    "rot|(?<!cont)roll|tilt|angle|theta|phi|elev|azim|orient|slant|yaw|pitch|bearing|heading"
+    "|^(?:alpha|beta|gamma|psi|az|el|θ|φ)$"
 )
+# These matter where they differ between rows, as words too.
+_STATE_WORDS = re.compile("^pol|flag|fail|fault|broken|facing|^dir|hand|mirror|flip|invert|^sign$")
+_GEODETIC = ("longitude", "latitude")
+_HEIGHT = re.compile("h|hgt|elev|elevation|(?:ellipsoid|ellipsoidal)height")
+# The last three columns of CST's array table.
+_EULER_ANGLES = {"normal_phi": "phi", "normal_theta": "theta", "roll": "gamma"}
 # Our own excitations table repeats its realized weights as ideal ones and as settings.
 _OWN_SETTINGS = re.compile(r"ideal.*|.*(?:code|delay)")
 _EAST_NORTH_UP = {"x": "e", "y": "n", "z": "u"}
@@ -55,7 +69,11 @@ _EAST_NORTH_UP = {"x": "e", "y": "n", "z": "u"}
 
 def is_position(heading: str) -> bool:
     key = key_of(name_and_unit(heading)[0])
-    return key == "e" or any(name.fullmatch(key) for axis in "xyz" for name in _PATTERNS[axis])
+    return key == "e" or any(_means(role, key) for role in (*"xyz", *_GEODETIC))
+
+
+def _means(role: str, key: str) -> bool:
+    return any(name.fullmatch(key) for name in _PATTERNS[role])
 
 
 def roles_of(table: Table, named: dict[str, str]) -> tuple[dict[str, Column], list[Notice]]:
@@ -66,13 +84,17 @@ def roles_of(table: Table, named: dict[str, str]) -> tuple[dict[str, Column], li
         )
     roles = {role: table.find(name, "columns") for role, name in named.items() if name}
     if table.header is None:
-        return (roles, []) if roles.keys() & set("xyz") else _by_position(table, roles)
+        placed = roles.keys() & {*"xyz", *_GEODETIC}
+        return (_on_earth(roles, table), []) if placed else _by_position(table, roles)
 
     taken = {column.position for column in roles.values()}
     free = [(key_of(c.name), c) for c in table.columns if c.position not in taken]
     compass = {"e", "n"} <= {key for key, _ in free}
     for role, names in _PATTERNS.items():
-        if role in named:
+        # Coordinates go before latitude and longitude, unless those are asked for.
+        if role in named or (role in _GEODETIC and "x" in roles and not _in_degrees(roles["x"])):
+            continue
+        if role in "xy" and any(named.get(angle) for angle in _GEODETIC):
             continue
         if compass and role in _EAST_NORTH_UP:
             names = [*names, re.compile(_EAST_NORTH_UP[role])]
@@ -88,7 +110,11 @@ def roles_of(table: Table, named: dict[str, str]) -> tuple[dict[str, Column], li
             if found:
                 roles[role] = found[0]
                 break
-    if "x" not in roles and not named.keys() & set("yz"):
+    roles = _on_earth(roles, table)
+    heights = [column for key, column in free if _HEIGHT.fullmatch(key)]
+    if heights and "latitude" in roles and "z" not in {*roles, *named}:
+        roles["z"] = heights[0]
+    if not roles.keys() & {"x", "latitude"} and not named.keys() & set("yz"):
         raise fault(
             table.header,
             f"no x position was found among {table.headings()}; name the columns, as in "
@@ -103,7 +129,55 @@ def roles_of(table: Table, named: dict[str, str]) -> tuple[dict[str, Column], li
             f"columns=amplitude={gain.position}, or columns=insertion_gain={gain.position}",
             "columns",
         )
-    return roles, [*_sign_notices(roles, named), *_passed_over(table, roles, named)]
+    angles = _euler_angles(dict(free), roles, named)
+    roles |= angles
+    notices = [*_sign_notices(roles, named), *_turn_notices(angles)]
+    return roles, [*notices, *_passed_over(table, roles, named)]
+
+
+def _in_degrees(column: Column) -> bool:
+    return any(_means(role, key_of(column.name)) for role in _GEODETIC)
+
+
+def _on_earth(roles: dict[str, Column], table: Table) -> dict[str, Column]:
+    """Latitude and longitude are no lengths, even if they are named as x and y."""
+    roles = dict(roles)
+    for axis in "xy":
+        for role in _GEODETIC:
+            if axis in roles and _means(role, key_of(roles[axis].name)):
+                roles[role] = roles.pop(axis)
+    if (angles := roles.keys() & set(_GEODETIC)) and (len(angles) < 2 or roles.keys() & set("xy")):
+        raise fault(
+            table.header or table.line_numbers[0],
+            "give either x and y, or both latitude and longitude; name them, as in "
+            "columns=latitude=2,longitude=3",
+            "columns",
+        )
+    return roles
+
+
+def _euler_angles(
+    free: dict[str, Column], roles: dict[str, Column], named: dict[str, str]
+) -> dict[str, Column]:
+    turned = any(role.startswith("normal") or role == "roll" for role in roles)
+    if turned or not free.keys() >= set(_EULER_ANGLES.values()):
+        return {}
+    return {
+        role: replace(free[key], unit=free[key].unit or "deg")
+        for role, key in _EULER_ANGLES.items()
+        if role not in named
+    }
+
+
+def _turn_notices(angles: dict[str, Column]) -> list[Notice]:
+    turning = [c.label for c in angles.values() if any(map(cell_number, set(c.cells)))]
+    message = (
+        f"{listed(turning)}: read as right-handed turns by Phi about z, then Theta about the new "
+        "y, then Gamma about the new z, though the file does not state their order or sense; "
+        "check the normals and the orientation, or leave the turns out with "
+        "columns=normal_phi=,normal_theta=,roll="
+    )
+    return [WarningCode.angles_assumed.notice(message)] if turning else []
 
 
 def _sign_notices(roles: dict[str, Column], named: dict[str, str]) -> list[Notice]:
@@ -125,23 +199,19 @@ def _passed_over(table: Table, roles: dict[str, Column], named: dict[str, str]) 
     """A heading such as `Z (yd)`, `y_meas` or `attenuation` must not be dropped quietly."""
     used = {column.position for column in roles.values()}
     left_out = [name for role in named if not named[role] for name in _PATTERNS[role]]
+    left_out += [re.compile(key) for role, key in _EULER_ANGLES.items() if named.get(role) == ""]
     own = any(key_of(column.name) == "idealamplitude" for column in table.columns)
+    placed = {*roles, *named, *("y" if "latitude" in roles else "")}
     notices, others = [], []
     for column in table.columns:
         key = key_of(column.name)
         if column.position in used or any(name.fullmatch(key) for name in left_out):
             continue
         parts = re.split(r"[\W_\d]+", column.heading[:200].casefold())
-        if axis := next((a for a in "yz" if a in parts and a not in {*roles, *named}), None):
+        if axis := next((a for a in "yz" if a in parts and a not in placed), None):
             message = (
                 f"{column.label} was not read and {axis} is 0; columns={axis}={column.position} "
                 "would use it"
-            )
-            notices.append(WarningCode.column_unused.notice(message))
-        elif key == "roll":
-            message = (
-                f"{column.label} was not read, so the elements are not turned; give its values as "
-                "the antenna's orientation.roll_deg"
             )
             notices.append(WarningCode.column_unused.notice(message))
         elif not (own and _OWN_SETTINGS.fullmatch(key)) and _holds_a_quantity(column):
@@ -156,15 +226,20 @@ def _passed_over(table: Table, roles: dict[str, Column], named: dict[str, str]) 
 
 
 def _holds_a_quantity(column: Column) -> bool:
-    """Numbers that vary, and are no serial numbers. A turn counts even if all share it."""
-    values = {cell_number(cell) for cell in column.cells[:: 1 + len(column.cells) // 1000]}
+    """Numbers that vary and are no serial numbers, any turn, or a state that varies."""
+    key, distinct = key_of(column.name), list(dict.fromkeys(column.cells))
+    values = {cell_number(cell) for cell in distinct[:: 1 + len(distinct) // 1000]}
     numbers = [value for value in values if value is not None]
-    if any(numbers) and key_of(column.name).startswith(("rot", "tilt")):
-        return True
+    varies = len(values) > 1 or (not numbers and len(distinct) > 1)
+    if _TURN_WORDS.search(key):
+        return varies or any(numbers)
+    if _STATE_WORDS.search(key) or (numbers and _QUANTITY_WORDS.search(key)):
+        return varies
     if len(numbers) < max(2, len(values) - 1):
         return False
-    fractional = any(value % 1 for value in numbers)
-    return bool(column.unit or fractional or _QUANTITY_WORDS.search(key_of(column.name)))
+    # Serial numbers are whole, not negative, and do not go in steps of an angle.
+    measured = any(value % 1 or value < 0 for value in numbers)
+    return bool(column.unit or measured or not any(value % 15 for value in numbers))
 
 
 def _by_position(table: Table, roles: dict[str, Column]) -> tuple[dict[str, Column], list[Notice]]:

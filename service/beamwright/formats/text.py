@@ -12,6 +12,7 @@ import numpy as np
 
 from beamwright.core.errors import InputError
 from beamwright.core.work import blocks, checkpoint, declare_cost
+from beamwright.formats.workbooks import is_workbook, sheet_text
 
 Item = TypeVar("Item")
 
@@ -23,11 +24,12 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _BINARY = {
-    b"PK\x03\x04": "a zip archive or an .xlsx workbook; unpack it, or save the sheet as CSV",
+    b"PK\x03\x04": "a zip archive or an .xlsx workbook that is cut off; send one whole file",
     b"\xd0\xcf\x11\xe0": "an .xls workbook; save the sheet as CSV",
     b"\x1f\x8b": "compressed with gzip; unpack it",
     b"\x93NUMPY": "a NumPy array; write it with numpy.savetxt",
     b"MATLAB 5.0 MAT": "a MATLAB workspace; write the table with writematrix",
+    b"\x89HDF": "an HDF5 file; write the table as CSV",
     b"%PDF": "a PDF; save the table as CSV",
 }
 _INVISIBLE = "\x00\x1a\u200b\ufeff"
@@ -85,6 +87,8 @@ def paced(items: Sequence[Item]) -> Iterator[Item]:
 
 def read_text(data: bytes, encoding: str | None = None) -> Text:
     """Decode a file. Numbers and separators read the same in every Windows code page."""
+    if is_workbook(data):
+        data, encoding = sheet_text(data).encode(errors="replace"), None
     _refuse_containers(data)
     _declare_reading(data)
     text, assumed = _decode(data, encoding)

@@ -15,6 +15,16 @@ def is_earth_centred(positions_m: Floats) -> bool:
     return bool((np.abs(np.linalg.norm(positions_m, axis=-1) - 6.37e6) < 3e4).all())
 
 
+def earth_centred(latitude_deg: Floats, longitude_deg: Floats, height_m: Floats) -> Floats:
+    """Shape (N, 3), in metres (the WGS 84 definition, NIMA TR8350.2)."""
+    up = from_theta_phi(90 - latitude_deg, longitude_deg)
+    squared_eccentricity = _FLATTENING * (2 - _FLATTENING)
+    normal_m = _SEMI_MAJOR_AXIS_M / np.sqrt(1 - squared_eccentricity * up[:, 2] ** 2)
+    positions_m = (normal_m + height_m)[:, None] * up
+    positions_m[:, 2] -= squared_eccentricity * normal_m * up[:, 2]
+    return np.asarray(positions_m)
+
+
 def geodetic(position_m: Floats) -> tuple[float, float, float]:
     """Latitude and longitude in degrees, and height over the ellipsoid in metres."""
     x, y, z = position_m

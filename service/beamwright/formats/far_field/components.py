@@ -97,7 +97,16 @@ def field_of(sources: list[Source], header: Line, options: ElementImportOptions)
                     values, basis, _quantity(total), "dBi", first[0], amplitude(total) ** 2
                 )
             return Field(values, basis, _quantity(first[0]), _unit(first[0]), first[0])
-    dropped = ("total", "total") if any(s.meaning.part != "magnitude" for s in sources) else None
+    held = {(source.meaning.component, source.meaning.part) for source in sources}
+    names = {name for name, _ in held}
+    # One measured channel is the co-polar field, with no cross-polar one.
+    channel = "total" if "total" in names else "co" if names == {"co"} else ""
+    if (options.co_polar_axis or not total) and (only := component(channel)):
+        values = np.stack([only[1], np.zeros_like(only[1])], axis=-1)
+        return Field(values, ("co", "cross"), _quantity(only[0]), _unit(only[0]), only[0])
+    dropped = ("total", "total") if any(part != "magnitude" for _, part in held) else None
+    if ("total", "phase") in held:
+        dropped = ("co", "cross")
     if total:
         return Field(amplitude(total)[:, None] + 0j, dropped, _quantity(total), _unit(total), total)
     for basis in _BASES:

@@ -1,7 +1,7 @@
 """GRASP cuts (.cut): for each cut a text line, a line of seven numbers, and the field's rows."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
 
@@ -28,7 +28,9 @@ from beamwright.formats.numbers import (
 from beamwright.formats.text import Line, fault, paced
 
 _PARAMETERS = "V_INI V_INC V_NUM C ICOMP ICUT NCOMP"
-_THETA_PHI, _CIRCULAR, _LUDWIG3 = 1, 2, 3
+BASES = _THETA_PHI, _CIRCULAR, _LUDWIG3 = 1, 2, 3
+# Of the largest transverse component. Near fields reach 0.3, and a far field's residue 0.002.
+_MOST_RADIAL = 0.01
 
 
 @dataclass(frozen=True)
@@ -82,7 +84,7 @@ def read_cut(lines: Sequence[Line]) -> list[Block]:
 def _cut(lines: Sequence[Line], index: int) -> _Cut:
     line = lines[index]
     start, step, count, fixed, basis, kind, components = number_row(line, 7, _PARAMETERS)
-    if basis not in (_THETA_PHI, _CIRCULAR, _LUDWIG3) or not _is_parameters(line):
+    if basis not in BASES or not _is_parameters(line):
         raise fault(
             line,
             "only spherical cuts (ICUT 1 or 2) of theta-phi, circular or linear components "
@@ -96,20 +98,52 @@ def _cut(lines: Sequence[Line], index: int) -> _Cut:
     return _Cut(line, swept_deg, fixed, int(basis), kind == 1, int(components), rows)
 
 
-def _field(cut: _Cut) -> tuple[Floats, Floats, Complexes]:
-    """Theta, phi, and Eθ and Eφ of each row. A third component is radial, and no far field."""
-    table = number_rows(cut.rows, 2 * cut.component_count, "Re and Im of each component")
-    fixed_deg = np.full(len(table), cut.fixed_deg)
-    theta_deg, phi_deg = (cut.swept_deg, fixed_deg) if cut.polar else (fixed_deg, cut.swept_deg)
-    values = pairs(table[:, :4])
-    if cut.basis == _CIRCULAR:
+def transverse(rows: Sequence[Line], component_count: int) -> Complexes:
+    """The first two components. No header tells a near field, but its third component does."""
+    values = pairs(number_rows(rows, 2 * component_count, "Re and Im of each component"))
+    radial = np.abs(values[:, 2:]).max(axis=1, initial=0)
+    if radial.max() > _MOST_RADIAL * np.abs(values[:, :2]).max():
+        raise fault(
+            rows[int(radial.argmax())],
+            f"the third component is over {_MOST_RADIAL:.0%} of the largest other one, so this is "
+            "a near field; export the far field on a sphere",
+        )
+    return values[:, :2]
+
+
+def along_theta_phi(values: Complexes, basis: int, phi_deg: Floats) -> Complexes:
+    if basis == _CIRCULAR:
         values = from_circular(values)
-    return theta_deg, phi_deg, values if cut.basis == _THETA_PHI else from_ludwig3(values, phi_deg)
+    return values if basis == _THETA_PHI else from_ludwig3(values, phi_deg)
+
+
+def with_turning_poles(pattern: FarField, basis: int) -> FarField:
+    """Round a pole GRASP may repeat the Eθ and Eφ of phi 0, although their axes turn with phi."""
+    values = pattern.values.copy()
+    for row in np.flatnonzero(pattern.theta_deg % 180 == 0):
+        pole = values[row]
+        if basis == _THETA_PHI and np.abs(pole - pole[0]).max() <= 1e-4 * np.abs(pole).max():
+            sense = -1 if pattern.theta_deg[row] % 360 else 1
+            values[row] = from_ludwig3(pole, sense * pattern.phi_deg)
+    return replace(pattern, values=values)
 
 
 def _pattern(cuts: list[_Cut]) -> FarField:
     declare_cost(
         work_s=1e-4 * len(cuts), memory_bytes=0, remedy="export fewer cuts", location="body"
     )
-    theta_deg, phi_deg, values = map(np.concatenate, zip(*map(_field, cuts), strict=True))
-    return on_grid(theta_deg, phi_deg, values, [row.number for cut in cuts for row in cut.rows])
+    first = cuts[0]
+    for cut in cuts:
+        if cut.component_count != first.component_count:
+            raise fault(cut.line, f"NCOMP differs from line {first.line.number}; export one field")
+    rows = [row for cut in cuts for row in cut.rows]
+    values = transverse(rows, first.component_count)
+    angles, start = [], 0
+    for cut in paced(cuts):
+        fixed_deg = np.full(len(cut.rows), cut.fixed_deg)
+        angles.append((cut.swept_deg, fixed_deg) if cut.polar else (fixed_deg, cut.swept_deg))
+        own, start = slice(start, start + len(cut.rows)), start + len(cut.rows)
+        values[own] = along_theta_phi(values[own], cut.basis, angles[-1][1])
+    theta_deg, phi_deg = np.concatenate(angles, axis=1)
+    pattern = on_grid(theta_deg, phi_deg, values, [row.number for row in rows])
+    return pattern if first.polar else with_turning_poles(pattern, first.basis)

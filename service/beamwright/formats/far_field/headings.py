@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from beamwright.formats.cells import Column, key_of, name_and_unit
 from beamwright_schemas.antenna.elements import TableQuantity
 
+ANGLES = ("theta", "phi", "azimuth", "elevation")
 _AXES = {
     "theta": "theta",
     "θ": "theta",
@@ -13,6 +14,12 @@ _AXES = {
     "phi": "phi",
     "φ": "phi",
     "ph": "phi",
+    "azimuth": "azimuth",
+    "azim": "azimuth",
+    "az": "azimuth",
+    "elevation": "elevation",
+    "elev": "elevation",
+    "el": "elevation",
     "f": "frequency",
     "freq": "frequency",
     "frequency": "frequency",
@@ -70,7 +77,7 @@ _VARIATION = re.compile(r"(\w{1,40})='([^']{1,40})'")
 @dataclass(frozen=True)
 class Meaning:
     part: str
-    """An axis (theta, phi, frequency), or real, imag, magnitude or phase."""
+    """An axis (an angle or frequency), or real, imag, magnitude or phase."""
     component: str | None = None
     measure: str | None = None
     unit: str | None = None

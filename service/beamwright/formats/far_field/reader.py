@@ -3,7 +3,8 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from beamwright.formats.far_field import cst, feko, grasp, hfss, msi, nec
+from beamwright.formats.far_field import cst, feko, grasp, grasp_grids, hfss, msi, nec
+from beamwright.formats.far_field.foreign import refuse_foreign
 from beamwright.formats.far_field.samples import Block
 from beamwright.formats.far_field.tabular import read_pattern_table
 from beamwright.formats.text import Line
@@ -14,6 +15,7 @@ _SIGNATURES: dict[PatternFormat, Callable[[Sequence[Line]], bool]] = {
     "feko_ffe": feko.is_ffe,
     "nec": nec.is_nec,
     "msi": msi.is_msi,
+    "grasp_grd": grasp_grids.is_grd,
     "hfss_ffd": hfss.is_ffd,
     "grasp_cut": grasp.is_cut,
 }
@@ -25,6 +27,7 @@ _EXTENSIONS: dict[str, PatternFormat] = {
     "pln": "msi",
     "ffd": "hfss_ffd",
     "cut": "grasp_cut",
+    "grd": "grasp_grd",
 }
 
 
@@ -39,12 +42,13 @@ def read_far_field(
         "msi": partial(msi.read_msi, ahead=options.boresight),
         "hfss_ffd": hfss.read_ffd,
         "grasp_cut": grasp.read_cut,
+        "grasp_grd": grasp_grids.read_grd,
     }
-    name = (
-        options.format
-        or next((name for name, matches in _SIGNATURES.items() if matches(lines)), None)
-        or _EXTENSIONS.get((options.filename or "").rpartition(".")[2].lower())
-    )
+    name = options.format or next((name for name, fits in _SIGNATURES.items() if fits(lines)), None)
+    # FEKO's near fields have the header lines of its far fields.
+    if not options.format and name in (None, "feko_ffe"):
+        refuse_foreign(lines)
+    name = name or _EXTENSIONS.get((options.filename or "").rpartition(".")[2].lower())
     if name and name in readers:
         return name, readers[name](lines)
     return read_pattern_table(lines, options)

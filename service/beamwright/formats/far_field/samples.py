@@ -64,16 +64,21 @@ class Block:
 
 
 def on_grid(
-    theta_deg: Floats, phi_deg: Floats, values: Complexes, line_numbers: Sequence[int]
+    theta_deg: Floats,
+    phi_deg: Floats,
+    values: Complexes,
+    line_numbers: Sequence[int],
+    names: tuple[str, str] = ("theta", "phi"),
 ) -> FarField:
     """Rows in any order. Every theta must come with every phi."""
+    one, other = names
     outside = (np.abs(theta_deg - 90) > 270 + 1e-3) | (np.abs(phi_deg - 180) > 540)
     if outside.any():
         row = int(outside.argmax())
         raise fault(
             line_numbers[row],
-            f"theta {theta_deg[row]:g} and phi {phi_deg[row]:g} are not a direction in degrees; "
-            "keep theta within -180 to 360 and phi within -360 to 720",
+            f"{one} {theta_deg[row]:g} and {other} {phi_deg[row]:g} are no direction in degrees; "
+            f"keep {one} within -180 to 360 and {other} within -360 to 720",
         )
     checkpoint()
     thetas, rows = np.unique(np.round(theta_deg, _ANGLE_DECIMALS) + 0.0, return_inverse=True)
@@ -86,7 +91,7 @@ def on_grid(
         row = int(differs.argmax())
         raise fault(
             line_numbers[row],
-            f"theta {theta_deg[row]:g}, phi {phi_deg[row]:g} has another value on line "
+            f"{one} {theta_deg[row]:g}, {other} {phi_deg[row]:g} has another value on line "
             f"{line_numbers[first[again[row]]]}; export one variation, or add a frequency column "
             "and choose with frequency_hz",
         )
@@ -96,10 +101,10 @@ def on_grid(
         before = max(first[max(hole - step, 0)] for step in (1, len(phis)))
         raise fault(
             line_numbers[before],
-            f"there is no row for theta {thetas[hole // len(phis)]:g}, phi "
+            f"there is no row for {one} {thetas[hole // len(phis)]:g}, {other} "
             f"{phis[hole % len(phis)]:g} ({len(cells):,} rows for {len(thetas):,} by "
-            f"{len(phis):,} angles); if the file is cut off, export it again with every theta at "
-            "every phi",
+            f"{len(phis):,} angles); if the file is cut off, export it again with every {one} at "
+            f"every {other}",
         )
     return FarField(thetas, phis, values[first].reshape(len(thetas), len(phis), -1))
 

@@ -7,12 +7,15 @@ from functools import partial
 import numpy as np
 
 from beamwright.core.errors import InputError
-from beamwright.core.types import Floats, Ints
-from beamwright.formats.cells import Column, angles_deg, cell_number, column_of
+from beamwright.core.types import Ints
+from beamwright.core.units import squared_magnitude
+from beamwright.formats.cells import Column, cell_number, column_of
 from beamwright.formats.delimited import SEPARATORS, Table, assignments, read_table
 from beamwright.formats.far_field.components import Source, field_of, settled_basis
-from beamwright.formats.far_field.headings import assigned, meaning_of, variation_of
+from beamwright.formats.far_field.headings import ANGLES, assigned, meaning_of, variation_of
+from beamwright.formats.far_field.matrices import read_matrix, refuse_unnamed_matrix
 from beamwright.formats.far_field.samples import Block, FarField, on_grid
+from beamwright.formats.far_field.table_angles import angle_pair, from_azimuth_elevation
 from beamwright.formats.numbers import FREQUENCY_UNITS_HZ, LARGEST, to_frequency_hz
 from beamwright.formats.text import Line, fault, quoted
 from beamwright_schemas.base import Notice
@@ -20,10 +23,8 @@ from beamwright_schemas.imports import ElementImportOptions, PatternFormat
 from beamwright_schemas.warning_codes import WarningCode
 
 _EXAMPLE = "columns=theta=1,phi=2,gain=3"
+_OTHER_ANGLES = " (or azimuth and elevation, if the angles are those)"
 _MAX_FREQUENCIES = 10_000
-# Half a unit in the third decimal of a radian.
-_RADIAN_SLACK_DEG = 0.029
-_USUAL_STEPS_DEG = (1.0, 0.5, 0.25)
 
 
 @dataclass(frozen=True)
@@ -37,14 +38,15 @@ class _Sheet:
 
 def _is_heading(heading: str) -> bool:
     meaning = meaning_of(heading)
-    return meaning is not None and meaning.part in ("theta", "phi")
+    return meaning is not None and meaning.part in ANGLES
 
 
 def read_pattern_table(
     lines: Sequence[Line], options: ElementImportOptions
 ) -> tuple[PatternFormat, list[Block]]:
     """The table's dialect, and a block for each frequency."""
-    table = read_table(lines, _is_heading, SEPARATORS.get(options.separator or ""))
+    separator = SEPARATORS.get(options.separator or "")
+    table = read_matrix(lines, separator) or read_table(lines, _is_heading, separator)
     sources, notices = _sources(table, assignments(options.columns, "columns", _EXAMPLE))
     header = table.header or Line(table.line_numbers[0], "")
     notices += table.notices
@@ -72,8 +74,8 @@ def _sources(table: Table, roles: dict[str, str]) -> tuple[list[Source], list[No
         column = table.find(name, "columns")
         if (meaning := assigned(role, column)) is None:
             raise InputError(
-                f"{quoted(role)} is no role; use theta, phi, frequency, gain, or e_theta_ and "
-                "e_phi_ followed by real, imag, magnitude or phase",
+                f"{quoted(role)} is no role; use theta, phi, azimuth, elevation, frequency, gain, "
+                "phase, or e_theta_ and e_phi_ followed by real, imag, magnitude or phase",
                 "columns",
             )
         sources.append(Source(meaning, column))
@@ -84,22 +86,55 @@ def _sources(table: Table, roles: dict[str, str]) -> tuple[list[Source], list[No
         meaning = None if column.position in taken else meaning_of(column.heading, column.unit)
         if meaning and (meaning.component is None and meaning.part) not in settled:
             sources.append(Source(meaning, column))
-    parts = [source.meaning.part for source in sources]
     varied = any("theta" in variation_of(source.column.heading) for source in sources)
+    sources = _with_one_pair_of_angles(sources, roles, varied)
+    notices += _renaming_notices(sources)
+    parts = [source.meaning.part for source in sources]
     where = table.header or table.line_numbers[0]
-    if ("theta" not in parts and not varied) or not any(s.meaning.component for s in sources):
+    placed = varied or "theta" in parts or {"azimuth", "elevation"} <= set(parts)
+    if not placed and {"azimuth", "elevation"} & set(parts):
+        raise fault(
+            where,
+            "one cut does not settle the pattern; give both azimuth and elevation, or name the "
+            "angle from +z with columns=theta=… for a pattern that is the same all round that axis",
+            "columns",
+        )
+    if not placed or not any(source.meaning.component for source in sources):
+        example = _EXAMPLE if not placed else "columns=gain=… with a heading or a number"
         raise fault(
             where,
             f"no theta with a gain or field was found among {table.headings()}; name them, as in "
-            f"{_EXAMPLE}, or set format",
+            f"{example}{'' if placed else _OTHER_ANGLES}, or set format",
             "columns",
         )
-    if max(map(parts.count, ("theta", "phi", "frequency"))) > 1:
+    if max(map(parts.count, (*ANGLES, "frequency"))) > 1:
         raise fault(where, f"two columns hold one axis; choose, as in {_EXAMPLE}", "columns")
     return sources, notices
 
 
+def _with_one_pair_of_angles(
+    sources: list[Source], roles: dict[str, str], varied: bool
+) -> list[Source]:
+    """Theta and phi go before azimuth and elevation, unless those are asked for."""
+    asked = any((meaning := meaning_of(role)) and meaning.part in ANGLES[2:] for role in roles)
+    polar = not asked and (varied or any(source.meaning.part == "theta" for source in sources))
+    return [s for s in sources if s.meaning.part not in (ANGLES[2:] if polar else ANGLES[:2])]
+
+
+def _renaming_notices(sources: list[Source]) -> list[Notice]:
+    polar = {s.meaning.part: s.column for s in sources if s.meaning.part in ANGLES[:2]}
+    own = {(meaning := meaning_of(c.heading)) and meaning.part: c for c in polar.values()}
+    if own.keys() != set(ANGLES[2:]) or not -90 <= own["elevation"].numbers().min() < 0:
+        return []
+    message = (
+        "azimuth and elevation were read as theta and phi, as columns says, which makes another "
+        "pattern of them; leave the angles out of columns to have them converted"
+    )
+    return [WarningCode.angles_assumed.notice(message)]
+
+
 def _usual_roles(table: Table) -> dict[str, str]:
+    refuse_unnamed_matrix(table)
     if len(table.columns) == 3:
         first, second = (column.numbers() for column in table.columns[:2])
         if np.ptp(first) <= max(float(np.ptp(second)), 180.0):
@@ -108,7 +143,7 @@ def _usual_roles(table: Table) -> dict[str, str]:
     raise fault(
         table.line_numbers[0],
         f"the table has no header and its {len(table.columns)} columns are not plainly theta, "
-        f"phi and gain; name them, as in {_EXAMPLE}",
+        f"phi and gain; name them, as in {_EXAMPLE}{_OTHER_ANGLES}",
         "columns",
     )
 
@@ -133,7 +168,8 @@ def _sheets(sources: list[Source], header: Line) -> list[_Sheet]:
 
 def _stacked(axes: list[Source], values: list[Source], header: Line) -> list[Source]:
     """Columns headed `Phi='0deg'`, `Phi='90deg'` and so on, one below the other."""
-    missing = sorted({"theta", "phi"} - {source.meaning.part for source in axes})
+    parts = {source.meaning.part for source in axes}
+    missing = [] if "azimuth" in parts else sorted({"theta", "phi"} - parts)
     cuts: dict[str, list[Source]] = {}
     for source in values:
         angle = variation_of(source.column.heading).get(missing[0], "") if missing else ""
@@ -181,52 +217,43 @@ def _by_frequency(sheet: _Sheet) -> list[tuple[float | None, Ints]]:
     return list(zip((distinct * scale).tolist(), groups, strict=True))
 
 
-def _angles(sheet: _Sheet, unit: str | None) -> tuple[Floats, Floats]:
-    theta, phi = _axis(sheet, "theta"), _axis(sheet, "phi")
-    if theta is None:
-        raise fault(sheet.header, f"there is no theta; name it, as in {_EXAMPLE}", "columns")
-    if phi is None:
-        return _axis_deg(theta, unit, sheet.header), np.zeros(len(theta.cells))
-    # One axis that is plainly in degrees settles the other.
-    unit = unit or theta.unit or phi.unit
-    if unit is None and max(np.abs(axis.numbers()).max() for axis in (theta, phi)) > 7:
-        unit = "deg"
-    return _axis_deg(theta, unit, sheet.header), _axis_deg(phi, unit, sheet.header)
-
-
-def _axis_deg(column: Column, unit: str | None, header: Line) -> Floats:
-    """Printed radians miss the poles and the seam, so they go back to the steps they came from."""
-    angles = angles_deg(column, unit, header)
-    distinct = np.unique(angles)
-    if (column.unit or unit) != "rad" or len(distinct) < 2:
-        return angles
-    slack_deg = min(_RADIAN_SLACK_DEG, np.diff(distinct).min() / 10)
-    for step_deg in _USUAL_STEPS_DEG:
-        if np.abs(distinct - step_deg * np.round(distinct / step_deg)).max() <= slack_deg:
-            return np.asarray(step_deg * np.round(angles / step_deg))
-    right_deg = 90 * np.round(angles / 90)
-    return np.where(np.abs(angles - right_deg) <= slack_deg, right_deg, angles)
-
-
 def _pattern(
     sheet: _Sheet, rows: Ints, options: ElementImportOptions, notices: list[Notice]
 ) -> FarField:
-    theta_deg, phi_deg = _angles(sheet, options.angle_unit)
+    theta, phi, azimuth, elevation = (_axis(sheet, name) for name in ANGLES)
+    first, second = (azimuth, elevation) if azimuth else (theta, phi)
+    if first is None:
+        raise fault(sheet.header, f"there is no theta; name it, as in {_EXAMPLE}", "columns")
+    first_deg, second_deg = (
+        a[rows] for a in angle_pair(first, second, options.angle_unit, sheet.header)
+    )
     field = field_of([s for s in sheet.sources if s.meaning.component], sheet.header, options)
     line_numbers = np.asarray(sheet.sources[0].column.line_numbers)[rows].tolist()
-    if _axis(sheet, "phi") is None and len(np.unique(theta_deg[rows])) <= len(rows) / 2:
+    if second is None and len(np.unique(first_deg)) <= len(rows) / 2:
         raise fault(
             sheet.header,
             f"each theta comes several times and no column is phi; name it, as in {_EXAMPLE}",
             "columns",
         )
-    pattern = on_grid(theta_deg[rows], phi_deg[rows], field.values[rows], line_numbers)
-    pattern = replace(pattern, quantity=field.quantity, unit=field.unit, notices=notices)
+    samples, basis = (first_deg, second_deg, field.values[rows], line_numbers), field.basis
+    along_theta_phi = basis == ("theta", "phi")
+    if azimuth:
+        pattern = from_azimuth_elevation(*samples, along_theta_phi, options.boresight)
+        # Ludwig's axes lie about +z, and not about another boresight.
+        if options.boresight == "x" and basis and not along_theta_phi:
+            basis = ("total", "total")
+    else:
+        pattern = on_grid(*samples)
+    pattern = replace(pattern, quantity=field.quantity, unit=field.unit).with_notices(*notices)
     pattern = replace(pattern, per_volt=1.0 if field.in_volts else None)
-    pattern = settled_basis(pattern, field.basis, options.co_polar_axis)
+    pattern = settled_basis(pattern, basis, options.co_polar_axis)
     if field.gain is not None:
         return pattern.scaled_to(float(field.gain[rows].max()), field.quantity)
-    at_zero = field.quantity != "field" and field.unit == "dB" and pattern.power.max() == 1
+    at_zero = (
+        field.quantity != "field"
+        and field.unit == "dB"
+        and np.max(squared_magnitude(field.values[rows]).sum(axis=-1)) == 1
+    )
     if field.size.meaning.normalized or at_zero:
         message = "the levels are relative to a peak of 0 dB, so the pattern gives no gain"
         return replace(pattern, quantity="field").with_notices(

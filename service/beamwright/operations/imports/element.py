@@ -14,6 +14,7 @@ from beamwright.core.work import checkpoint
 from beamwright.formats.far_field.levels import at_level
 from beamwright.formats.far_field.reader import read_far_field
 from beamwright.formats.far_field.samples import FarField
+from beamwright.formats.far_field.symmetry import mirrored
 from beamwright.formats.frequencies import choose_block
 from beamwright.formats.numbers import LARGEST
 from beamwright.formats.text import fault, read_text
@@ -38,9 +39,10 @@ _LEVEL_SLACK_DB = 0.5
 def import_element(data: bytes, options: ElementImportOptions) -> ElementImportResult:
     """Read an element pattern from a file.
 
-    Formats: HFSS .ffd and CSV, CST .txt and .ffs, FEKO .ffe, NEC output, GRASP .cut, MSI/Planet,
-    and plain tables of theta, phi and gain. The body is the file's bytes. Where the file is
-    ambiguous, the refusal names the line and the option that settles it.
+    Formats: HFSS .ffd and CSV, CST .txt and .ffs, FEKO .ffe, NEC output, GRASP .cut and .grd,
+    MSI/Planet, and plain tables or matrices over theta and phi, or azimuth and elevation. The body
+    is the file's bytes. Where the file is ambiguous, the refusal names the line and the option that
+    settles it.
     """
     file_format, found = read_far_field(read_text(data, options.encoding).lines, options)
     frequencies_hz = [block.frequency_hz for block in found]
@@ -48,6 +50,7 @@ def import_element(data: bytes, options: ElementImportOptions) -> ElementImportR
         frequencies_hz, [block.first_line for block in found], options.frequency_hz, options.block
     )
     pattern = at_level(found[index].read(), options.quantity, options.incident_power_w)
+    pattern = mirrored(pattern, options.symmetry)
     quantity = pattern.quantity
     element = _table_element(pattern, quantity, frequencies_hz[index] or options.frequency_hz)
     try:
@@ -134,6 +137,10 @@ def _coverage_notices(grid: SphereGrid) -> list[Notice]:
             f"{360 - uncovered_deg:g} degrees of phi; there is no field elsewhere, so a "
             "directivity from it may be too high"
         )
+        if holes.any() and grid.phi_deg[0] < 45:
+            quadrant = (grid.phi_deg % 180 <= 90).all() and grid.phi_deg[-1] != 180
+            symmetry = "quadrant" if quadrant else "half"
+            message += f"; if the rest is its mirror image, set symmetry={symmetry}"
         notices.append(WarningCode.partial_sphere.notice(message))
     elif theta_deg[-1] == 90:
         message = "the table ends at theta 90; there is no field behind, as over a ground plane"

@@ -14,12 +14,14 @@ from beamwright.core.geometry.repeats import repeats
 from beamwright.core.types import Floats, Ints
 from beamwright.core.units import SPEED_OF_LIGHT_M_S
 from beamwright.core.work import checkpoint
-from beamwright.formats.layout import METRES_PER_UNIT, LayoutTable, label_key, read_layout
+from beamwright.formats.layout import LayoutTable, label_key, read_layout
+from beamwright.formats.layout_frames import METRES_PER_UNIT
 from beamwright.formats.numbers import LARGEST
 from beamwright.formats.text import fault, listed, paced, quoted, read_text
 from beamwright.operations.imports.encodings import code_page_notices
 from beamwright_schemas.antenna.arrays import CustomArray
 from beamwright_schemas.antenna.hardware import Hardware, Insertion
+from beamwright_schemas.antenna.orientation import Orientation
 from beamwright_schemas.antenna.subarrays import Subarrays
 from beamwright_schemas.antenna.weights import Weights
 from beamwright_schemas.base import Notice
@@ -40,11 +42,11 @@ _EARTH_FRAMES = ("etrs", "ecef", "itrf")
 
 
 def import_layout(data: bytes, options: LayoutImportOptions) -> LayoutImportResult:
-    """Read element positions from a table, such as a spreadsheet or our own excitations CSV.
+    """Read element positions from a table, such as an .xlsx workbook or our own excitations CSV.
 
-    The body is the file's bytes. Weights, normals, groups, on/off flags and calibration columns
-    are found by their headings, or named with `columns`. The result's fields go into an antenna
-    under the same names.
+    The body is the file's bytes. Coordinates or latitude and longitude, weights, normals, rolls,
+    groups, on/off flags and calibration columns are found by their headings, or named with
+    `columns`. The result's fields go into an antenna under the same names.
     """
     text = read_text(data, options.encoding)
     layout = read_layout(text.lines, options)
@@ -61,7 +63,11 @@ def import_layout(data: bytes, options: LayoutImportOptions) -> LayoutImportResu
     earth_centred = stated in METRES_PER_UNIT and is_earth_centred(
         layout.positions * METRES_PER_UNIT[stated]
     )
-    if options.frame == "east_north_up":
+    if "latitude" in layout.roles:
+        # The normals of such a table are in the local frame already.
+        placed, origin = _in_local_frame(layout, 1.0)
+        layout = replace(placed, normals=layout.normals)
+    elif options.frame == "east_north_up":
         if not earth_centred:
             raise InputError(
                 "the positions are not some 6,370 km from the origin, as Earth-centred ones are; "
@@ -90,6 +96,9 @@ def import_layout(data: bytes, options: LayoutImportOptions) -> LayoutImportResu
         array=_array(positions, layout.normals),
         length_unit=unit,
         frequency_hz=options.frequency_hz,
+        orientation=None
+        if layout.roll_deg is None
+        else Orientation(roll_deg=_listed(layout.roll_deg)),
         weights=_weights(layout),
         subarrays=Subarrays(groups=groups) if groups else None,
         hardware=_hardware(layout),
@@ -193,6 +202,9 @@ def _spelling_notices(cells: Sequence[str], names: list[str]) -> list[Notice]:
 
 def _coincidence_notices(layout: LayoutTable, active: Ints) -> list[Notice]:
     normals = None if layout.normals is None else layout.normals[active]
+    if layout.roll_deg is not None:
+        roll = np.radians(layout.roll_deg[active])[:, None]
+        normals = np.hstack([np.cos(roll), np.sin(roll), *([] if normals is None else [normals])])
     later, first = repeats(layout.positions[active], normals)
     if not later.size:
         return []

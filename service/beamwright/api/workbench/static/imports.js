@@ -7,7 +7,7 @@ import { addNote, clearNotes } from "./notes.js";
 import { state, withoutNulls } from "./state.js";
 
 const KINDS = {
-  layout: { part: "array", title: "A table of positions, as CSV or text", apply: withLayout },
+  layout: { part: "array", title: "A table of positions, as CSV, text or a workbook", apply: withLayout },
   element: { part: "element", title: "A pattern from HFSS, CST, FEKO, NEC, GRASP, MSI or a table", apply: withElement },
 };
 
@@ -49,8 +49,10 @@ async function importFile(kind, file) {
   }
 }
 
-function withLayout(antenna, { array, length_unit, weights, subarrays, hardware, detected }) {
+function withLayout(antenna, { array, length_unit, orientation, weights, subarrays, hardware, detected }) {
   Object.assign(antenna, { array, length_unit, weights, subarrays, coupling: null, taper: null });
+  if (orientation) antenna.orientation = orientation;
+  else delete antenna.orientation?.roll_deg;
   antenna.hardware = { ...antenna.hardware, insertion: hardware?.insertion };
   // The file's phases may steer the beam already.
   if (weights?.phase_deg) delete antenna.steer;
