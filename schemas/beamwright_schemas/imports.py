@@ -72,6 +72,8 @@ class ElementImportOptions(_TableOptions):
     """Detected from the content if absent."""
     block: Count | None = None
     """Which of the file's patterns, counted from 1, where frequencies do not tell them apart."""
+    frequencies: Literal["one", "all"] = "one"
+    """`all` returns the whole band, with the pattern nearest to `frequency_hz` first."""
     quantity: TableQuantity | None = None
     """What the file's power is, in place of what was detected. `field` keeps a file's volts, and
     with them the levels between the ports of one model."""
@@ -131,7 +133,7 @@ class DetectedElement(Model):
     phi_deg: AngleCoverage
     """The table's columns."""
     peak: StrongestSample
-    """The strongest sample."""
+    """The strongest sample at the table's own `frequency_hz`."""
     directivity_dbi: float | None
     """In dBi at that sample; null unless the table covers the sphere or its front half."""
 

@@ -17,7 +17,12 @@ from tests.formats.results import example
 
 CALLS = [
     (import_element, ElementImportOptions(block=1)),
-    (import_element, ElementImportOptions(frequency_hz=2e9, gain_scale="power", angle_unit="rad")),
+    (
+        import_element,
+        ElementImportOptions(
+            frequencies="all", frequency_hz=2e9, gain_scale="power", angle_unit="rad"
+        ),
+    ),
     (import_element, ElementImportOptions(columns="theta=1,phi=2,gain=3", boresight="x")),
     (import_network, NetworkImportOptions(block=1)),
     (import_network, NetworkImportOptions(filename="a.s3p", reference_ohm=75.0)),

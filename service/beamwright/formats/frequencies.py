@@ -1,9 +1,11 @@
-"""The choice of one data block from a file that holds several."""
+"""The choice of one data block, or of the whole band, from a file that holds several."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from beamwright.core.errors import InputError
 from beamwright.formats.text import fault, listed
+from beamwright_schemas.antenna import packed
 from beamwright_schemas.base import Notice
 from beamwright_schemas.warning_codes import WarningCode
 
@@ -62,3 +64,44 @@ def choose_block(
             "block",
         )
     return candidates[0], []
+
+
+def choose_band(
+    frequencies_hz: Sequence[float | None],
+    first_lines: Sequence[int],
+    frequency_hz: float | None,
+    block: int | None,
+) -> tuple[list[int], list[Notice]]:
+    """The index of every block but one at 0 Hz, in ascending order of frequency."""
+    if block is not None:
+        raise InputError("this chooses one frequency; leave it out, or frequencies=all", "block")
+    if None in frequencies_hz:
+        raise fault(
+            first_lines[frequencies_hz.index(None)],
+            "the file does not state this block's frequency; leave frequencies out, and take one "
+            "with block",
+            "frequencies",
+        )
+    band = sorted((hz, index) for index, hz in enumerate(frequencies_hz) if hz and hz >= 1)
+    if not band:
+        raise fault(first_lines[0], "nothing radiates at 0 Hz; export a band")
+    if len(band) > packed.MAX_FREQUENCIES + 1:
+        raise InputError(
+            f"the file holds {len(band):,} frequencies; export at most "
+            f"{packed.MAX_FREQUENCIES + 1:,}, or take one",
+            "frequencies",
+        )
+    for (lower_hz, lower), (upper_hz, upper) in pairwise(band):
+        if upper_hz - lower_hz < packed.SAME_FREQUENCY * upper_hz:
+            raise fault(
+                first_lines[upper],
+                f"this frequency is also that of line {first_lines[lower]}; export each once, or "
+                "leave frequencies out and take one with block",
+                "frequencies",
+            )
+    chosen, lowest_hz, highest_hz = [index for _, index in band], band[0][0], band[-1][0]
+    wanted_hz = frequency_hz or lowest_hz
+    if abs(min(max(wanted_hz, lowest_hz), highest_hz) / wanted_hz - 1) < _SAME_FREQUENCY:
+        return chosen, []
+    message = f"the data are for {lowest_hz:.9g} to {highest_hz:.9g} Hz, not for {wanted_hz:.9g} Hz"
+    return chosen, [WarningCode.other_frequency.notice(message)]

@@ -2,16 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
 from beamwright.core.errors import InputError
-from beamwright.core.types import Ints
+from beamwright.core.types import Floats, Ints
 from beamwright.core.units import squared_magnitude
 from beamwright.formats.cells import Column, cell_number, column_of
 from beamwright.formats.delimited import SEPARATORS, Table, assignments, read_table
-from beamwright.formats.far_field.components import Source, field_of, settled_basis
+from beamwright.formats.far_field.components import Field, Source, field_of, settled_basis
 from beamwright.formats.far_field.headings import ANGLES, assigned, meaning_of, variation_of
 from beamwright.formats.far_field.matrices import read_matrix, refuse_unnamed_matrix
 from beamwright.formats.far_field.samples import Block, FarField, on_grid
@@ -33,7 +33,20 @@ class _Sheet:
 
     sources: list[Source]
     header: Line
-    frequency_hz: float | None = None
+    options: ElementImportOptions
+    frequency_hz: float | None
+
+    @cached_property
+    def samples(self) -> tuple[Floats, Floats, Field, Ints]:
+        """Both angles, the field and the line of every row: read once for all frequencies."""
+        theta, phi, azimuth, elevation = (_axis(self, name) for name in ANGLES)
+        first, second = (azimuth, elevation) if azimuth else (theta, phi)
+        if first is None:
+            raise fault(self.header, f"there is no theta; name it, as in {_EXAMPLE}", "columns")
+        angles_deg = angle_pair(first, second, self.options.angle_unit, self.header)
+        values = [source for source in self.sources if source.meaning.component]
+        field = field_of(values, self.header, self.options)
+        return *angles_deg, field, np.asarray(first.line_numbers)
 
 
 def _is_heading(heading: str) -> bool:
@@ -51,10 +64,10 @@ def read_pattern_table(
     header = table.header or Line(table.line_numbers[0], "")
     notices += table.notices
     found = []
-    for sheet in _sheets(sources, header):
+    for sheet in _sheets(sources, header, options):
         for frequency_hz, rows in _by_frequency(sheet):
             first_line = sheet.sources[0].column.line_numbers[rows[0]]
-            read = partial(_pattern, sheet, rows, options, notices)
+            read = partial(_pattern, sheet, rows, notices)
             found.append(Block(frequency_hz, first_line, read))
     written = header.text.lower()
     if "ax.ratio" in written or "[deg.]" in written:
@@ -148,7 +161,7 @@ def _usual_roles(table: Table) -> dict[str, str]:
     )
 
 
-def _sheets(sources: list[Source], header: Line) -> list[_Sheet]:
+def _sheets(sources: list[Source], header: Line, options: ElementImportOptions) -> list[_Sheet]:
     """HFSS may give each frequency, and each cut, a column of its own."""
     axes = [source for source in sources if source.meaning.component is None]
     by_frequency: dict[str, list[Source]] = {}
@@ -160,6 +173,7 @@ def _sheets(sources: list[Source], header: Line) -> list[_Sheet]:
         _Sheet(
             _stacked(axes, values, header),
             header,
+            options,
             to_frequency_hz(written, header, "hz") if written else None,
         )
         for written, values in by_frequency.items()
@@ -217,19 +231,15 @@ def _by_frequency(sheet: _Sheet) -> list[tuple[float | None, Ints]]:
     return list(zip((distinct * scale).tolist(), groups, strict=True))
 
 
-def _pattern(
-    sheet: _Sheet, rows: Ints, options: ElementImportOptions, notices: list[Notice]
-) -> FarField:
-    theta, phi, azimuth, elevation = (_axis(sheet, name) for name in ANGLES)
-    first, second = (azimuth, elevation) if azimuth else (theta, phi)
-    if first is None:
-        raise fault(sheet.header, f"there is no theta; name it, as in {_EXAMPLE}", "columns")
-    first_deg, second_deg = (
-        a[rows] for a in angle_pair(first, second, options.angle_unit, sheet.header)
+def _pattern(sheet: _Sheet, rows: Ints, notices: list[Notice]) -> FarField:
+    all_first_deg, all_second_deg, field, lines = sheet.samples
+    first_deg, second_deg, line_numbers = (
+        all_first_deg[rows],
+        all_second_deg[rows],
+        lines[rows].tolist(),
     )
-    field = field_of([s for s in sheet.sources if s.meaning.component], sheet.header, options)
-    line_numbers = np.asarray(sheet.sources[0].column.line_numbers)[rows].tolist()
-    if second is None and len(np.unique(first_deg)) <= len(rows) / 2:
+    options, azimuth = sheet.options, _axis(sheet, "azimuth")
+    if not (azimuth or _axis(sheet, "phi")) and len(np.unique(first_deg)) <= len(rows) / 2:
         raise fault(
             sheet.header,
             f"each theta comes several times and no column is phi; name it, as in {_EXAMPLE}",

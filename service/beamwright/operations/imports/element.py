@@ -2,25 +2,23 @@
 
 import numpy as np
 
-from beamwright.antenna.complex_values import matrix_of
-from beamwright.antenna.elements import grid_of
 from beamwright.antenna.frequency_notices import frequency_notices
-from beamwright.core.elements.sphere_grid import SphereGrid
+from beamwright.antenna.tables import table_element
+from beamwright.core.elements.sphere_grid import SphereGrid, folded
 from beamwright.core.elements.table import Table
 from beamwright.core.engine.quadrature import unit_rule
 from beamwright.core.errors import InputError
-from beamwright.core.units import power_to_db, squared_magnitude
-from beamwright.core.work import checkpoint
+from beamwright.core.units import FLOOR_DB, field_to_db, power_to_db, squared_magnitude
+from beamwright.core.work import checkpoint, declare_cost
 from beamwright.formats.far_field.levels import at_level
 from beamwright.formats.far_field.reader import read_far_field
-from beamwright.formats.far_field.samples import FarField
+from beamwright.formats.far_field.samples import Block, FarField
 from beamwright.formats.far_field.symmetry import mirrored
-from beamwright.formats.frequencies import choose_block
+from beamwright.formats.frequencies import choose_band, choose_block
 from beamwright.formats.numbers import LARGEST
 from beamwright.formats.text import fault, read_text
 from beamwright.operations.imports.sample_checks import sample_notices
 from beamwright_schemas.antenna.complex_values import MAX_MATRIX_SIDE
-from beamwright_schemas.antenna.elements import TableElement, TableQuantity
 from beamwright_schemas.base import Notice
 from beamwright_schemas.imports import (
     AngleCoverage,
@@ -29,11 +27,13 @@ from beamwright_schemas.imports import (
     ElementImportResult,
     StrongestSample,
 )
-from beamwright_schemas.warning_codes import WarningCode
+from beamwright_schemas.warning_codes import WarningCode, prefixed
 
 _WIDEST_STEP_DEG = 30.0
 # Interpolation and a ground plane's edge account for less than this.
 _LEVEL_SLACK_DB = 0.5
+# To read and check a pattern, however small.
+_CHECK_S = 0.01
 
 
 def import_element(data: bytes, options: ElementImportOptions) -> ElementImportResult:
@@ -42,28 +42,37 @@ def import_element(data: bytes, options: ElementImportOptions) -> ElementImportR
     Formats: HFSS .ffd and CSV, CST .txt and .ffs, FEKO .ffe, NEC output, GRASP .cut and .grd,
     MSI/Planet, and plain tables or matrices over theta and phi, or azimuth and elevation. The body
     is the file's bytes. Where the file is ambiguous, the refusal names the line and the option that
-    settles it.
+    settles it. Choose among several frequencies with `frequency_hz`, or take `frequencies=all`.
     """
     file_format, found = read_far_field(read_text(data, options.encoding).lines, options)
-    frequencies_hz = [block.frequency_hz for block in found]
-    index, notices = choose_block(
-        frequencies_hz, [block.first_line for block in found], options.frequency_hz, options.block
+    stated_hz, first_lines = [b.frequency_hz for b in found], [b.first_line for b in found]
+    if options.frequencies == "all" and len(found) > 1:
+        chosen, notices = choose_band(stated_hz, first_lines, options.frequency_hz, options.block)
+    else:
+        index, notices = choose_block(stated_hz, first_lines, options.frequency_hz, options.block)
+        chosen = [index]
+    patterns = _patterns([found[index] for index in chosen], options)
+    band_hz = [stated_hz[index] or options.frequency_hz for index in chosen]
+    checks = [
+        _checked(pattern, first_lines[index], file_format)
+        for pattern, index in zip(patterns, chosen, strict=True)
+    ]
+    element = table_element(
+        patterns[0].theta_deg,
+        patterns[0].phi_deg,
+        [pattern.values for pattern in patterns],
+        band_hz,
+        patterns[0].quantity,
+        design_hz=options.frequency_hz,
+        form="lists" if len(patterns) == 1 else None,
     )
-    pattern = at_level(found[index].read(), options.quantity, options.incident_power_w)
-    pattern = mirrored(pattern, options.symmetry)
-    quantity = pattern.quantity
-    element = _table_element(pattern, quantity, frequencies_hz[index] or options.frequency_hz)
-    try:
-        grid = grid_of(element)
-        directivity_dbi = None if grid.has_edges else _directivity_dbi(grid)
-    except InputError as error:
-        raise fault(found[index].first_line, error.message) from None
-
-    peak = _strongest(pattern)
-    if directivity_dbi is not None and quantity != "field" and file_format != "msi":
-        notices += _level_notices(peak.level_db, directivity_dbi, pattern)
-    notices += _coverage_notices(grid) + sample_notices(pattern, grid)
-    checkpoint()
+    own = band_hz.index(element.frequency_hz)
+    pattern, (directivity_dbi, doubts) = patterns[own], checks[own]
+    notices = [*frequency_notices(options, element), *pattern.notices, *notices, *doubts]
+    for frequency_hz, other, (_, doubts) in zip(band_hz, patterns, checks, strict=True):
+        given = {notice.code for notice in notices}
+        if new := [notice for notice in (*other.notices, *doubts) if notice.code not in given]:
+            notices += prefixed(f"at {frequency_hz:.9g} Hz, ", new)
     theta_deg, phi_deg = (
         AngleCoverage(start=axis[0], stop=axis[-1], count=len(axis))
         for axis in (element.theta_deg, element.phi_deg)
@@ -73,22 +82,58 @@ def import_element(data: bytes, options: ElementImportOptions) -> ElementImportR
         detected=DetectedElement(
             format=file_format,
             unit=pattern.unit,
-            quantity=quantity,
-            polarized=element.power_db is None,
-            frequencies_hz=list(dict.fromkeys(filter(None, frequencies_hz))),
+            quantity=pattern.quantity,
+            polarized=element.polarized,
+            frequencies_hz=list(dict.fromkeys(filter(None, stated_hz))),
             block_count=len(found),
             theta_deg=theta_deg,
             phi_deg=phi_deg,
-            peak=peak,
+            peak=_strongest(pattern),
             directivity_dbi=directivity_dbi,
         ),
-        warnings=[*frequency_notices(options, element), *pattern.notices, *notices],
+        warnings=notices,
     )
 
 
-def _table_element(
-    pattern: FarField, quantity: TableQuantity, frequency_hz: float | None
-) -> TableElement:
+def _patterns(chosen: list[Block], options: ElementImportOptions) -> list[FarField]:
+    """All on one grid, and of one kind and quantity."""
+    patterns: list[FarField] = []
+    for block in chosen:
+        checkpoint()
+        pattern = at_level(block.read(), options.quantity, options.incident_power_w)
+        patterns.append(pattern := mirrored(pattern, options.symmetry))
+        first = patterns[0]
+        if pattern is first:
+            count = len(chosen) * pattern.values.size
+            declare_cost(
+                work_s=_CHECK_S * len(chosen) + 2e-6 * count,
+                memory_bytes=60 * count + 200 * pattern.values.size,
+                remedy="export fewer frequencies, or a coarser grid",
+                location="body",
+            )
+        elif not (
+            pattern.values.shape == first.values.shape
+            and np.allclose(pattern.theta_deg, first.theta_deg, rtol=0, atol=1e-4)
+            and np.allclose(pattern.phi_deg, first.phi_deg, rtol=0, atol=1e-4)
+        ):
+            raise fault(
+                block.first_line,
+                f"the angles or components differ from those of line {chosen[0].first_line}; "
+                "export every frequency alike, or leave frequencies out and take one",
+                "frequencies",
+            )
+        elif pattern.quantity != first.quantity:
+            raise fault(
+                block.first_line,
+                f"this pattern is of {pattern.quantity} and that of line {chosen[0].first_line} of "
+                f"{first.quantity}; set quantity to the one that holds for all, such as field",
+                "quantity",
+            )
+    return patterns
+
+
+def _checked(pattern: FarField, line: int, file_format: str) -> tuple[float | None, list[Notice]]:
+    """The directivity in dBi, if the pattern has no edges, and what is doubtful about it."""
     for name, axis in (("theta", pattern.theta_deg), ("phi", pattern.phi_deg)):
         if len(axis) > MAX_MATRIX_SIDE or np.ptp(axis) > 360 + 1e-7:
             raise InputError(
@@ -96,20 +141,21 @@ def _table_element(
                 f"{MAX_MATRIX_SIDE:,}, within one turn",
                 "body",
             )
-    if not 1e-30 < np.abs(pattern.values).max() <= LARGEST:
+    values = pattern.values
+    if not 1e-30 < np.abs(values).max() <= LARGEST:
         raise InputError("the pattern is zero everywhere, or beyond 1e15; check the export", "body")
     checkpoint()
-    polarized = pattern.values.shape[-1] == 2
-    return TableElement(
-        type="table",
-        theta_deg=pattern.theta_deg.tolist(),
-        phi_deg=pattern.phi_deg.tolist(),
-        e_theta=matrix_of(pattern.values[..., 0]) if polarized else None,
-        e_phi=matrix_of(pattern.values[..., 1]) if polarized else None,
-        power_db=None if polarized else (power_to_db(pattern.power).round(6) + 0.0).tolist(),
-        quantity=quantity,
-        frequency_hz=frequency_hz,
-    )
+    if values.shape[-1] == 1:
+        values = np.where(field_to_db(values) > FLOOR_DB, np.abs(values), 0j)
+    try:
+        grid = folded(SphereGrid(pattern.theta_deg, pattern.phi_deg, values))
+        directivity_dbi = None if grid.has_edges else _directivity_dbi(grid)
+    except InputError as error:
+        raise fault(line, error.message) from None
+    notices = []
+    if directivity_dbi is not None and pattern.quantity != "field" and file_format != "msi":
+        notices += _level_notices(float(power_to_db(pattern.power.max())), directivity_dbi, pattern)
+    return directivity_dbi, notices + _coverage_notices(grid) + sample_notices(pattern, grid)
 
 
 def _strongest(pattern: FarField) -> StrongestSample:
