@@ -94,6 +94,56 @@ def test_a_sweep_follows_the_gain_and_warns_beyond_the_band(post, components):
     assert "element_table_frequency" in codes(beyond)
 
 
+def test_a_sweep_over_scans_and_frequencies_keeps_its_order(post):
+    request = {
+        "antenna": line(4, frequency_hz=DESIGN_HZ),
+        "directions": [{"u": 0.1}, {"u": 0.2}, {"u": 0.3}],
+        "frequencies_hz": [11e9, 9e9],
+    }
+    peaks = [point["analysis"]["peak"]["u"] for point in post("/v1/sweeps", request)["points"]]
+    assert peaks == pytest.approx(np.outer([0.1, 0.2, 0.3], [1 / 1.1, 1 / 0.9]).ravel(), abs=1e-6)
+
+
+def test_the_bandwidth_ends_where_the_elements_gain_has_halved(post):
+    fields = [level * source(f, 0.4e-9) for level, f in zip([1, 0.5, 2], BAND_HZ, strict=True)]
+    antenna = line(4, 0.6, frequency_hz=DESIGN_HZ, element=table(fields, quantity="gain"))
+    reply = post("/v1/design-rules/bandwidth", {"antenna": antenna, "fractional_bandwidth": 0.1})
+    # From 2 at the centre, the field falls evenly to 0.5 and to 1 a tenth away.
+    below, above = 0.1 * (2 - np.sqrt(2)) / np.array([1.5, 1])
+    assert reply["fractional_bandwidth"]["measured"] == pytest.approx(below + above, rel=1e-4)
+    losses_db = [point["gain_loss_db"]["measured"] for point in reply["points"]]
+    assert losses_db == pytest.approx(20 * np.log10(2 / np.array([1.25, 1.5])), abs=1e-6)
+    assert (reply["met"], reply["governed_by"]) == (False, "element")
+    assert codes(reply) == ["target_not_reached"]
+
+
+@pytest.mark.parametrize(
+    ("route", "fields"),
+    [
+        ("design-rules/bandwidth", lambda band: {"fractional_bandwidth": band}),
+        ("design-rules/subarrays", lambda band: {"fractional_bandwidth": band, "max_scan_deg": 9}),
+        (
+            "synthesis/nulls",
+            lambda band: {"nulls": [{"u": 0.6}], "trough": {"fractional_bandwidth": band}},
+        ),
+        (
+            "synthesis/adaptive",
+            lambda band: {
+                "interferers": [{"u": 0.6, "inr_db": 30, "frequency_hz": 1e10 * (1 + band / 2)}]
+            },
+        ),
+    ],
+)
+def test_a_route_that_reaches_beyond_the_data_says_so(post, route, fields):
+    coupling = network(lambda f: np.eye(8) * f / 1e11, BAND_HZ)
+    antenna = line(8, frequency_hz=DESIGN_HZ, coupling=coupling)
+    if "subarrays" in route:
+        antenna["subarrays"] = {"size_x": 2}
+    for band, warns in ((0.1, False), (0.3, True)):
+        reply = post(f"/v1/{route}", {"antenna": antenna, **fields(band)})
+        assert ("coupling_matrix_frequency" in codes(reply)) == warns
+
+
 def test_tables_that_have_little_in_common_draw_a_warning():
     element = table([source(9e9, exponent=1), source(11e9, exponent=9)], [9e9, 11e9])
     assert [notice.code for notice in built_at(10e9, element=element).warnings] == ["band_coarse"]

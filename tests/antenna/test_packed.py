@@ -13,7 +13,7 @@ from tests.antennas import line, packed
 THETA_DEG, PHI_DEG = np.arange(0.0, 181, 45), np.arange(0.0, 360, 120)
 GRID = {"type": "table", "theta_deg": THETA_DEG.tolist(), "phi_deg": PHI_DEG.tolist()}
 FIELDS = np.random.default_rng(1).uniform(-1, 1, (5, 3, 4)).view(complex)
-ROUNDING = {"float64": 0, "float32": 1e-7, "int16": 3e-5}
+ROUNDING = {"float64": 0, "float32": 1e-7, "int16": 4.4e-5}
 
 
 @pytest.mark.parametrize("number_type", ROUNDING)
@@ -24,6 +24,15 @@ def test_a_client_can_write_and_read_the_documented_layout(number_type):
     stored = np.frombuffer(base64.b64decode(ours.packed_fields.base64), number_type)
     parts = stored.reshape(5, 3, 2, 2) * ours.packed_fields.scale
     assert np.abs(parts[..., 0] + 1j * parts[..., 1] - FIELDS).max() <= ROUNDING[number_type]
+
+
+def test_rounding_leaves_a_weak_back_in_the_table_and_a_ground_plane_empty():
+    def last_row_deg(behind):
+        fields = FIELDS * np.array([1, 1, 1, behind, behind])[:, None, None]
+        model = table_element(THETA_DEG, PHI_DEG, [fields], [None], "field", form="int16")
+        return grid_of(model).theta_deg[-1]
+
+    assert (last_row_deg(1e-7), last_row_deg(1e-16)) == (180, 90)
 
 
 def test_a_table_of_lists_is_written_without_the_other_forms():

@@ -45,14 +45,16 @@ class SquintPoint(Model):
     squint_deg: RuleFigure
     """That less the commanded angle, in degrees."""
     gain_loss_db: RuleFigure
-    """What the array factor loses in dB in the commanded direction."""
+    """What the array factor loses in dB in the commanded direction. With an element or a coupling
+    at several frequencies, what the antenna's gain loses there is measured."""
 
 
 class BandwidthRuleResult(Result):
     """Bands are full widths. A null band has no limit within ±100 % of the design frequency."""
 
     fractional_bandwidth: RuleFigure
-    """Between the frequencies at which the array factor in the commanded direction halves."""
+    """Between the frequencies at which the array factor in the commanded direction halves. With an
+    element or a coupling at several frequencies, the antenna's gain there is measured instead."""
     bandwidth_hz: RuleFigure
     """The same in Hz, if the design frequency is known."""
     quarter_beamwidth_bandwidth: float | None
@@ -61,8 +63,8 @@ class BandwidthRuleResult(Result):
     """The loss in dB at the edges of that band."""
     grating_lobe_frequency_ratio: float | None
     """Frequency, over the design frequency, above which a grating lobe is visible."""
-    governed_by: Literal["squint", "grating_lobe", "none"]
-    """What ends the band first."""
+    governed_by: Literal["squint", "element", "grating_lobe", "none"]
+    """What ends the band first. `element` stands for its data and the coupling's over frequency."""
     points: list[SquintPoint]
     """At the edges of the band asked for, and at the antenna's operating frequency."""
     met: bool | None

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from beamwright.antenna.build import BuiltAntenna, build_antenna
+from beamwright.antenna.elements import tables_of
 from beamwright.core.errors import InputError
 from beamwright.core.hardware.channels import Channels
 from beamwright.core.hardware.feed import Feed
@@ -59,6 +60,15 @@ def at_centre(built: BuiltAntenna) -> BuiltAntenna:
     return rebuilt(
         built, frequency_hz=model.frequency_hz or NOMINAL_HZ, operating_frequency_hz=None
     )
+
+
+def retuning_s(built: BuiltAntenna) -> float:
+    """About what `operated_at` takes: tables are splined and a network is solved anew."""
+    tables = tables_of(built.model.element)
+    samples = sum(len(table.theta_deg) * len(table.phi_deg) for table in tables)
+    per_sample_s = 2.5e-6 if tables and tables[0].other_frequencies else 1.3e-6
+    ports = 0 if built.radiation.ports is None else built.layout.count
+    return 2e-3 * len(tables) + per_sample_s * samples + 4e-10 * ports**3 + 4e-7 * ports**2
 
 
 def at_ratio(centre: BuiltAntenna, ratio: float) -> BuiltAntenna:

@@ -38,18 +38,24 @@ def frequency_ratio_of(antenna: Antenna) -> float:
     return antenna.operating_frequency_hz / antenna.frequency_hz
 
 
+def band_frequencies_hz(antenna: Antenna) -> list[float]:
+    """Those of every table and matrix that holds several, in ascending order."""
+    element = antenna.element
+    parts = *getattr(element, "patterns", [element]), antenna.coupling
+    bands_hz = (getattr(part, "frequencies_hz", ()) for part in parts)
+    return sorted({hz for band_hz in bands_hz if len(band_hz) > 1 for hz in band_hz})
+
+
 def used_frequency_hz(antenna: Antenna, ratio: float) -> float | None:
     """At `ratio` times the design frequency, which data at several frequencies cannot lack."""
     if antenna.frequency_hz is not None:
         return antenna.frequency_hz * ratio
-    element = antenna.element
-    for part in (*getattr(element, "patterns", [element]), antenna.coupling):
-        if len(held_hz := getattr(part, "frequencies_hz", ())) > 1:
-            raise InputError(
-                f"the element or the coupling holds data from {min(held_hz):.6g} to "
-                f"{max(held_hz):.6g} Hz; give the design frequency, to choose among them",
-                "frequency_hz",
-            )
+    if held_hz := band_frequencies_hz(antenna):
+        raise InputError(
+            f"the element or the coupling holds data from {held_hz[0]:.6g} to "
+            f"{held_hz[-1]:.6g} Hz; give the design frequency, to choose among them",
+            "frequency_hz",
+        )
     return None
 
 

@@ -14,6 +14,8 @@ Form = Literal["lists"] | NumberType
 _DTYPES = {"float64": "<f8", "float32": "<f4", "int16": "<i2"}
 _LARGEST = 1e15
 _LARGEST_INT16 = 32767
+# Below this share of the largest number, a table holds no field.
+_NOISE = 1e-9
 # The most numbers in each form. They make about 2, 11 and 48 MB of JSON.
 _MOST: dict[Form, int] = {"lists": 100_000, "float64": 1_000_000, "float32": 9_000_000}
 
@@ -21,7 +23,7 @@ _MOST: dict[Form, int] = {"lists": 100_000, "float64": 1_000_000, "float32": 9_0
 def form_for(number_count: int) -> Form:
     """The most exact form in which a request with so many real numbers stays small.
 
-    The last, int16, rounds to 96 dB below the largest number, and takes 2.7 bytes for each.
+    The last, int16, is right to 90 dB below the largest number, and takes 2.7 bytes for each.
     """
     return next((form for form, most in _MOST.items() if number_count <= most), "int16")
 
@@ -32,7 +34,9 @@ def packed(values: Floats | Complexes, number_type: NumberType) -> PackedNumbers
     scale = 1.0
     if number_type == "int16":
         scale = float(np.abs(numbers).max()) / _LARGEST_INT16 or 1.0
-        numbers = np.rint(numbers / scale)
+        steps = np.abs(numbers / scale)
+        # A weak field must not become none, which would give its table an edge.
+        numbers = np.sign(numbers) * np.maximum(np.rint(steps), steps > _NOISE * _LARGEST_INT16)
     text = binascii.b2a_base64(numbers.astype(_DTYPES[number_type]).tobytes(), newline=False)
     return PackedNumbers(number_type=number_type, scale=scale, base64=text.decode())
 

@@ -1,10 +1,12 @@
 """Warnings about tables, matrices and layouts that do not give all that is asked of them."""
 
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 
 from beamwright.antenna.elements import tables_of
+from beamwright.antenna.lengths import frequency_ratio_of
 from beamwright.core.coupling.dipoles import LONGEST_ACCURATE, THICKEST_ACCURATE
 from beamwright.core.coupling.network import Network
 from beamwright.core.elements.sphere_grid import SphereGrid
@@ -142,27 +144,45 @@ def radiation_notices(
             "loses the levels between ports; import the files with quantity=field, or with "
             "incident_power_w, or export realized gain"
         )
+    computed = isinstance(antenna.coupling, InducedEmfCoupling)
+    if ports is not None and not computed and not ports.is_passive:
+        found[WarningCode.coupling_not_passive] = (
+            "some excitations of this matrix return more power than they bring; check its "
+            "scale and its port impedances"
+        )
+    notices = [code.notice(message) for code, message in found.items()]
+    return with_band_notices(notices, antenna, [frequency_ratio_of(antenna)])
+
+
+def _beyond_band_notices(antenna: Antenna, ratios: Sequence[float]) -> list[Notice]:
+    design_hz, found = antenna.frequency_hz, {}
+    if design_hz is None or not len(ratios):
+        return []
     stated = {"element table": [table.frequencies_hz for table in tables_of(antenna.element)]}
-    coupling = antenna.coupling
-    if ports is not None and coupling is not None and not isinstance(coupling, InducedEmfCoupling):
-        stated["coupling matrix"] = [coupling.frequencies_hz]
-        if not ports.is_passive:
-            found[WarningCode.coupling_not_passive] = (
-                "some excitations of this matrix return more power than they bring; check its "
-                "scale and its port impedances"
-            )
-    used_hz = antenna.operating_frequency_hz or antenna.frequency_hz
+    if antenna.coupling is not None and not isinstance(antenna.coupling, InducedEmfCoupling):
+        stated["coupling matrix"] = [antenna.coupling.frequencies_hz]
     for name, bands_hz in stated.items():
-        for band_hz in bands_hz:
-            if used_hz and (message := _outside(band_hz or [antenna.frequency_hz or 0], used_hz)):
+        for band_hz, ratio in product(bands_hz, (min(ratios), max(ratios))):
+            if message := _outside(band_hz or [design_hz], ratio * design_hz):
                 found[_FREQUENCY_CODES[name]] = f"the {name} {message}"
     return [code.notice(message) for code, message in found.items()]
+
+
+def with_band_notices(
+    warnings: Sequence[Notice], antenna: Antenna, ratios: Sequence[float]
+) -> list[Notice]:
+    """Also warn, once each, of a table or a matrix that is used outside its frequencies.
+
+    `ratios` are the frequencies used, over the design frequency.
+    """
+    said = {notice.code for notice in warnings}
+    return [*warnings, *(n for n in _beyond_band_notices(antenna, ratios) if n.code not in said)]
 
 
 def _outside(band_hz: list[float], used_hz: float) -> str | None:
     lowest_hz, highest_hz = min(band_hz), max(band_hz)
     held_hz = min(max(used_hz, lowest_hz), highest_hz)
-    if not held_hz or abs(used_hz / held_hz - 1) <= _SAME_FREQUENCY:
+    if abs(used_hz / held_hz - 1) <= _SAME_FREQUENCY:
         return None
     held = f"holds at {held_hz:.6g} Hz and"
     if lowest_hz < highest_hz:

@@ -7,6 +7,8 @@ import numpy as np
 from beamwright.antenna.build import BuiltAntenna
 from beamwright.antenna.elements import tables_of
 from beamwright.antenna.radiation import Radiation
+from beamwright.core.errors import located
+from beamwright.core.metrics import directivity
 from beamwright.core.metrics.lobes import Peak
 from beamwright.core.types import Complexes
 from beamwright.core.units import FLOOR_DB, power_to_db, squared_magnitude
@@ -81,6 +83,18 @@ def gains_of(built: BuiltAntenna, peak: Peak, directivity_dbi: float) -> Gains:
             gain_dbi -= float(power_to_db(max(1 - own, accepted * 1e-6)))
             gain_dbi = min(gain_dbi, directivity_dbi - mismatch_db)
     return Gains(max(gain_dbi, FLOOR_DB), max(gain_dbi + mismatch_db, FLOOR_DB), warnings)
+
+
+def commanded_gains(built: BuiltAntenna) -> Gains:
+    """Towards the commanded direction, wherever the peak lies."""
+    aim = commanded_aim(built)
+    with located(built.location):
+        mean_power = directivity.resolved_mean_power(built.pattern)
+    return gains_of(built, aim, directivity.directivity_dbi(aim.power, mean_power))
+
+
+def commanded_aim(built: BuiltAntenna) -> Peak:
+    return Peak(built.commanded, float(built.pattern.power(built.commanded[None])[0]))
 
 
 def _quantity(built: BuiltAntenna) -> str:

@@ -65,6 +65,13 @@ class SquintedBeam:
     def loss_db(self, ratio: float) -> float:
         return 0.0 - float(field_to_db(self._field(ratio) / self._centre))
 
+    def at(self, ratio: float) -> BuiltAntenna:
+        """The whole antenna at this multiple of the design frequency, with the beam's weights."""
+        moved = self.built if ratio == 1 else at_ratio(self.built, ratio)
+        weights = self._weights(ratio)
+        with located("antenna"):
+            return moved.as_built(weights, moved.radiation.pattern(weights))
+
     def half_power_offset(self, side: int) -> float | None:
         """The nearest frequency on one side, as a share of the design's, with half the power."""
 
@@ -99,7 +106,7 @@ class SquintedBeam:
         """Eq. 1.79, for the share that is steered by phase."""
         return self.sine * (1 - self.phased + self.phased / ratio)
 
-    def point(self, ratio: float) -> SquintPoint:
+    def point(self, ratio: float, loss_db: float) -> SquintPoint:
         sine, commanded_deg = self.peak_sine(ratio), math.degrees(math.asin(self.sine))
         estimate_deg = math.degrees(math.asin(sine)) if sine <= 1 else None
         heading = self.uv / self.sine if self.sine else np.zeros(2)
@@ -107,9 +114,8 @@ class SquintedBeam:
         if is_delayed(self.built):
             # Phased ports above the delays, or too short a delay, let either axis squint after all.
             starts = starts / np.array([[1, 1], [ratio, 1], [1, ratio], [ratio, ratio]])
-        moved = at_ratio(self.built, ratio)
+        pattern = self.at(ratio).pattern
         with located("antenna"):
-            pattern = moved.radiation.pattern(self._weights(ratio))
             u, v, _ = climb(pattern, normalized(from_uv(*starts.T))).direction
         measured_deg = math.degrees(math.asin(min(abs(u) if self.is_line else math.hypot(u, v), 1)))
         return SquintPoint(
@@ -122,7 +128,7 @@ class SquintedBeam:
             ),
             gain_loss_db=RuleFigure(
                 estimate=squint_loss_db((ratio - 1) * self.phased * self.beamwidths),
-                measured=self.loss_db(ratio),
+                measured=loss_db,
             ),
         )
 

@@ -5,12 +5,10 @@ import numpy as np
 from beamwright.antenna.build import BuiltAntenna, build_antenna
 from beamwright.antenna.directions import bearing_of
 from beamwright.core.coupling.network import Network, vswr
-from beamwright.core.errors import InputError, located
-from beamwright.core.metrics.directivity import directivity_dbi, resolved_mean_power
-from beamwright.core.metrics.lobes import Peak
+from beamwright.core.errors import InputError
 from beamwright.core.work import declare_cost, report_progress
 from beamwright.measure.beam import mean_power_s
-from beamwright.measure.gain import gains_of
+from beamwright.measure.gain import commanded_gains
 from beamwright.operations.coupling.values import impedance_of, matrix_of, or_null
 from beamwright_schemas.coupling import (
     ActiveReflectionRequest,
@@ -77,6 +75,7 @@ def _reflections(built: BuiltAntenna, network: Network) -> PortReflections:
     reflection = network.active_reflection(built.weights)
     magnitude, efficiency = np.abs(reflection), float(network.mismatch_efficiency(built.weights))
     worst = int(np.nanargmax(magnitude))
+    gain_dbi = commanded_gains(built).realized_gain_dbi if efficiency > 1e-12 else None
     return PortReflections(
         magnitude=or_null(magnitude),
         phase_deg=or_null(np.angle(reflection + 0.0, deg=True)),
@@ -86,13 +85,5 @@ def _reflections(built: BuiltAntenna, network: Network) -> PortReflections:
         worst_magnitude=float(magnitude[worst]),
         total_active_reflection=float(np.sqrt(1 - efficiency)),
         mismatch_efficiency=efficiency,
-        commanded_realized_gain_dbi=_commanded_gain_dbi(built) if efficiency > 1e-12 else None,
+        commanded_realized_gain_dbi=gain_dbi,
     )
-
-
-def _commanded_gain_dbi(built: BuiltAntenna) -> float | None:
-    pattern = built.pattern
-    aim = Peak(built.commanded, float(pattern.power(built.commanded[None])[0]))
-    with located(built.location):
-        level_dbi = directivity_dbi(aim.power, resolved_mean_power(pattern))
-    return gains_of(built, aim, level_dbi).realized_gain_dbi

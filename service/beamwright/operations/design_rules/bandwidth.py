@@ -9,11 +9,14 @@ from beamwright.antenna.aperture import cell_margins, is_delayed, require_flat
 from beamwright.antenna.build import BuiltAntenna, build_antenna
 from beamwright.antenna.changes import at_centre
 from beamwright.antenna.frequency_notices import band_notices
+from beamwright.antenna.lengths import band_frequencies_hz
+from beamwright.antenna.radiation_notices import with_band_notices
 from beamwright.core.design_rules.beams import squint_loss_db
 from beamwright.core.elements.scalar import ScalarElement
 from beamwright.core.errors import InputError
 from beamwright.core.studies.bisection import least_passing
 from beamwright.core.work import declare_cost
+from beamwright.measure.band_gain import HALF_POWER_DB, BandGain
 from beamwright.measure.squint import SquintedBeam
 from beamwright.operations.design_rules.band import fractional_band
 from beamwright_schemas.design_rules.bandwidth import (
@@ -23,7 +26,8 @@ from beamwright_schemas.design_rules.bandwidth import (
 from beamwright_schemas.design_rules.figures import RuleFigure
 from beamwright_schemas.warning_codes import WarningCode
 
-_HALF_POWER_DB = 10 * math.log10(2)
+# A band that ends before this share of the array factor's is ended by the elements.
+_OWN_LIMIT = 0.7
 # If this many times the estimated delay positions fall short, something other than squint is why.
 _MAX_POSITION_FACTOR = 16
 
@@ -41,13 +45,20 @@ def design_bandwidth(request: BandwidthRuleRequest) -> BandwidthRuleResult:
     rate = scan.phased * scan.beamwidths
     estimate = 1 / rate if rate > 0.5 else None
     below, above = scan.half_power_offset(-1), scan.half_power_offset(1)
+    squint_edge = edge = min(below or math.inf, above or math.inf)
+    squint_bounded = below is not None and above is not None
+    data = BandGain(scan) if band_frequencies_hz(built.model) else None
+    if data is not None:
+        below, above = data.half_power_offset(-1, below), data.half_power_offset(1, above)
+        edge = min(below or math.inf, above or math.inf)
     measured = None if below is None or above is None else below + above
-    squint_edge = min(below or math.inf, above or math.inf)
     grating_ratio = scan.grating_ratio()
     grating_edge = math.inf if grating_ratio is None else grating_ratio - 1
-    governed_by: Literal["squint", "grating_lobe", "none"] = "none"
-    if min(squint_edge, grating_edge) < math.inf:
-        governed_by = "squint" if squint_edge <= grating_edge else "grating_lobe"
+    governed_by: Literal["squint", "element", "grating_lobe", "none"] = "none"
+    if min(edge, grating_edge) < math.inf:
+        governed_by = "squint" if edge <= grating_edge else "grating_lobe"
+    if governed_by == "squint" and edge < _OWN_LIMIT * squint_edge:
+        governed_by = "element"
 
     ratios = [] if wanted is None else [1 - wanted / 2, 1 + wanted / 2]
     ratios += [given.frequency_ratio] if given.model.operating_frequency_hz else []
@@ -61,18 +72,29 @@ def design_bandwidth(request: BandwidthRuleRequest) -> BandwidthRuleResult:
         max_length = crossing / scan.sine / (rate * wanted) * built.wavelength
         # The band falls in proportion as the aperture grows, and the measured one decides.
         max_length *= min(2 * squint_edge * rate, 1)
-        own = (2 * squint_edge if measured else 1 / rate) * scan.phased
+        own = (2 * squint_edge if squint_bounded else 1 / rate) * scan.phased
         positions = _delay_positions(built, request, wanted, math.ceil(wanted / own - 1e-9))
-    if wanted is not None and wanted / 2 > squint_edge:
+    if wanted is not None and wanted / 2 > max(squint_edge, edge):
         remedy = "smaller subarrays or finer delays"
         if positions is not None:
             remedy = f"{positions} delay positions, or an aperture of {max_length:.4g} at most"
         message = f"squint limits the band to {2 * squint_edge:.3%}; {wanted:.3%} needs {remedy}"
         warnings.append(WarningCode.target_not_reached.notice(message))
-    met = None if wanted is None else wanted / 2 <= min(squint_edge, grating_edge)
-    if met and (built.radiation.ports or not isinstance(built.radiation.element, ScalarElement)):
+    met = None if wanted is None else wanted / 2 <= min(edge, grating_edge)
+    shaped = built.radiation.ports or not isinstance(built.radiation.element, ScalarElement)
+    if data is not None:
+        reached = [1 + side * offset for side, offset in ((-1, below), (1, above)) if offset]
+        warnings = with_band_notices(warnings, built.model, [*ratios, *reached])
+        if wanted is not None and edge < wanted / 2 <= squint_edge:
+            message = (
+                f"with its elements and their coupling, the beam loses 3 dB {edge:.3%} from the "
+                f"design frequency; narrow the band to {2 * edge:.3%}"
+            )
+            warnings.append(WarningCode.target_not_reached.notice(message))
+    elif met and shaped:
+        warnings = with_band_notices(warnings, built.model, ratios)
         loss_db = max(map(scan.radiated_loss_db, ratios[:2]))
-        if loss_db > _HALF_POWER_DB:
+        if loss_db > HALF_POWER_DB:
             met = False
             message = (
                 f"with its elements and their coupling, the beam loses {loss_db:.2f} dB at an edge "
@@ -103,7 +125,7 @@ def design_bandwidth(request: BandwidthRuleRequest) -> BandwidthRuleResult:
         ),
         grating_lobe_frequency_ratio=grating_ratio,
         governed_by=governed_by,
-        points=[scan.point(ratio) for ratio in ratios],
+        points=[scan.point(ratio, (data or scan).loss_db(ratio)) for ratio in ratios],
         met=met,
         max_length=max_length,
         needed_delay_positions=positions,

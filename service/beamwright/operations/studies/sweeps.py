@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import groupby
 
 import numpy as np
 
 from beamwright.antenna.build import BuiltAntenna, build_antenna
-from beamwright.antenna.changes import require_free_steering
+from beamwright.antenna.changes import require_free_steering, retuning_s
 from beamwright.antenna.directions import bearing_of
 from beamwright.core.errors import InputError, blamed_on
 from beamwright.core.geometry.directions import from_theta_phi
@@ -43,16 +44,21 @@ def sweep_antenna(request: SweepRequest) -> SweepResult:
         model = model.model_copy(update={"operating_frequency_hz": None})
     built = build_antenna(model)
     study = _Sweep(replace(built), request)
-    count = len(request.directions or [0]) * len(request.frequencies_hz or [0])
-    highest = study.antenna_at(int(np.argmax(request.frequencies_hz or [0])))
+    scans, frequencies = len(request.directions or [0]), len(request.frequencies_hz or [0])
+    count = scans * frequencies
+    highest = study.tuned_to(int(np.argmax(request.frequencies_hz or [0])))
     each_s = 4 * lobe_search_s(highest.pattern) + 5e-7 * built.layout.count
     # Listed grating lobes can make a point far larger than usual.
     spacing = np.linalg.norm(highest.pattern.periods, axis=1)
     replicas = min(float(np.prod(2 * spacing)), 1000)
     location = "directions" if request.directions else "frequencies_hz"
+    tuning_s = retuning_s(built) if request.frequencies_hz else 0.0
+    each_s += tuning_s / scans
     declare_items(count, each_s, count * (1e4 + 2e3 * replicas), "points", location)
-    chunks = chunks_of(count, _CHUNK_S / each_s)
-    points = [point for part in map_chunks("points", study, chunks) for point in part]
+    # A chunk tunes the antenna once for each of its frequencies, which large tables make slow.
+    chunks = chunks_of(count, scans if tuning_s > each_s else _CHUNK_S / each_s)
+    found = [point for part in map_chunks("points", study, chunks) for point in part]
+    points = [point for scan in range(scans) for point in found[scan::scans]]
     return SweepResult(
         points=points,
         worst=_worst_cases(points, line=highest.pattern.span.rank == 1),
@@ -65,22 +71,25 @@ class _Sweep:
     built: BuiltAntenna
     request: SweepRequest
 
-    def __call__(self, indices: range) -> list[SweepPoint]:
-        return [self._point(index) for index in indices]
+    def __call__(self, places: range) -> list[SweepPoint]:
+        """`places` count every direction at the first frequency, then at the second, and so on."""
+        scans, points = len(self.request.directions or [0]), []
+        for frequency, group in groupby(places, lambda place: place // scans):
+            tuned = self.tuned_to(frequency)
+            points += [self._point(tuned, place % scans, frequency) for place in group]
+        return points
 
-    def antenna_at(self, index: int) -> BuiltAntenna:
-        built, request = replace(self.built), self.request
-        direction, frequency = divmod(index, len(request.frequencies_hz or [0]))
-        if request.directions:
+    def tuned_to(self, frequency: int) -> BuiltAntenna:
+        if not self.request.frequencies_hz:
+            return replace(self.built)
+        with blamed_on(f"frequencies_hz.{frequency}"):
+            return self.built.operated_at(self.request.frequencies_hz[frequency])
+
+    def _point(self, built: BuiltAntenna, direction: int, frequency: int) -> SweepPoint:
+        index = direction * len(self.request.frequencies_hz or [0]) + frequency
+        if self.request.directions:
             with blamed_on(f"directions.{direction}"):
-                built = built.steered_to(request.directions[direction])
-        if request.frequencies_hz:
-            with blamed_on(f"frequencies_hz.{frequency}"):
-                built = built.operated_at(request.frequencies_hz[frequency])
-        return built
-
-    def _point(self, index: int) -> SweepPoint:
-        built = self.antenna_at(index)
+                built = built.steered_to(self.request.directions[direction])
         try:
             analysis = analysis_of(built, self.request.main_beam, self.request.beam_type)
         except InputError as error:

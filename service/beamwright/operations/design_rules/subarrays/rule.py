@@ -6,6 +6,7 @@ from beamwright.antenna.aperture import require_flat
 from beamwright.antenna.build import BuiltAntenna, build_antenna
 from beamwright.antenna.changes import at_centre, at_ratio
 from beamwright.antenna.frequency_notices import band_notices
+from beamwright.antenna.radiation_notices import with_band_notices
 from beamwright.core.errors import InputError, located
 from beamwright.measure.beam import Beam, declare_searches
 from beamwright.measure.beam_lobes import has_difference_taper
@@ -47,6 +48,7 @@ def design_subarrays(request: SubarrayRuleRequest) -> SubarrayRuleResult:
     if band is not None:
         centre = at_centre(built)
         operated += [at_ratio(centre, 1 + side * band / 2) for side in (-1, 1)]
+        warnings = with_band_notices(warnings, built.model, [1 - band / 2, 1 + band / 2])
     sizing = None
     if band is not None and request.sidelobe_db is not None:
         sizing, notices = Sizing(tilings, scans_u, band, request.sidelobe_db).result()

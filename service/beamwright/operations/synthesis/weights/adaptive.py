@@ -3,6 +3,7 @@
 import numpy as np
 
 from beamwright.antenna.build import BuiltAntenna, build_antenna
+from beamwright.antenna.radiation_notices import with_band_notices
 from beamwright.core.errors import InputError
 from beamwright.core.types import Complexes
 from beamwright.core.units import power_to_db, squared_magnitude
@@ -72,6 +73,8 @@ def synthesize_adaptive(request: AdaptiveRequest) -> AdaptiveResult:
             troughs = scene.troughs.depths(scene.counts, before, after)
         notices += scene.notices(len(added) - (channels is None))
     relative = added / np.linalg.norm(ports.quiescent)
+    notices += [*change_notices(ports.built, built, analysis), *analysis.warnings]
+    ratios = scene.ratios if isinstance(scene, Sources) else []
     return AdaptiveResult(
         antenna=built.model,
         analysis=analysis,
@@ -84,5 +87,5 @@ def synthesize_adaptive(request: AdaptiveRequest) -> AdaptiveResult:
         sinr_gain_db=sinr_gain_db(built, weights),
         quiescent_sinr_gain_db=sinr_gain_db(ports.built, ports.quiescent),
         gain_loss_db=loss_db,
-        warnings=[*notices, *change_notices(ports.built, built, analysis), *analysis.warnings],
+        warnings=with_band_notices(notices, built.model, ratios),
     )

@@ -3,6 +3,7 @@
 import numpy as np
 
 from beamwright.antenna.build import BuiltAntenna
+from beamwright.antenna.changes import retuning_s
 from beamwright.antenna.directions import unit_vectors
 from beamwright.antenna.ports import Ports
 from beamwright.core.errors import InputError
@@ -28,6 +29,8 @@ _MAX_FREQUENCY_SCALE = 10.0
 _MAX_DYNAMIC_RANGE = 1e13
 # The unwanted polarization of the beam is cancelled as a source of this voltage over the noise.
 _CROSS_VOLTAGE = 1e5
+# About how often the antenna is moved to each interferer's frequency.
+_TUNINGS = 6
 
 
 def _source_counts(beamwidths: Floats) -> Ints:
@@ -44,6 +47,12 @@ class Sources:
         self.scales = np.array(
             [_scale(ports.built, source, index) for index, source in enumerate(interferers)]
         )
+        declare_cost(
+            work_s=_TUNINGS * len(set(self.scales) - {1}) * retuning_s(ports.built),
+            memory_bytes=0,
+            remedy="give the interferers fewer different frequencies, or use coarser tables",
+            location="interferers",
+        )
         self.voltages = db_to_field([source.inr_db for source in interferers])
         self.rows = ports.unit_rows(self.centers, "interferers", self.scales)
         self.rows *= self.voltages[:, None, None]
@@ -52,6 +61,12 @@ class Sources:
         if trough is not None:
             self.troughs = Troughs(ports.built, self.centers, self.scales, trough)
             self.counts = self.troughs.counts(_source_counts(self.troughs.beamwidths()))
+
+    @property
+    def ratios(self) -> list[float]:
+        """The sources' frequencies over the design frequency."""
+        own = self.scales * self.ports.built.frequency_ratio
+        return list(own) if self.troughs is None else self.troughs.ratios
 
     def channel_weights(self, channels: Complexes | None, cross: Complexes) -> Complexes:
         rows = self.rows

@@ -5,6 +5,7 @@ import numpy as np
 from beamwright.antenna.build import build_antenna
 from beamwright.antenna.directions import unit_vectors
 from beamwright.antenna.ports import Ports, ports_of
+from beamwright.antenna.radiation_notices import with_band_notices
 from beamwright.core.errors import InputError
 from beamwright.core.synthesis.weights import nulling
 from beamwright.core.types import Complexes, Floats, Ints
@@ -60,6 +61,8 @@ def synthesize_nulls(request: NullsRequest) -> NullsResult:
         measured = troughs.depths(counts, before, after, estimates_db)
         notices += _shallow_trough_notices(measured, request.trough)
     change = np.linalg.norm(weights - ports.quiescent) / np.linalg.norm(ports.quiescent)
+    notices += [*change_notices(ports.built, built, analysis), *analysis.warnings]
+    ratios = [] if request.trough is None else troughs.ratios
     return NullsResult(
         antenna=built.model,
         analysis=analysis,
@@ -67,7 +70,7 @@ def synthesize_nulls(request: NullsRequest) -> NullsResult:
         troughs=measured,
         weight_change_db=float(power_to_db(change**2)),
         gain_loss_db=loss_db,
-        warnings=[*notices, *change_notices(ports.built, built, analysis), *analysis.warnings],
+        warnings=with_band_notices(notices, built.model, ratios),
     )
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from beamwright.antenna.build import BuiltAntenna
+from beamwright.antenna.changes import retuning_s
 from beamwright.core.geometry.directions import from_uv, normalized
 from beamwright.core.synthesis.weights.nulling import virtual_offsets
 from beamwright.core.types import Floats, Ints
@@ -38,6 +39,12 @@ class Troughs:
     def widths(self) -> tuple[float, float, float]:
         return self.model.width_u, self.model.width_v, self.model.fractional_bandwidth
 
+    @property
+    def ratios(self) -> list[float]:
+        """The lowest and the highest frequency of each trough, over the design frequency."""
+        edges = 1 + np.array([-0.5, 0.5]) * self.model.fractional_bandwidth
+        return list(self.built.frequency_ratio * np.outer(self.scales, edges).ravel())
+
     def beamwidths(self) -> Floats:
         """Each trough's extent along u, v and frequency, in cycles across the aperture."""
         positions = self.built.radiation.layout.positions
@@ -55,9 +62,11 @@ class Troughs:
     def spread(self, counts: Ints) -> Spread:
         """`counts` (nulls, 3) samples along u, v and frequency, ends included."""
         # Measuring the depths takes many more, and a refusal should not wait for the weights.
-        total = float(self._dense(counts).astype(float).prod(axis=1).sum())
+        dense = self._dense(counts).astype(float)
+        total = float(dense.prod(axis=1).sum())
+        tunings = len(np.unique(self.scales)) * (dense[:, 2].max(initial=1) - 1)
         declare_cost(
-            work_s=1e-6 * total,
+            work_s=1e-6 * total + tunings * retuning_s(self.built),
             memory_bytes=400 * total,
             remedy="narrow the trough, or give it a smaller count",
             location="trough",
