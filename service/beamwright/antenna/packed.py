@@ -16,8 +16,9 @@ _LARGEST = 1e15
 _LARGEST_INT16 = 32767
 # Below this share of the largest number, a table holds no field.
 _NOISE = 1e-9
-# The most numbers in each form. They make about 2, 11 and 48 MB of JSON.
-_MOST: dict[Form, int] = {"lists": 100_000, "float64": 1_000_000, "float32": 9_000_000}
+# The most numbers in each form. They make about 2, 11 and 29 MB of JSON, so that a request with
+# two antennas stays within the default body limit.
+_MOST: dict[Form, int] = {"lists": 100_000, "float64": 1_000_000, "float32": 5_500_000}
 
 
 def form_for(number_count: int) -> Form:
