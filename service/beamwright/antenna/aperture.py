@@ -27,11 +27,6 @@ def require_flat(built: BuiltAntenna, rule: str) -> None:
         )
 
 
-def is_delayed(built: BuiltAntenna) -> bool:
-    """Whether time delays hold the beam in place as the frequency changes."""
-    return any(stage.steering == "delay" for stage in built.feed.stages)
-
-
 def has_unsteered_tiles(built: BuiltAntenna) -> bool:
     """Whether several elements share one steering control, so that the ports' lattice has lobes."""
     *above, elements = built.feed.stages

@@ -62,6 +62,10 @@ class BuiltAntenna:
         return float(to_theta_phi(self.commanded)[1])
 
     @property
+    def operating_hz(self) -> float | None:
+        return self.model.operating_frequency_hz or self.model.frequency_hz
+
+    @property
     def steering_vector(self) -> Floats:
         """What the feed steers to; zero for no steering."""
         return _steering_vector(self.model.steer)

@@ -4,9 +4,7 @@ import numpy as np
 
 from beamwright.core.hardware.feed import StageDrive
 from beamwright.core.types import Complexes, Floats, Ints
-from beamwright_schemas.excitations import (
-    Excitation,
-)
+from beamwright_schemas.excitations import Excitation
 
 
 def stage_codes(drive: StageDrive) -> dict[str, Ints]:

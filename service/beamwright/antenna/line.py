@@ -114,7 +114,3 @@ def require_one_pattern(built: BuiltAntenna) -> None:
             "/v1/synthesis/mask or /v1/synthesis/nulls",
             "antenna.element",
         )
-
-
-def theta_deg_of(u: float) -> float:
-    return float(np.degrees(np.arcsin(np.clip(u, -1, 1))))

@@ -4,9 +4,7 @@ from beamwright.antenna.directions import unit_vector
 from beamwright.antenna.elements import element_of
 from beamwright.antenna.lengths import frequency_ratio_of, used_frequency_hz, wavelength_of
 from beamwright.antenna.networks import checked_dipole, wire_radius_of
-from beamwright.core.coupling.infinite import (
-    UnitCell,
-)
+from beamwright.core.coupling.infinite import UnitCell
 from beamwright.core.elements.base import Element
 from beamwright.core.elements.polarized import Dipole, Patch, Z
 from beamwright.core.errors import InputError, located
@@ -19,15 +17,15 @@ _SPACINGS = 0.05, 5.0
 
 
 def own_beam(antenna: Antenna) -> Direction:
-    """Phase shifters squint; delays do not."""
+    """By the rule of `Feed.delayed`. The lattice has no end, so no feed can be built for it."""
     steer, ports = antenna.steer or Direction(), antenna.subarrays
     with located("antenna"):
         ratio = frequency_ratio_of(antenna)
     delayed = bool(antenna.hardware and antenna.hardware.delay_unit)
     if ports is not None:
-        top = (
-            ports.element_steering if ports.subarray_steering == "none" else ports.subarray_steering
-        )
+        top, own = ports.subarray_steering, ports.element_steering
+        if top == "none" or (ports.overlap and own == "delay"):
+            top = own
         delayed = top == "delay" or bool(ports.delay_tiers)
     u, v, w = (unit_vector(steer) / ratio).tolist()
     if delayed or ratio == 1 or w < 0 or u == v == 0:

@@ -37,6 +37,11 @@ def db_to_field(level_db: ArrayLike) -> Floats:
     return np.asarray(10 ** (np.asarray(level_db, dtype=float) / 20))
 
 
+def asin_deg(sine: float) -> float:
+    """Rounding can carry a sine past 1, which reads as the horizon."""
+    return math.degrees(math.asin(min(max(sine, -1), 1)))
+
+
 def squared_magnitude(field: Complexes) -> Floats:
     power: Floats = np.square(field.real)
     power += np.square(field.imag)

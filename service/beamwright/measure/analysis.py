@@ -21,12 +21,7 @@ from beamwright.measure.gain import gains_of, summed_gain_dbi
 from beamwright.measure.main_beam import survey_region
 from beamwright.measure.pattern_notices import MAX_LISTED_LOBES, pattern_notices
 from beamwright.measure.polarization import polarization_of
-from beamwright_schemas.analysis import (
-    Analysis,
-    BeamType,
-    Beamwidth,
-    DifferenceBeam,
-)
+from beamwright_schemas.analysis import Analysis, BeamType, Beamwidth, DifferenceBeam
 from beamwright_schemas.base import Notice
 from beamwright_schemas.main_beam import MainBeamRegion
 from beamwright_schemas.warning_codes import WarningCode

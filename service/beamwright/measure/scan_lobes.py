@@ -49,7 +49,6 @@ class ScanLobes:
         pencil = beam_type != "difference" and not has_difference_taper(first.model)
         batched = pencil and not isinstance(first.feed, FollowingFeed)
         self._flats = [flat_lattice_of(each) if batched else None for each in band]
-        self._delayed = any(stage.steering == "delay" for stage in first.feed.stages)
         self._patterns = self._searches = self._sampled = 0
         self._extent = float(first.radiation.layout.span.extents.max())
         self.shortfall = small_apertures.grid_shortfall(self._extent)
@@ -145,8 +144,8 @@ class ScanLobes:
     ) -> tuple[Floats, Floats]:
         """The peaks of the array factor, and how far they lie from those of ideal hardware."""
         ratio, stages = built.frequency_ratio, built.feed.stages
-        # Delays hold the beam; phase shifters let it squint (Mailloux, eq. 1.79).
-        aimed = batch.flat.folded(directions)[:, :2] / (1 if self._delayed else ratio)
+        squint = built.feed.squint(ratio)[np.abs(batch.flat.frame[:2]).argmax(axis=1)]
+        aimed = batch.flat.folded(directions)[:, :2] / squint
         aimed /= np.maximum(np.linalg.norm(aimed, axis=1, keepdims=True), 1)
         if self._compares and (len(stages) > 1 or np.any(stages[0].phase_turns)):
             ideal = built.feed.drive(directions, ratio, ideal=True).weights

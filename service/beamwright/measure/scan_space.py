@@ -1,11 +1,9 @@
 """What a search over scans needs to know of an antenna: its frame, its rounding, its symmetry."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from beamwright.antenna.build import BORESIGHT, BuiltAntenna
-from beamwright.antenna.changes import NOMINAL_HZ
+from beamwright.antenna.changes import retuned
 from beamwright.antenna.illumination import FollowingFeed
 from beamwright.core.geometry.directions import normalized
 from beamwright.core.geometry.layout import Layout, layout_of
@@ -49,14 +47,10 @@ class ScanSpace:
         pattern or a delay changes a lobe's level steadily with frequency, so the worst is at one
         of the edges.
         """
-        built, model = self.built, self.built.model
         if not half_band:
-            return [built]
-        if model.frequency_hz is None:
-            built = replace(built, model=model.model_copy(update={"frequency_hz": NOMINAL_HZ}))
-        centre_hz = (model.frequency_hz or NOMINAL_HZ) * built.frequency_ratio
+            return [self.built]
         sides = (1,) if self._factor_alone and not both else (1, -1)
-        return [built.operated_at(centre_hz * (1 + side * half_band)) for side in sides]
+        return [retuned(self.built, 1 + side * half_band) for side in sides]
 
     def landmarks(self) -> Floats:
         """The few scans that are most often the worst."""

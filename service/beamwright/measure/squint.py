@@ -5,7 +5,6 @@ import math
 import numpy as np
 from scipy.optimize import brentq
 
-from beamwright.antenna.aperture import is_delayed
 from beamwright.antenna.build import BuiltAntenna
 from beamwright.antenna.changes import at_ratio
 from beamwright.core.design_rules.beams import squint_loss_db
@@ -16,14 +15,11 @@ from beamwright.core.errors import InputError, located
 from beamwright.core.geometry.directions import from_uv, normalized
 from beamwright.core.metrics.lobes import climb
 from beamwright.core.types import Complexes
-from beamwright.core.units import field_to_db, phasor
+from beamwright.core.units import asin_deg, field_to_db, phasor
 from beamwright.core.work import checkpoint
 from beamwright.measure.beam import Beam
 from beamwright.measure.broadside import broadside_widths_u
-from beamwright_schemas.design_rules.bandwidth import (
-    BandwidthRuleRequest,
-    SquintPoint,
-)
+from beamwright_schemas.design_rules.bandwidth import BandwidthRuleRequest, SquintPoint
 from beamwright_schemas.design_rules.figures import RuleFigure
 
 
@@ -36,8 +32,9 @@ class SquintedBeam:
         self.uv = built.commanded[:2] * (1, not self.is_line)
         self.sine = min(float(np.hypot(*self.uv)), 1.0)
         self.path = built.layout.positions @ built.steering_vector
+        held = built.feed.has_delays and built.feed.delayed[:2][np.abs(self.uv) > 1e-12].all()
         # The share of the steering that is left to phase shifters, and so squints.
-        self.phased = 0.0 if is_delayed(built) else 1 / request.delay_positions
+        self.phased = 0.0 if held else 1 / request.delay_positions
         self._positions = request.delay_positions
         widths_u = broadside_widths_u(built, request.beam_broadening)
         self.beamwidths = float(np.linalg.norm(self.uv[: len(widths_u)] / widths_u))
@@ -107,17 +104,17 @@ class SquintedBeam:
         return self.sine * (1 - self.phased + self.phased / ratio)
 
     def point(self, ratio: float, loss_db: float) -> SquintPoint:
-        sine, commanded_deg = self.peak_sine(ratio), math.degrees(math.asin(self.sine))
-        estimate_deg = math.degrees(math.asin(sine)) if sine <= 1 else None
+        sine, commanded_deg = self.peak_sine(ratio), asin_deg(self.sine)
+        estimate_deg = asin_deg(sine) if sine <= 1 else None
         heading = self.uv / self.sine if self.sine else np.zeros(2)
         starts = heading[None] * min(sine, 1)
-        if is_delayed(self.built):
+        if self.built.feed.has_delays:
             # Phased ports above the delays, or too short a delay, let either axis squint after all.
             starts = starts / np.array([[1, 1], [ratio, 1], [1, ratio], [ratio, ratio]])
         pattern = self.at(ratio).pattern
         with located("antenna"):
             u, v, _ = climb(pattern, normalized(from_uv(*starts.T))).direction
-        measured_deg = math.degrees(math.asin(min(abs(u) if self.is_line else math.hypot(u, v), 1)))
+        measured_deg = asin_deg(abs(u) if self.is_line else math.hypot(u, v))
         return SquintPoint(
             frequency_ratio=ratio,
             sin_theta=sine,

@@ -14,17 +14,14 @@ from beamwright.core.design_rules.beams import UNIFORM_WIDTH
 from beamwright.core.engine.power_matrix import integrated_matrix, shared_element_matrix
 from beamwright.core.errors import InputError, located
 from beamwright.core.geometry.directions import from_uv, normalized
-from beamwright.core.metrics.lobes import LobeFinder, Peak, climb
+from beamwright.core.metrics.lobes import LobeFinder, Peak, follow
 from beamwright.core.types import Complexes, Floats
 from beamwright.core.units import field_to_db, phasor, squared_magnitude
 from beamwright.core.work import checkpoint, declare_cost
 from beamwright.measure.beam import declare_searches
 from beamwright.measure.beam_lobes import beam_lobes, has_difference_taper
 from beamwright.measure.broadside import broadside_widths_u
-from beamwright_schemas.beamformers.beam_sets import (
-    BeamCrossover,
-    CoverageGap,
-)
+from beamwright_schemas.beamformers.beam_sets import BeamCrossover, CoverageGap
 from beamwright_schemas.directions import Lobe
 
 _MAX_MATRIX_ELEMENTS = 2048
@@ -46,12 +43,11 @@ class SteeredBeams:
             checkpoint()
             with located("antenna"):
                 pattern = built.radiation.pattern(row)
-                peak = climb(pattern, aim[None])
-            # On a ridge, such as a line's cone, a climb may drift; the aim is then as good.
+                peak = follow(pattern, aim)
             power = float(pattern.power(aim[None])[0])
             self.patterns.append(pattern)
-            self.peaks.append(Peak(aim, power) if power >= peak.power * (1 - 1e-11) else peak)
-            if power < _NULL * peak.power or not self._is_beam(row, self.peaks[-1]):
+            self.peaks.append(peak)
+            if power < _NULL * peak.power or not self._is_beam(row, peak):
                 astray.append(len(self.peaks) - 1)
         silent = [n for n, peak in enumerate(self.peaks) if not peak.power > 1e-200]
         if silent:

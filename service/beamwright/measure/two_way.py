@@ -154,10 +154,7 @@ def polarization_notices(transmit: Beam, receive: Beam, direction: Floats) -> li
 
 
 def _frequency_notices(transmit: BuiltAntenna, receive: BuiltAntenna) -> list[Notice]:
-    sent_hz, heard_hz = (
-        built.model.operating_frequency_hz or built.model.frequency_hz
-        for built in (transmit, receive)
-    )
+    sent_hz, heard_hz = transmit.operating_hz, receive.operating_hz
     if sent_hz is None or heard_hz is None or math.isclose(sent_hz, heard_hz, rel_tol=1e-9):
         return []
     message = (

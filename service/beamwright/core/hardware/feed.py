@@ -7,6 +7,7 @@ is passed on uncorrected. Delays are free-space paths in wavelengths at the desi
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import zip_longest
 from typing import Literal
 
 import numpy as np
@@ -14,7 +15,7 @@ import numpy as np
 from beamwright.core.hardware.channels import Channels, Setting
 from beamwright.core.hardware.networks import Groups, Overlap
 from beamwright.core.hardware.quantizers import DelayUnit
-from beamwright.core.types import Complexes, Floats, Ints
+from beamwright.core.types import Bools, Complexes, Floats, Ints
 from beamwright.core.units import phasor
 
 Steering = Literal["none", "phase", "delay"]
@@ -79,6 +80,31 @@ class Feed:
         """The realized weights are the ideal ones."""
         return not self.quantized and not any(stage.channels.keeps_gain for stage in self.stages)
 
+    @property
+    def has_delays(self) -> bool:
+        return any(stage.steering == "delay" for stage in self.stages)
+
+    @cached_property
+    def delayed(self) -> Bools:
+        """Along x, y and z: whether delays hold the beam in place as the frequency changes.
+
+        The highest stage that steers across most of the aperture decides. Those below it only aim
+        the broad pattern of a tile.
+        """
+        steering = [
+            s for s, below in zip_longest(self.stages, self.stages[1:]) if _steers(s, below)
+        ]
+        delayed = np.full(3, bool(steering) and steering[0].steering == "delay")
+        if self.has_delays and len(steering) > 1:
+            most = self.stages[-1].positions.var(axis=0) / 2 - 1e-18
+            for stage in reversed(steering):
+                delayed[stage.positions.var(axis=0) > most] = stage.steering == "delay"
+        return delayed
+
+    def squint(self, frequency_ratio: float) -> Floats:
+        """The commanded direction's cosines over those of the beam (Mailloux, eq. 1.79)."""
+        return np.where(self.delayed, 1.0, frequency_ratio)
+
     def combine(self, weights: list[Complexes]) -> Complexes:
         """Element weights from one array of channel weights per stage."""
         signal = weights[0]
@@ -104,16 +130,24 @@ class Feed:
         return Drive(self, tuple(drives))
 
 
+def _steers_in_full(stage: Stage | None) -> bool:
+    """Behind an overlapped network an element has no one port whose share it could leave out."""
+    return stage is not None and isinstance(stage.network, Overlap) and stage.steering != "none"
+
+
+def _steers(stage: Stage, below: Stage | None) -> bool:
+    """Above full steering, ports add only what changes with frequency (Mailloux, eq. 8.126)."""
+    if below is not None and _steers_in_full(below):
+        return (stage.steering, below.steering) == ("delay", "phase")
+    return stage.steering != "none"
+
+
 def _drive_stage(
     stage: Stage, below: Stage | None, path: Floats, frequency_ratio: float, ideal: bool
 ) -> tuple[StageDrive, Floats]:
     """The stage's setting, and how much of `path` it takes on."""
     channels = Channels() if ideal else stage.channels
-    # Behind an overlapped network an element has no one port whose share it could leave out. It
-    # steers in full, and the ports add only what changes with frequency (Mailloux, eq. 8.126).
-    doubled = below is not None and isinstance(below.network, Overlap) and below.steering != "none"
-    idle = below is not None and doubled and (stage.steering, below.steering) != ("delay", "phase")
-    if stage.steering == "none" or idle:
+    if not _steers(stage, below):
         path = np.zeros_like(path)
     if stage.steering != "delay":
         wanted = stage.phase_turns - path
@@ -130,7 +164,7 @@ def _drive_stage(
     # The common delay goes back in, so that phase still refers to the origin.
     delayed = delay + shortest
     taken = delayed if stage.channels.phase_shifter is None else path
-    wanted = stage.phase_turns + delayed - (0 if doubled else taken)
+    wanted = stage.phase_turns + delayed - (0 if _steers_in_full(below) else taken)
     setting = channels.set(stage.amplitude, wanted, frequency_ratio)
     weights = setting.amplitude * phasor(setting.phase_turns - delayed * frequency_ratio)
     return StageDrive(wanted, setting, weights, delay, codes, needed_range), taken

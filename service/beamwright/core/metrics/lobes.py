@@ -62,8 +62,7 @@ def climb(pattern: Pattern, starts: Floats) -> Peak:
 
 def follow(pattern: Pattern, beam: Floats) -> Peak:
     """Where a beam has moved to. A climb alone may end on its mirror, or elsewhere on its cone."""
-    twins = _with_twins(pattern.span, climb(pattern, beam[None]).direction[None], beam)
-    return _nearest_highest(twins, pattern.power(twins), beam)
+    return _nearest_top(pattern, climb(pattern, beam[None]).direction[None], beam)
 
 
 class LobeFinder:
@@ -89,12 +88,7 @@ class LobeFinder:
             raise InputError("the elements cancel in every direction; change the weights")
         summits = self._summits
         equal = summits.power >= best.power * (1 - _EQUAL)
-        twins = _with_twins(self.pattern.span, summits.directions[equal], self.commanded)
-        power = self.pattern.power(np.concatenate([twins, self.commanded[None]]))
-        # A flat top, as at endfire, fixes the power far better than the direction.
-        if power[-1] >= power[:-1].max() * (1 - 1e-11):
-            return Peak(self.commanded, float(power[-1]))
-        return _nearest_highest(twins, power[:-1], self.commanded)
+        return _nearest_top(self.pattern, summits.directions[equal], self.commanded)
 
     def grating_lobes(self, beams: Sequence[Peak]) -> list[Peak]:
         """The maximum of each lattice replica of `beams` whose centre is visible, highest first."""
@@ -244,6 +238,16 @@ def _with_twins(span: Span, directions: Floats, towards: Floats) -> Floats:
         along = (directions @ axis)[:, None]
         twins.append(along * axis + np.sqrt(np.maximum(1 - along**2, 0)) * normalized(across))
     return np.concatenate(twins)
+
+
+def _nearest_top(pattern: Pattern, tops: Floats, towards: Floats) -> Peak:
+    """Of the highest `tops` and their twins, the one nearest `towards`."""
+    twins = _with_twins(pattern.span, tops, towards)
+    power = pattern.power(np.concatenate([twins, towards[None]]))
+    # A flat top, as at endfire, fixes the power far better than the direction.
+    if power[-1] >= power[:-1].max() * (1 - 1e-11):
+        return Peak(towards, float(power[-1]))
+    return _nearest_highest(twins, power[:-1], towards)
 
 
 def _nearest_highest(directions: Floats, power: Floats, towards: Floats) -> Peak:

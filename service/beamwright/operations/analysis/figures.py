@@ -2,10 +2,7 @@
 
 from beamwright.antenna.build import build_antenna
 from beamwright.measure.analysis import analysis_of
-from beamwright_schemas.analysis import (
-    Analysis,
-    AnalysisRequest,
-)
+from beamwright_schemas.analysis import Analysis, AnalysisRequest
 
 
 def analyse(request: AnalysisRequest) -> Analysis:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from beamwright.antenna.aperture import is_delayed
 from beamwright.antenna.build import BuiltAntenna, build_antenna
+from beamwright.antenna.complex_values import matrix_of
 from beamwright.antenna.directions import bearing_of, unit_vectors
 from beamwright.core.beamformers import beam_sets
 from beamwright.core.engine.pattern import Pattern
@@ -18,13 +18,8 @@ from beamwright.measure.beam import Beam, mean_power_s
 from beamwright.measure.pattern_notices import gathered, pattern_notices
 from beamwright.measure.steered_beams import SteeredBeams
 from beamwright.operations.beamformers.requirements import declare_beams
-from beamwright_schemas.antenna.complex_values import ComplexMatrix
 from beamwright_schemas.base import Notice
-from beamwright_schemas.beamformers.beam_sets import (
-    BeamSetRequest,
-    BeamSetResult,
-    SetBeam,
-)
+from beamwright_schemas.beamformers.beam_sets import BeamSetRequest, BeamSetResult, SetBeam
 from beamwright_schemas.warning_codes import WarningCode
 
 
@@ -63,7 +58,7 @@ def analyse_beam_set(request: BeamSetRequest) -> BeamSetResult:
         beams=beams,
         crossovers=steered.crossovers(),
         deepest_gap=steered.deepest_gap(),
-        beam_coupling=ComplexMatrix(real=coupling.real.tolist(), imag=coupling.imag.tolist()),
+        beam_coupling=matrix_of(coupling),
         coupling_over=request.coupling_over,
         max_beam_coupling=min(float(np.abs(np.triu(coupling, 1)).max()), 1.0),
         stein_efficiency=efficiency,
@@ -87,9 +82,10 @@ def _beam_notices(
 
 def _squinted(built: BuiltAntenna, aims: Floats) -> Floats:
     """Where phase steering puts the beams at the operating frequency, for a climb to start."""
-    if built.frequency_ratio == 1 or is_delayed(built) or not built.layout.span.horizontal:
+    squint = built.feed.squint(built.frequency_ratio)[:2]
+    if (squint == 1).all() or not built.layout.span.horizontal:
         return aims
-    moved = normalized(from_uv(*aims[:, :2].T / built.frequency_ratio))
+    moved = normalized(from_uv(*(aims[:, :2] / squint).T))
     moved[:, 2] = np.copysign(moved[:, 2], aims[:, 2])
     return moved
 

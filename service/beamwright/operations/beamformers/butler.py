@@ -3,6 +3,7 @@
 import numpy as np
 
 from beamwright.antenna.build import BuiltAntenna, build_antenna
+from beamwright.antenna.complex_values import matrix_of
 from beamwright.antenna.directions import bearing_of
 from beamwright.antenna.reweight import with_weights
 from beamwright.core.beamformers.butler import (
@@ -18,7 +19,6 @@ from beamwright.core.units import field_to_db, phasor
 from beamwright.core.work import checkpoint
 from beamwright.measure.steered_beams import SteeredBeams, fixed_shift_uv, strongest_replica
 from beamwright.operations.beamformers.requirements import declare_beams, require_unsteered
-from beamwright_schemas.antenna.complex_values import ComplexMatrix
 from beamwright_schemas.base import Notice
 from beamwright_schemas.beamformers.butler import ButlerBeam, ButlerRequest, ButlerResult
 from beamwright_schemas.design_rules.figures import RuleFigure
@@ -59,7 +59,7 @@ def design_butler_matrix(request: ButlerRequest) -> ButlerResult:
     hybrids, shifters = part_counts(sites.count_x, sites.count_y) or (None, None)
     return ButlerResult(
         beams=beams,
-        weights=ComplexMatrix(real=weights.real.tolist(), imag=weights.imag.tolist()),
+        weights=matrix_of(weights),
         crossover_x_db=crossover_x,
         crossover_y_db=crossover_y,
         hybrid_count=hybrids,

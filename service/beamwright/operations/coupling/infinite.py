@@ -6,12 +6,7 @@ from beamwright.antenna.directions import bearing_of, unit_vectors
 from beamwright.antenna.frequency_notices import antenna_frequency_notices
 from beamwright.antenna.lengths import frequency_ratio_of, wavelength_of
 from beamwright.antenna.radiation_notices import wire_notices
-from beamwright.antenna.unit_cell import (
-    current_axis,
-    dipole_lattice,
-    own_beam,
-    unit_cell,
-)
+from beamwright.antenna.unit_cell import current_axis, dipole_lattice, own_beam, unit_cell
 from beamwright.core.coupling import surface_waves as slab
 from beamwright.core.coupling.infinite import (
     current_sheet_resistance,

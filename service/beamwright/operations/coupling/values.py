@@ -2,9 +2,8 @@
 
 import math
 
-from beamwright.core.types import Complexes, Floats
-from beamwright.core.work import blocks
-from beamwright_schemas.antenna.complex_values import ComplexMatrix, Impedance
+from beamwright.core.types import Floats
+from beamwright_schemas.antenna.complex_values import Impedance
 
 
 def or_null(values: Floats) -> list[float | None]:
@@ -16,11 +15,3 @@ def impedance_of(value: complex) -> Impedance | None:
     if not math.hypot(value.real, value.imag) < 1e15:
         return None
     return Impedance(resistance_ohm=value.real + 0.0, reactance_ohm=value.imag + 0.0)
-
-
-def matrix_of(values: Complexes) -> ComplexMatrix:
-    real, imag = [], []
-    for rows in blocks(len(values), 256):
-        real += values[rows].real.tolist()
-        imag += values[rows].imag.tolist()
-    return ComplexMatrix(real=real, imag=imag)

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from beamwright.antenna.aperture import cell_margins, is_delayed, require_flat
+from beamwright.antenna.aperture import cell_margins, require_flat
 from beamwright.antenna.build import BuiltAntenna, build_antenna
 from beamwright.antenna.changes import at_centre
 from beamwright.antenna.frequency_notices import band_notices
@@ -19,10 +19,7 @@ from beamwright.core.work import declare_cost
 from beamwright.measure.band_gain import HALF_POWER_DB, BandGain
 from beamwright.measure.squint import SquintedBeam
 from beamwright.operations.design_rules.band import fractional_band
-from beamwright_schemas.design_rules.bandwidth import (
-    BandwidthRuleRequest,
-    BandwidthRuleResult,
-)
+from beamwright_schemas.design_rules.bandwidth import BandwidthRuleRequest, BandwidthRuleResult
 from beamwright_schemas.design_rules.figures import RuleFigure
 from beamwright_schemas.warning_codes import WarningCode
 
@@ -68,7 +65,7 @@ def design_bandwidth(request: BandwidthRuleRequest) -> BandwidthRuleResult:
     crossing = span + float(cell_margins(built) @ np.abs(scan.uv))
     max_length = positions = None
     warnings = [*given.warnings, *band_notices(request.bandwidth_hz, given.model.frequency_hz)]
-    if wanted is not None and rate > 0:
+    if wanted is not None and rate > 0 and not built.feed.has_delays:
         max_length = crossing / scan.sine / (rate * wanted) * built.wavelength
         # The band falls in proportion as the aperture grows, and the measured one decides.
         max_length *= min(2 * squint_edge * rate, 1)
@@ -107,8 +104,9 @@ def design_bandwidth(request: BandwidthRuleRequest) -> BandwidthRuleResult:
             "reduce the spacing or the scan"
         )
         warnings.append(WarningCode.grating_lobe.notice(message))
-    if is_delayed(built) and built.model.subarrays is not None:
-        message = "the estimates take the whole beam as delayed; with subarrays go by the measured"
+    if built.feed.has_delays and built.model.subarrays is not None:
+        kind = "phased" if scan.phased else "delayed"
+        message = f"the estimates take the whole beam as {kind}; with subarrays go by the measured"
         warnings.append(WarningCode.outside_validity.notice(f"{message} values"))
 
     period_ns = design_hz and 1e9 / design_hz
@@ -154,11 +152,11 @@ def _check(request: BandwidthRuleRequest, built: BuiltAntenna) -> None:
         raise InputError(
             "include_delays needs the design frequency; give it", "antenna.frequency_hz"
         )
-    if request.delay_positions > 1 and is_delayed(built):
+    if request.delay_positions > 1 and built.feed.has_delays:
         raise InputError("this antenna has delays of its own; leave this out", "delay_positions")
     count = built.layout.count
     declare_cost(
-        work_s=(3e-5 if is_delayed(built) else 8e-6) * count,
+        work_s=(3e-5 if built.feed.has_delays else 8e-6) * count,
         memory_bytes=300 * count,
         remedy="use fewer elements",
         location="antenna",

@@ -15,7 +15,7 @@ from beamwright.core.elements.scalar import Isotropic
 from beamwright.core.engine.shared_element import SharedElementPattern
 from beamwright.core.geometry.directions import from_theta_phi
 from beamwright.core.types import Bools, Floats
-from beamwright.core.units import db_to_power
+from beamwright.core.units import asin_deg, db_to_power
 from beamwright.measure.beam import Beam
 from beamwright.measure.beam_lobes import has_difference_taper
 from beamwright.measure.broadside import broadside_beam
@@ -183,10 +183,10 @@ def source_figures(
     width_deg = beam.widths.half_power_deg[0]
     return SourceFigures(
         sidelobe_db=beam.sidelobe_db,
-        beamwidth_deg=width_deg and 2 * _asin_deg(scale * math.sin(math.radians(width_deg / 2))),
+        beamwidth_deg=width_deg and 2 * asin_deg(scale * math.sin(math.radians(width_deg / 2))),
         pointing_error_deg=None
         if strategy in _EVEN_SHAPES and _has_rival_tops(beam)
-        else _asin_deg(scale * abs(beam.peak.direction[0])),
+        else asin_deg(scale * abs(beam.peak.direction[0])),
         peak_power=beam.peak.power / Beam(receive).peak.power * (share / _SOURCE_CELLS) ** 2,
         total_power=share * rules.transmit_efficiency(transmit.weights),
     )
@@ -198,7 +198,3 @@ def _has_rival_tops(beam: TwoWayBeam) -> bool:
     power = beam.pattern.power(from_theta_phi(np.linspace(0, min(reach_deg, 90), 129), 0))
     high = power > beam.peak.power * db_to_power(-_RIVAL_DB)
     return bool(high[0] and (high[1:] & (np.diff(power) > 0)).any())
-
-
-def _asin_deg(sine: float) -> float:
-    return math.degrees(math.asin(min(sine, 1)))

@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from beamwright.antenna.aperture import axis_tapers, cell_area, is_delayed
+from beamwright.antenna.aperture import axis_tapers, cell_area
 from beamwright.antenna.build import BuiltAntenna
 from beamwright.core.design_rules import beams, chebyshev
 from beamwright.core.design_rules.lattices import lobe_free_scan_deg
 from beamwright.core.design_rules.random_errors import effective_count
 from beamwright.core.geometry.directions import from_uv, to_theta_phi
 from beamwright.core.metrics.replicas import replica_directions
-from beamwright.core.units import power_to_db
+from beamwright.core.units import asin_deg, power_to_db
 from beamwright.measure.beam import Beam
 from beamwright.measure.broadside import broadside_beam, broadside_widths_u
 from beamwright.measure.pattern_notices import MAX_LISTED_LOBES
@@ -29,11 +29,11 @@ from beamwright_schemas.warning_codes import WarningCode
 def lattice_figures(beam: Beam, warnings: list[Notice]) -> LatticeFigures:
     built, ratio = beam.built, beam.built.frequency_ratio
     sites, count = built.sites, effective_count(built.ideal_weights)
-    beam_uv = built.commanded[:2] / (1 if is_delayed(built) else ratio)
+    beam_uv = built.commanded[:2] / built.feed.squint(ratio)[:2]
     widths_u = [width / ratio for width in broadside_widths_u(built)]
     is_line = len(widths_u) == 1
     sine = abs(beam_uv[0]) if is_line else math.hypot(*beam_uv)
-    theta_deg = math.degrees(math.asin(min(sine, 1)))
+    theta_deg = asin_deg(sine)
     in_plane = secant = across = directivity = from_widths = cell = None
     isotropic = built.model.element.type == "isotropic"
     if is_line:
@@ -104,7 +104,7 @@ def chebyshev_figures(
         warnings.append(WarningCode.part_left_out.notice(message))
     # The far horizon lies `ratio` + scan_u from a beam steered by phase, in design wavenumbers.
     ratio = max(highest_ratio, built.frequency_ratio, 1.0)
-    beam_u = scan_u if is_delayed(built) else scan_u / ratio
+    beam_u = scan_u / float(built.feed.squint(ratio)[0])
     elliott_deg, elliott = chebyshev.elliott_figures(level_db, length)
     drane_deg, drane = chebyshev.drane_figures(level_db, length * (count - 1) / count)
     beam = broadside_beam(built)

@@ -9,8 +9,8 @@ from beamwright.antenna.build import BuiltAntenna
 from beamwright.antenna.changes import rebuilt
 from beamwright.core.design_rules import phase_shifters as rules
 from beamwright.core.geometry.directions import from_uv
-from beamwright.core.metrics.lobes import Peak, climb
-from beamwright.core.units import field_to_db, phasor, power_to_db
+from beamwright.core.metrics.lobes import climb
+from beamwright.core.units import asin_deg, field_to_db, phasor, power_to_db
 from beamwright_schemas.antenna.hardware import Hardware, PhaseShifter
 from beamwright_schemas.antenna.weights import Weights
 from beamwright_schemas.design_rules.figures import RuleFigure
@@ -64,10 +64,6 @@ def periodic_errors(
     )
 
 
-def _angle_deg(peak: Peak) -> float:
-    return math.degrees(math.asin(np.clip(peak.direction[0], -1, 1)))
-
-
 def _lobes(
     built: BuiltAntenna, bits: int, spacing: float, scan_u: float, period: int, orders: list[int]
 ) -> list[QuantizationLobe]:
@@ -86,7 +82,7 @@ def _lobes(
                 scan_deg=math.degrees(math.asin(scan_u)),
                 order=order,
                 theta_deg=RuleFigure(
-                    estimate=math.degrees(math.asin(u)), measured=_angle_deg(lobe)
+                    estimate=math.degrees(math.asin(u)), measured=asin_deg(lobe.direction[0])
                 ),
                 level_db=RuleFigure(
                     estimate=float(field_to_db(field / beam_field)),
@@ -110,5 +106,5 @@ def _resolution_deg(built: BuiltAntenna, bits: int) -> RuleFigure:
     peak = climb(built.radiation.pattern(weights), from_uv(min(1.5 * step_u, 1), 0.0)[None])
     return RuleFigure(
         estimate=math.degrees(math.asin(step_u)) if step_u <= 1 else None,
-        measured=abs(_angle_deg(peak)),
+        measured=abs(asin_deg(peak.direction[0])),
     )

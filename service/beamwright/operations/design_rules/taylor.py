@@ -9,9 +9,7 @@ from beamwright.core.errors import InputError, located
 from beamwright.core.work import limits
 from beamwright.measure.analysis import analysis_of
 from beamwright.measure.beam import Beam
-from beamwright.operations.design_rules.taylor_axis import (
-    TaylorAxis,
-)
+from beamwright.operations.design_rules.taylor_axis import TaylorAxis
 from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.antenna.arrays import RectangularArray
 from beamwright_schemas.antenna.tapers import SeparableTaper

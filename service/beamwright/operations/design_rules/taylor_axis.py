@@ -7,6 +7,7 @@ from beamwright.antenna.build import build_antenna
 from beamwright.core.design_rules import taylor as rules
 from beamwright.core.errors import InputError
 from beamwright.core.tapers.taylor import default_nbar, taylor_a, taylor_coefficients, taylor_sigma
+from beamwright.core.units import asin_deg
 from beamwright.measure.beam import Beam
 from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.antenna.arrays import LinearArray
@@ -73,7 +74,7 @@ class TaylorAxis:
 
     def width_deg(self, u: float) -> float | None:
         ratio = u / self.source_length
-        return None if ratio > 1 + 1e-12 else 2 * math.degrees(math.asin(min(ratio, 1)))
+        return None if ratio > 1 + 1e-12 else 2 * asin_deg(ratio)
 
     def _sampled(self) -> tuple[TaylorSampling, Beam]:
         request = self.request

@@ -124,7 +124,7 @@ class Evidence:
                 request.sidelobe_db,
                 level_db if level_db > FLOOR_DB else None,
                 search.scans[worst],
-                _frequency_hz(search.antenna_at(worst)),
+                search.antenna_at(worst).operating_hz,
                 guard=search.guard_db,
             ),
             _requirement(
@@ -141,13 +141,9 @@ class Evidence:
             found.insert(1, _requirement("squint_beamwidths", most, squint, edge, low_hz))
         if self.worst_yield:
             estimate, _, built = self.worst_yield
-            where = built.commanded[:2], _frequency_hz(built)
+            where = built.commanded[:2], built.operating_hz
             found.append(_requirement("yield", request.min_yield, estimate.low, *where, least=True))
         return found
-
-
-def _frequency_hz(built: BuiltAntenna) -> float | None:
-    return built.model.operating_frequency_hz or built.model.frequency_hz
 
 
 def _requirement(

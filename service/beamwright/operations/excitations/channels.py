@@ -14,11 +14,7 @@ from beamwright.core.work import declare_cost
 from beamwright.formats.arrays import write_json
 from beamwright.formats.tables import write_csv
 from beamwright_schemas.antenna.hardware import Codes
-from beamwright_schemas.excitations import (
-    Excitation,
-    ExcitationsRequest,
-    ExcitationsResult,
-)
+from beamwright_schemas.excitations import Excitation, ExcitationsRequest, ExcitationsResult
 
 
 def compute_excitations(request: ExcitationsRequest) -> ExcitationsResult:

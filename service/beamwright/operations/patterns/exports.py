@@ -58,7 +58,7 @@ def compute_pattern_ffd(request: FfdExportRequest) -> bytes:
         values = from_ludwig3(field * [1, 0], phi_deg)
     else:
         values = np.stack(spherical(field, theta_deg[:, None], phi_deg), axis=-1)
-    return write_ffd(FarField(theta_deg, phi_deg, values), _frequency_hz(built))
+    return write_ffd(FarField(theta_deg, phi_deg, values), built.operating_hz)
 
 
 def compute_pattern_msi(request: MsiExportRequest) -> bytes:
@@ -94,18 +94,12 @@ def compute_pattern_msi(request: MsiExportRequest) -> bytes:
     )
     if pattern.span.diameter * np.radians(360 / request.count) > 0.5:
         comment += "; the lobes are too narrow for these steps"
-    return msi.write_msi(
-        request.name, _frequency_hz(built), gain_dbi, comment, horizontal, vertical
-    )
+    return msi.write_msi(request.name, built.operating_hz, gain_dbi, comment, horizontal, vertical)
 
 
 def _built(request: FfdExportRequest | MsiExportRequest) -> tuple[BuiltAntenna, Pattern]:
     built = build_antenna(request.antenna)
     return built, built.ideal_pattern if request.excitation == "ideal" else built.pattern
-
-
-def _frequency_hz(built: BuiltAntenna) -> float | None:
-    return built.model.operating_frequency_hz or built.model.frequency_hz
 
 
 def _default_sampling(

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from beamwright.antenna.aperture import has_unsteered_tiles, is_delayed, require_flat
+from beamwright.antenna.aperture import has_unsteered_tiles, require_flat
 from beamwright.antenna.build import BuiltAntenna, build_antenna
 from beamwright.antenna.excitations import polar
 from beamwright.core.design_rules.lattices import lobe_free_scan_deg, lobe_offsets_uv
@@ -131,7 +131,7 @@ def _lattice_origin_uv(built: BuiltAntenna) -> Floats:
     switched = shifter and shifter.mode == "switched_line" and ratio != 1
     if model.weights or model.subarrays or switched or (model.hardware and model.hardware.codes):
         return Beam(built).peak.direction[:2]
-    return built.commanded[:2] / (1 if is_delayed(built) else ratio)
+    return built.commanded[:2] / built.feed.squint(ratio)[:2]
 
 
 def _offsets_uv(basis: Floats, reach: float) -> Floats:

@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from beamwright.antenna.aperture import is_delayed
 from beamwright.antenna.build import BuiltAntenna, build_antenna
 from beamwright.antenna.changes import require_free_steering
 from beamwright.antenna.directions import unit_vectors
@@ -188,8 +187,7 @@ def _steering_notices(built: BuiltAntenna, commanded: Floats) -> list[Notice]:
         )
         notices.append(WarningCode.steered_behind.notice(message))
     if len(pattern.periods) == pattern.span.rank > 0:
-        # Phase steering puts the beam at the command over the frequency ratio.
-        beams = commanded / (1 if is_delayed(built) else built.frequency_ratio)
+        beams = commanded / built.feed.squint(built.frequency_ratio)
         repeated = np.flatnonzero(has_replica(pattern.periods, beams))
         if repeated.size:
             message = (

@@ -98,7 +98,7 @@ class _Sweep:
         commanded_power, peak_power = built.pattern.power(np.stack([built.commanded, peak]))
         return SweepPoint(
             direction=bearing_of(built.commanded, built.commanded_phi_deg),
-            frequency_hz=built.model.operating_frequency_hz or built.model.frequency_hz,
+            frequency_hz=built.operating_hz,
             analysis=analysis,
             commanded_level_db=min(float(power_to_db(commanded_power / peak_power)), 0.0),
         )

@@ -26,8 +26,9 @@ class SteeredTiles:
         steerings = [stage.steering for stage in built.feed.stages]
         commanded = built.commanded[:2]
         aims = {"none": np.zeros(2), "phase": commanded / self.ratio, "delay": commanded}
-        top = next((steering for steering in steerings if steering != "none"), "none")
-        self.beam_uv, self.tile_uv = aims[top], aims[steerings[-1]]
+        self.beam_uv = self.tile_uv = aims[steerings[-1]]
+        if set(steerings) != {"none"}:
+            self.beam_uv = commanded / built.feed.squint(self.ratio)[:2]
         self.ports_alone = steerings[-1] == "none"
         subarrays = built.model.subarrays
         self.has_estimates = (

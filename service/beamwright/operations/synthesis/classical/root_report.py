@@ -3,12 +3,12 @@
 import numpy as np
 
 from beamwright.antenna.build import BuiltAntenna
-from beamwright.antenna.line import Line, theta_deg_of
+from beamwright.antenna.line import Line
 from beamwright.core.synthesis.classical.orchard import Design
 from beamwright.core.synthesis.classical.root_designs import ShapedDesign
 from beamwright.core.synthesis.classical.zoom import highest_within
 from beamwright.core.types import Complexes, Floats
-from beamwright.core.units import field_to_db
+from beamwright.core.units import asin_deg, field_to_db
 from beamwright.core.work import blocks, declare_cost
 from beamwright.measure.depths import realized_levels
 from beamwright_schemas.analysis import Analysis
@@ -70,7 +70,7 @@ def set_sidelobes(
     u, level_db = highest_within(lambda u: levels.db(line.directions(u)), low[listed], high[listed])
     columns = (number[listed], u, goal.lobes_db[listed], level_db)
     return [
-        SetSidelobe(number=n, u=u, theta_deg=theta_deg_of(u), wanted_db=wanted, level_db=level)
+        SetSidelobe(number=n, u=u, theta_deg=asin_deg(u), wanted_db=wanted, level_db=level)
         for n, u, wanted, level in zip(*(column.tolist() for column in columns), strict=True)
     ]
 

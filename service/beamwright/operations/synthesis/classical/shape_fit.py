@@ -7,14 +7,14 @@ import numpy as np
 from scipy.special import sindg
 
 from beamwright.antenna.build import BuiltAntenna
-from beamwright.antenna.line import Line, theta_deg_of
+from beamwright.antenna.line import Line
 from beamwright.core.errors import InputError
 from beamwright.core.synthesis.classical import shapes
 from beamwright.core.synthesis.classical.line_element import MAX_LIFT_DB
 from beamwright.core.synthesis.classical.root_designs import Row
 from beamwright.core.synthesis.classical.zoom import highest_within
 from beamwright.core.types import Floats
-from beamwright.core.units import power_to_db
+from beamwright.core.units import asin_deg, power_to_db
 from beamwright.core.work import declare_cost
 from beamwright.measure.analysis import analysis_of
 from beamwright.measure.kept import change_notices
@@ -104,8 +104,8 @@ def shaped_outcome(
     highest_db = highest_within(over_contour_db, cells[:-1], cells[1:])[1].max()
     lowest_db = -highest_within(lambda u: -over_contour_db(u), cells[:-1], cells[1:])[1].max()
     fit = ShapeFit(
-        theta_min_deg=theta_deg_of(low_u),
-        theta_max_deg=theta_deg_of(high_u),
+        theta_min_deg=asin_deg(low_u),
+        theta_max_deg=asin_deg(high_u),
         ripple_db=float(highest_db - lowest_db),
     )
     low_u, high_u = min(low_u - margin, shape.peak_u), max(high_u + margin, shape.peak_u)

@@ -4,9 +4,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from beamwright.antenna.line import Line, line_of, theta_deg_of
+from beamwright.antenna.line import Line, line_of
 from beamwright.core.synthesis.classical import series
 from beamwright.core.types import Complexes
+from beamwright.core.units import asin_deg
 from beamwright.operations.synthesis.classical.shape_fit import (
     ShapedOutcome,
     series_outcome,
@@ -55,7 +56,7 @@ def synthesize_woodward_lawson(
         sampling.weights,
         request.shape,
         samples=[
-            models.PatternSample(u=u, theta_deg=theta_deg_of(u), amplitude=amplitude)
+            models.PatternSample(u=u, theta_deg=asin_deg(u), amplitude=amplitude)
             for u, amplitude in zip(sampling.u.tolist(), sampling.amplitude.tolist(), strict=True)
         ],
     )

@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from beamwright.antenna.build import BuiltAntenna, build_antenna
+from beamwright.antenna.complex_values import matrix_of
 from beamwright.antenna.directions import lobe_of, unit_vectors
 from beamwright.antenna.ports import checked_numbers, port_count, ports_of
 from beamwright.antenna.reweight import require_element_control
@@ -23,7 +24,7 @@ from beamwright.measure.main_beam import region_of
 from beamwright.operations.synthesis.null_notices import gain_loss_notices
 from beamwright.operations.synthesis.weights.nulls import gain_loss_db
 from beamwright_schemas.analysis import Analysis, BeamType
-from beamwright_schemas.antenna.complex_values import MAX_MATRIX_SIDE, ComplexMatrix
+from beamwright_schemas.antenna.complex_values import MAX_MATRIX_SIDE
 from beamwright_schemas.antenna.weights import Weights
 from beamwright_schemas.base import Notice
 from beamwright_schemas.synthesis.weights.failures import (
@@ -196,7 +197,7 @@ def _substituted(
     ).sum()
     report = SubstitutionReport(
         donors=donors.tolist(),
-        coefficients=ComplexMatrix(real=transfer.real.tolist(), imag=transfer.imag.tolist()),
+        coefficients=matrix_of(transfer),
         field_error_db=float(power_to_db(error.sum(axis=1).max() / peak_power)),
     )
     return built, report, gain_loss_notices(gain_loss_db(ports, realized, before.beam_direction))

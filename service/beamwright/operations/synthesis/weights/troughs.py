@@ -121,8 +121,7 @@ class Troughs:
 
     def _squints(self) -> Floats:
         """How fast the pattern slides past each centre with frequency; delays hold the beam."""
-        delayed = any(stage.steering == "delay" for stage in self.built.feed.stages)
-        return np.asarray(self.centers - delayed * self.built.steering_vector)
+        return np.asarray(self.centers - self.built.feed.delayed * self.built.steering_vector)
 
     def _bandwidth(self, squint: Floats) -> float | None:
         """Eqs 3.160-3.161."""
