@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.special import sici
 
-from beamwright.operations.coupling.values import impedance_of
+from beamwright.antenna.complex_values import impedance_of
 from tests.antenna.test_elements import PHI, THETA, analyse, codes, short_dipole, table
 from tests.brute_force import direction
 from tests.reference import assert_case, load_cases

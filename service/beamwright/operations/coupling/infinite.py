@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from beamwright.antenna.complex_values import impedance_of, or_null
 from beamwright.antenna.directions import bearing_of, unit_vectors
 from beamwright.antenna.frequency_notices import antenna_frequency_notices
 from beamwright.antenna.lengths import frequency_ratio_of, wavelength_of
@@ -18,7 +19,6 @@ from beamwright.core.errors import InputError, located
 from beamwright.core.geometry.directions import from_theta_phi
 from beamwright.core.units import power_to_db
 from beamwright.core.work import checkpoint, declare_cost
-from beamwright.operations.coupling.values import impedance_of, or_null
 from beamwright_schemas import coupling as models
 from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.base import Notice

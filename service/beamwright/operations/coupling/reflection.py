@@ -3,14 +3,13 @@
 import numpy as np
 
 from beamwright.antenna.build import BuiltAntenna, build_antenna
-from beamwright.antenna.complex_values import matrix_of
+from beamwright.antenna.complex_values import impedance_of, matrix_of, or_null
 from beamwright.antenna.directions import bearing_of
 from beamwright.core.coupling.network import Network, vswr
 from beamwright.core.errors import InputError
 from beamwright.core.work import declare_cost, report_progress
 from beamwright.measure.beam import mean_power_s
 from beamwright.measure.gain import commanded_gains
-from beamwright.operations.coupling.values import impedance_of, or_null
 from beamwright_schemas.coupling import (
     ActiveReflectionRequest,
     ActiveReflectionResult,

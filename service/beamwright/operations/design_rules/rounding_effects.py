@@ -20,11 +20,11 @@ from beamwright.core.units import FLOOR_DB, power_to_db
 from beamwright.core.work import declare_cost, limits
 from beamwright.measure.beam import Beam, mean_power_s
 from beamwright.measure.beam_lobes import lobe_search_s
+from beamwright.measure.rounding_screen import RoundingScreen
 from beamwright.measure.scan_search import Effort, FigureSearch, ScanSearch
 from beamwright.measure.sensitivity import error_response, response_s
 from beamwright.measure.yield_search import YieldSearch
 from beamwright.operations.design_rules.insertion_phases import InsertionPhases
-from beamwright.operations.design_rules.rounding_screen import RoundingScreen
 from beamwright_schemas.antenna.hardware import PhaseShifter
 from beamwright_schemas.design_rules.phase_shifter import (
     PhaseShifterRuleRequest,

@@ -1,12 +1,8 @@
 """Pictures of one-way and two-way patterns."""
 
-from dataclasses import fields
-from functools import cached_property
-
 from beamwright.antenna.build import BuiltAntenna, build_antenna
 from beamwright.core.engine.pattern import Pattern
 from beamwright.core.errors import TooLargeError, located
-from beamwright.core.hardware.feed import Drive
 from beamwright.measure.beam import Beam
 from beamwright.measure.beam_lobes import beam_lobes, find_beam
 from beamwright.measure.main_beam import survey_region
@@ -63,12 +59,6 @@ def plot_two_way_svg(request: TwoWayPlotRequest) -> bytes:
     return _plot_two_way(request, "svg")
 
 
-class _WithoutHardware(BuiltAntenna):
-    @cached_property
-    def drive(self) -> Drive:
-        return self.feed.drive(self.steering_vector, self.frequency_ratio, ideal=True)
-
-
 def _plot_pattern(request: PatternPlotRequest, image_format: ImageFormat) -> bytes:
     check_projection(request.projection, request.grid)
     check_grid(request.grid)
@@ -77,7 +67,7 @@ def _plot_pattern(request: PatternPlotRequest, image_format: ImageFormat) -> byt
     built = build_antenna(request.antenna)
     name = "Pattern" if built.feed.ideal else request.excitation.capitalize()
     if request.excitation == "ideal":
-        built = _WithoutHardware(*(getattr(built, field.name) for field in fields(built)))
+        built = built.as_built(built.ideal_weights, built.ideal_pattern)
     curves = [Curve(name, BLUE, arrays.layers["power_db"])]
     if name == "Realized" and not is_map(arrays.grid):
         curves.append(_curve("Ideal", ORANGE, built, built.ideal_pattern, arrays.grid))

@@ -13,9 +13,8 @@ from beamwright.core.types import Complexes, Floats
 from beamwright.core.units import phasor
 from beamwright.core.work import declare_cost
 from beamwright.measure.analysis import analysis_of
-from beamwright.measure.depths import designed_levels, null_depths
+from beamwright.measure.depths import designed_levels, null_depths, shallow_null_notices
 from beamwright.measure.kept import change_notices
-from beamwright.operations.synthesis.null_notices import shallow_null_notices
 from beamwright_schemas.antenna.arrays import CustomArray, RectangularArray
 from beamwright_schemas.antenna.tapers import UniformTaper
 from beamwright_schemas.synthesis.weights.nulls import (

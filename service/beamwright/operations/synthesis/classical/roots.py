@@ -18,11 +18,10 @@ from beamwright.core.synthesis.classical.shapes import Shape
 from beamwright.core.tapers.roots import weights_from_roots
 from beamwright.core.types import Complexes, Floats
 from beamwright.measure.analysis import analysis_of
-from beamwright.measure.depths import designed_levels, null_depths
+from beamwright.measure.depths import designed_levels, null_depths, shallow_null_notices
 from beamwright.measure.kept import change_notices
 from beamwright.operations.synthesis.classical import root_report
 from beamwright.operations.synthesis.classical.shape_fit import shape_on, shaped_outcome
-from beamwright.operations.synthesis.null_notices import shallow_null_notices
 from beamwright_schemas.analysis import Analysis, BeamType
 from beamwright_schemas.synthesis.classical import lines as models
 

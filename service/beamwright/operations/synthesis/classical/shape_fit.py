@@ -1,7 +1,6 @@
 """A wanted shape on a line, and how well a realized pattern follows it."""
 
-from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy.special import sindg
@@ -30,8 +29,7 @@ from beamwright_schemas.synthesis.classical.shapes import (
 from beamwright_schemas.warning_codes import WarningCode
 
 
-@dataclass(frozen=True)
-class ShapedOutcome:
+class ShapedOutcome(NamedTuple):
     analysis: Analysis
     main_beam: ShapedBeamRegion
     fit: ShapeFit | None
@@ -79,7 +77,7 @@ def series_outcome(line: Line, built: BuiltAntenna, model: BeamShape) -> ShapedO
         "result is a pencil beam; lengthen the array"
     )
     notices = [*outcome.notices, WarningCode.sector_too_narrow.notice(message)]
-    return ShapedOutcome(outcome.analysis, outcome.main_beam, None, notices)
+    return outcome._replace(fit=None, notices=notices)
 
 
 def shaped_outcome(

@@ -14,11 +14,10 @@ from beamwright.core.synthesis.codes.walk import Landscape
 from beamwright.core.synthesis.field_map import field_map, map_cost
 from beamwright.core.types import Ints
 from beamwright.core.units import db_to_power, power_to_db
-from beamwright.core.work import declare_cost
+from beamwright.core.work import declare_cost, size_remedy
 from beamwright.measure.analysis import analysis_of
 from beamwright.measure.beam_lobes import beam_lobes
 from beamwright.measure.held_beam import SLACK, Figures, HeldBeam
-from beamwright.operations.synthesis.sizes import size_remedy
 from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.antenna.hardware import Codes
 from beamwright_schemas.base import Notice

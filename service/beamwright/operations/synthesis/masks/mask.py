@@ -13,11 +13,10 @@ from beamwright.core.synthesis.masks.rounds import TOLERANCE
 from beamwright.core.synthesis.masks.solve import plan_synthesis, synthesize
 from beamwright.core.types import Complexes, Floats
 from beamwright.core.units import db_to_field, field_to_db
-from beamwright.core.work import declare_cost
+from beamwright.core.work import declare_cost, size_remedy
 from beamwright.measure.analysis import analysis_of
 from beamwright.measure.kept import change_notices
 from beamwright.operations.synthesis.masks.regions import mask_of
-from beamwright.operations.synthesis.sizes import size_remedy
 from beamwright_schemas.synthesis.masks import MaskRequest, MaskResult
 from beamwright_schemas.warning_codes import WarningCode
 

@@ -5,10 +5,10 @@ import numpy as np
 from beamwright.antenna.build import BuiltAntenna
 from beamwright.core.errors import InputError, located
 from beamwright.core.geometry.directions import normalized
+from beamwright.core.metrics.regions import cosecant_field, middle_of, spread_over
 from beamwright.core.metrics.replicas import replica_directions
 from beamwright.core.synthesis.chart import Chart
 from beamwright.core.synthesis.masks.mask import Bound, Mask
-from beamwright.core.synthesis.masks.regions import cosecant_field, middle_of, spread_over
 from beamwright.core.units import db_to_field, phasor
 from beamwright.measure.kept import held_polarization
 from beamwright.measure.main_beam import region_of

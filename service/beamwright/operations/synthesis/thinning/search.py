@@ -14,10 +14,9 @@ from beamwright.core.synthesis.thinning.search import (
     plan_thinning,
 )
 from beamwright.core.types import Bools
-from beamwright.core.work import declare_cost, report_progress
+from beamwright.core.work import declare_cost, report_progress, size_remedy
 from beamwright.measure.beam_lobes import beam_lobes
 from beamwright.measure.kept import held_polarization
-from beamwright.operations.synthesis.sizes import size_remedy
 from beamwright_schemas.synthesis.thinning import ThinningRequest
 
 # The beam's cross-polar field counts as a sidelobe this many times as strong: beside sidelobes of

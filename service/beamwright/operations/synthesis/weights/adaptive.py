@@ -8,9 +8,14 @@ from beamwright.core.errors import InputError
 from beamwright.core.types import Complexes
 from beamwright.core.units import power_to_db, squared_magnitude
 from beamwright.measure.analysis import analysis_of
-from beamwright.measure.depths import ideal_levels, null_depths, realized_levels
+from beamwright.measure.depths import (
+    gain_loss_notices,
+    ideal_levels,
+    null_depths,
+    realized_levels,
+    shallow_null_notices,
+)
 from beamwright.measure.kept import change_notices, held_polarization
-from beamwright.operations.synthesis.null_notices import gain_loss_notices, shallow_null_notices
 from beamwright.operations.synthesis.weights.channels import adaptive_channels
 from beamwright.operations.synthesis.weights.interference import Measured, Sources
 from beamwright.operations.synthesis.weights.nulls import gain_loss_db

@@ -18,9 +18,13 @@ from beamwright.core.types import Complexes, Floats
 from beamwright.core.units import db_to_power, power_to_db
 from beamwright.core.work import declare_cost
 from beamwright.measure.analysis import analysis_of
-from beamwright.measure.depths import ideal_levels, null_depths, realized_levels
+from beamwright.measure.depths import (
+    ideal_levels,
+    null_depths,
+    realized_levels,
+    shallow_null_notices,
+)
 from beamwright.measure.kept import change_notices, held_polarization
-from beamwright.operations.synthesis.null_notices import shallow_null_notices
 from beamwright.operations.synthesis.weights.nulls import check_null_count
 from beamwright_schemas.base import Notice
 from beamwright_schemas.synthesis.weights.adaptive import (

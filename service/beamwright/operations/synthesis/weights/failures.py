@@ -18,10 +18,9 @@ from beamwright.core.units import FLOOR_DB, power_to_db, squared_magnitude
 from beamwright.core.work import declare_cost
 from beamwright.measure.analysis import analysis_of
 from beamwright.measure.beam_lobes import BeamLobes, beam_lobes
-from beamwright.measure.depths import realized_levels
+from beamwright.measure.depths import gain_loss_notices, realized_levels
 from beamwright.measure.kept import change_notices, held_polarization
 from beamwright.measure.main_beam import region_of
-from beamwright.operations.synthesis.null_notices import gain_loss_notices
 from beamwright.operations.synthesis.weights.nulls import gain_loss_db
 from beamwright_schemas.analysis import Analysis, BeamType
 from beamwright_schemas.antenna.complex_values import MAX_MATRIX_SIDE

@@ -11,9 +11,14 @@ from beamwright.core.synthesis.weights import nulling
 from beamwright.core.types import Complexes, Floats, Ints
 from beamwright.core.units import power_to_db, squared_magnitude
 from beamwright.measure.analysis import analysis_of
-from beamwright.measure.depths import ideal_levels, null_depths, realized_levels
+from beamwright.measure.depths import (
+    gain_loss_notices,
+    ideal_levels,
+    null_depths,
+    realized_levels,
+    shallow_null_notices,
+)
 from beamwright.measure.kept import change_notices, held_polarization
-from beamwright.operations.synthesis.null_notices import gain_loss_notices, shallow_null_notices
 from beamwright.operations.synthesis.weights.troughs import Troughs
 from beamwright_schemas.base import Notice
 from beamwright_schemas.synthesis.weights.nulls import (
