@@ -121,11 +121,8 @@ def _scan_notices(axis: TaylorAxis, design: TaylorAxisDesign) -> list[Notice]:
     scan_deg, limit_db = axis.request.max_scan_deg, axis.sidelobe_db + axis.request.aliasing_rise_db
     if design.spacing >= 1 - 1e-9:
         message = f"a spacing of {design.spacing:.3g} wavelengths gives grating lobes of 0 dB"
-        return [
-            WarningCode.target_not_reached.notice(
-                f"{message}; use more elements or a smaller max_spacing"
-            )
-        ]
+        message += "; use more elements or a smaller max_spacing"
+        return [WarningCode.target_not_reached.notice(message)]
     if not scan_deg or (design.sidelobe_db.measured or -math.inf) > limit_db:
         return []
     row = build_antenna(axis.antenna(design.sampling)).steered_to(Direction(theta_deg=scan_deg))
@@ -135,9 +132,8 @@ def _scan_notices(axis: TaylorAxis, design: TaylorAxisDesign) -> list[Notice]:
         return []
     message = f"scanned to {scan_deg:g}°, {design.count} elements give {level_db:.2f} dB sidelobes"
     other = "" if design.sampling == "discrete" else ", set sampling to discrete"
-    return [
-        WarningCode.target_not_reached.notice(f"{message}; use more elements{other} or scan less")
-    ]
+    message += f"; use more elements{other} or scan less"
+    return [WarningCode.target_not_reached.notice(message)]
 
 
 def _notices(design: TaylorAxisDesign, request: TaylorRuleRequest) -> list[Notice]:
@@ -147,17 +143,15 @@ def _notices(design: TaylorAxisDesign, request: TaylorRuleRequest) -> list[Notic
     least, greatest = design.nbar_min, design.nbar_max
     if wanted_db > rules.UNIFORM_SIDELOBE_DB:
         message = f"a uniform array already has {rules.UNIFORM_SIDELOBE_DB} dB sidelobes"
-        notices.append(
-            WarningCode.outside_validity.notice(f"{message}; a Taylor taper is for lower levels")
-        )
+        message += "; a Taylor taper is for lower levels"
+        notices.append(WarningCode.outside_validity.notice(message))
     elif least > greatest and design.nbar == least:
         message = f"the range of nbar is empty at this level ({least} to {greatest})"
         notices.append(WarningCode.nbar_range_empty.notice(f"{message}; the lower bound is used"))
     elif not least <= design.nbar <= greatest:
         message = f"nbar {design.nbar} is outside the usual {least} to {max(least, greatest)}"
-        notices.append(
-            WarningCode.nbar_out_of_range.notice(f"{message}; leave it out to get {least}")
-        )
+        message += f"; leave it out to get {least}"
+        notices.append(WarningCode.nbar_out_of_range.notice(message))
     if level_db is not None and level_db > wanted_db + request.aliasing_rise_db:
         switch = "sampling to discrete" if request.sampling else "exact to true"
         other = "" if design.sampling == "discrete" else f", set {switch}"
@@ -169,7 +163,6 @@ def _notices(design: TaylorAxisDesign, request: TaylorRuleRequest) -> list[Notic
         notices.append(WarningCode.target_not_reached.notice(message))
     if design.spacing < 0.3:
         message = f"a spacing of {design.spacing:.3g} wavelengths is hard to build"
-        notices.append(
-            WarningCode.dense_spacing.notice(f"{message} and couples strongly; use fewer elements")
-        )
+        message += " and couples strongly; use fewer elements"
+        notices.append(WarningCode.dense_spacing.notice(message))
     return notices
