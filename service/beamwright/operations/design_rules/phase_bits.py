@@ -6,7 +6,7 @@ from typing import Literal
 from beamwright.antenna.changes import MAX_BITS
 from beamwright.core.errors import InputError
 from beamwright.core.units import power_to_db
-from beamwright.operations.design_rules.rounding_effects import RoundingEffects
+from beamwright.measure.rounding_effects import RoundingEffects
 from beamwright_schemas.base import Notice
 from beamwright_schemas.design_rules.phase_shifter import (
     BitRequirement,

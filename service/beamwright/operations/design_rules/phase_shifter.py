@@ -16,18 +16,20 @@ from beamwright.core.types import Complexes
 from beamwright.measure.analysis import analysis_of
 from beamwright.measure.beam import Beam, declare_searches
 from beamwright.measure.mean_effects import mean_effects, pointing_deg_per_rad
+from beamwright.measure.rounding_effects import PEAK_YIELD, InsertionPhases, RoundingEffects
 from beamwright.operations.design_rules.delay_range import delay_range
-from beamwright.operations.design_rules.insertion_phases import InsertionPhases, insertion_spread
 from beamwright.operations.design_rules.phase_bits import BitChoice, Figures
 from beamwright.operations.design_rules.quantization_lobes import periodic_errors
-from beamwright.operations.design_rules.rounding_effects import PEAK_YIELD, RoundingEffects
 from beamwright_schemas.antenna.hardware import Hardware, PhaseShifter
 from beamwright_schemas.design_rules.figures import RuleFigure
 from beamwright_schemas.design_rules.phase_shifter import (
+    InsertionSpread,
     PhaseShifterRuleRequest,
     PhaseShifterRuleResult,
 )
 from beamwright_schemas.warning_codes import WarningCode
+
+_DENSITY_POINTS = 41
 
 
 def design_phase_shifter(request: PhaseShifterRuleRequest) -> PhaseShifterRuleResult:
@@ -135,3 +137,18 @@ def _draw(
         return replace(built, feed=feed).weights
 
     return draw
+
+
+def insertion_spread(step_deg: float, spread_deg: float) -> InsertionSpread:
+    error_steps = np.linspace(-0.5, 0.5, _DENSITY_POINTS)
+    density = rules.error_density(error_steps, spread_deg / step_deg)
+    return InsertionSpread(
+        min_phase_rms_deg=step_deg / 2,
+        phase_rms_deg=spread_deg,
+        edge_over_center=RuleFigure(
+            estimate=rules.edge_over_centre_fit(spread_deg / step_deg),
+            measured=float(density[0] / density[_DENSITY_POINTS // 2]),
+        ),
+        error_deg=(error_steps * step_deg).tolist(),
+        density_per_deg=(density / step_deg).tolist(),
+    )

@@ -8,7 +8,11 @@ from beamwright.antenna.line import Line, line_of
 from beamwright.core.synthesis.classical import series
 from beamwright.core.types import Complexes
 from beamwright.core.units import asin_deg
-from beamwright.operations.synthesis.classical.shape_fit import series_outcome, shape_on
+from beamwright.operations.synthesis.classical.shape_fit import (
+    ShapedOutcome,
+    series_outcome,
+    shape_on,
+)
 from beamwright_schemas.synthesis.classical import lines as models
 from beamwright_schemas.synthesis.classical.shapes import BeamShape
 
@@ -62,7 +66,7 @@ def _result(
     kind: type[_Result], line: Line, weights: Complexes, shape: BeamShape, **own_fields: Any
 ) -> _Result:
     built = line.driven(weights)
-    outcome = series_outcome(line, built, shape)
+    outcome: ShapedOutcome = series_outcome(line, built, shape)
     return kind(
         antenna=built.model,
         analysis=outcome.analysis,

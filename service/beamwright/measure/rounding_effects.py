@@ -10,13 +10,13 @@ import numpy as np
 from beamwright.antenna.build import BuiltAntenna
 from beamwright.antenna.changes import MAX_BITS, with_parts
 from beamwright.core.design_rules.error_response import ErrorResponse
-from beamwright.core.design_rules.phase_shifters import gaussian_rounding_variance
+from beamwright.core.design_rules.phase_shifters import gaussian_rounding_variance, phase_spread_deg
 from beamwright.core.design_rules.random_errors import ErrorVariances, sidelobe_ratio
 from beamwright.core.errors import InputError
 from beamwright.core.geometry.directions import angle_between_deg, to_theta_phi
 from beamwright.core.metrics.lobes import follow
 from beamwright.core.studies.build_errors import Spread
-from beamwright.core.units import FLOOR_DB, power_to_db
+from beamwright.core.units import FLOOR_DB, phasor, power_to_db
 from beamwright.core.work import declare_cost, limits
 from beamwright.measure.beam import Beam, mean_power_s
 from beamwright.measure.beam_lobes import lobe_search_s
@@ -24,12 +24,14 @@ from beamwright.measure.rounding_screen import RoundingScreen
 from beamwright.measure.scan_search import Effort, FigureSearch, ScanSearch
 from beamwright.measure.sensitivity import error_response, response_s
 from beamwright.measure.yield_search import YieldSearch
-from beamwright.operations.design_rules.insertion_phases import InsertionPhases
-from beamwright_schemas.antenna.hardware import PhaseShifter
+from beamwright_schemas.antenna.hardware import Insertion, PhaseShifter
 from beamwright_schemas.design_rules.phase_shifter import (
     PhaseShifterRuleRequest,
     PhaseSpecification,
 )
+
+# A spread drawn from a finite list falls a little short of the one that it was made with.
+_ENOUGH_STEPS = 0.45
 
 PEAK_YIELD = 0.9
 # Estimated seconds for one search over the scans: what it aims for, and the most that it may take.
@@ -43,6 +45,29 @@ _INNER_RINGS = (0.25, 0.5, 0.75)
 # Errors of half a step everywhere scatter tan²(π/2^bits): from 3 bits, this much more than random.
 _MOST_PERIODIC_RISE_DB = 5.3
 _SCANNED_MEANS = ("mean_sidelobe_db", "max_directivity_loss_db")
+
+
+class InsertionPhases:
+    """The request's or else the antenna's. They can randomise the rounding (Brock, section 2.2)."""
+
+    def __init__(self, own: Insertion | None, request: PhaseShifterRuleRequest) -> None:
+        self.model = own
+        if request.insertion_phase_rms_deg is not None:
+            changes = {"phase_deg": None, "phase_rms_deg": request.insertion_phase_rms_deg}
+            self.model = (own or Insertion(seed=request.seed)).model_copy(update=changes)
+        model = self.model or Insertion()
+        self._listed_deg = np.array(model.phase_deg or [0.0])
+        self.spread_deg = model.phase_rms_deg or phase_spread_deg(self._listed_deg)
+
+    def randomise(self, step_deg: float) -> bool:
+        if self.spread_deg < _ENOUGH_STEPS * step_deg:
+            return False
+        if self.model is not None and self.model.phase_rms_deg:
+            return True
+        # A ramp, or phases whole steps apart, have a wide spread and leave the error periodic.
+        # Neighbours then differ alike. For random phases the mean below is about 1/√N.
+        differences = phasor(np.diff(self._listed_deg) / step_deg)
+        return bool(abs(differences.mean()) < min(3 / math.sqrt(len(differences)), 0.9))
 
 
 class Reached(NamedTuple):
