@@ -35,6 +35,7 @@ from .design_rules.transmit import *
 from .designs import *
 from .directions import *
 from .excitations import *
+from .export_import import *
 from .grids import *
 from .imports import *
 from .main_beam import *

@@ -29,6 +29,7 @@ from .operations.design_rules.transmit import compare_transmit_strategies as com
 from .operations.designs.design import design_array as design_array
 from .operations.excitations.channels import compute_excitations as compute_excitations
 from .operations.excitations.channels import compute_excitations_csv as compute_excitations_csv
+from .operations.imports.antenna import import_antenna as import_antenna
 from .operations.imports.element import import_element as import_element
 from .operations.imports.layout import import_layout as import_layout
 from .operations.imports.network import import_network as import_network

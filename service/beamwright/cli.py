@@ -43,7 +43,9 @@ def _parser() -> argparse.ArgumentParser:
 
     run = commands.add_parser("run", help="answer one request without a server")
     run.add_argument("route", metavar="ROUTE", help="such as /v1/analysis, or just analysis")
-    run.add_argument("request", metavar="FILE", help="JSON, or a file to import; - reads stdin")
+    run.add_argument(
+        "request", metavar="FILE", help="JSON, or a file or a folder to import; - reads stdin"
+    )
     run.add_argument("-o", "--output", metavar="FILE", help="write here instead of to stdout")
     run.add_argument(
         "-q",

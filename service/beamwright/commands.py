@@ -15,6 +15,7 @@ from beamwright.api.problems import Refusal, as_refusal
 from beamwright.api.settings import Settings, unknown_variables
 from beamwright.core.errors import InputError
 from beamwright.core.work import Supervisor, supervised
+from beamwright.formats.archive import archive_of_folder
 from beamwright.formats.packing import is_gzip, unpack
 from beamwright.machine import use_one_blas_thread
 
@@ -89,6 +90,9 @@ def _run(arguments: argparse.Namespace) -> None:
     query = dict(option.split("=", 1) for option in arguments.query)
     if arguments.request == "-":
         body = sys.stdin.buffer.read()
+    elif call.is_upload and Path(arguments.request).is_dir():
+        with supervised(Supervisor(_settings(arguments).limits)):
+            body = archive_of_folder(Path(arguments.request))
     else:
         body = Path(arguments.request).read_bytes()
         if call.is_upload and "filename" in call.request.model_fields:

@@ -42,12 +42,12 @@ class Bench:
         settle()
 
     def post(self, path, body):
-        return self._send(path, orjson.dumps(body))
+        return self.send(path, orjson.dumps(body))
 
     def round_trip_s(self, path, body, repeats=5):
         """From sending the encoded request to holding the last byte of the reply."""
         content = orjson.dumps(body)
-        return best_s(lambda: self._send(path, content), repeats)
+        return best_s(lambda: self.send(path, content), repeats)
 
     def peak_memory_mb(self):
         """The highest resident size of any one process. Each module gets a fresh server."""
@@ -68,7 +68,7 @@ class Bench:
         verdict = "" if not target else "met" if met else "MISSED"
         print(f"{name:<66} {value:>9.4g} {unit:<4} {target:<9} {verdict:<6} {detail}", flush=True)
 
-    def _send(self, path, content):
+    def send(self, path, content):
         response = self.client.post(
             path, content=content, headers={"content-type": "application/json"}
         )

@@ -27,7 +27,7 @@ def swagger(browser):
     assert outside == []
 
 
-@pytest.mark.parametrize("operation", ["analyse", "import_network"])
+@pytest.mark.parametrize("operation", ["analyse", "import_network", "import_antenna"])
 def test_an_example_runs(swagger, operation):
     block = swagger.locator(f".opblock[id$='-{operation}']")
     block.locator(".opblock-summary-control").click()

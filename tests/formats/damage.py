@@ -4,16 +4,27 @@ import numpy as np
 
 from beamwright.api.calls import encode
 from beamwright.core.errors import InputError
+from beamwright.operations.imports.antenna import import_antenna
 from beamwright.operations.imports.element import import_element
 from beamwright.operations.imports.layout import import_layout
 from beamwright.operations.imports.network import import_network
+from beamwright_schemas.export_import import AntennaImportOptions
 from beamwright_schemas.imports import (
     ElementImportOptions,
     LayoutImportOptions,
     NetworkImportOptions,
 )
-from tests.formats import writers
+from tests.formats import exports, writers
 from tests.formats.results import example
+
+
+def _import_unpacked(data, options):
+    """Damage to a zip seldom gets past its checksums. Here a form feed parts the files, and each
+    one's first line is its path."""
+    files = (file.partition(b"\n") for file in data.split(b"\f"))
+    packed = exports.zipped({path.decode("latin-1"): content for path, _, content in files})
+    return import_antenna(packed, options)
+
 
 CALLS = [
     (import_element, ElementImportOptions(block=1)),
@@ -35,6 +46,12 @@ CALLS = [
     ),
     (import_element, ElementImportOptions(symmetry="quadrant", co_polar_axis="y", block=1)),
     (import_element, ElementImportOptions(symmetry="half", incident_power_w=1.0, boresight="x")),
+]
+_ZIP_CALL = len(CALLS)
+CALLS += [
+    (import_antenna, AntennaImportOptions()),
+    (_import_unpacked, AntennaImportOptions(frequencies="all")),
+    (_import_unpacked, AntennaImportOptions(pattern_axes="element", incident_power_w=2.0)),
 ]
 
 
@@ -75,7 +92,7 @@ SEEDS = [
     bytes([call]) + text.encode()
     for calls, texts in (
         ((0, 1), _PATTERNS),
-        ((len(CALLS) - 2, len(CALLS) - 1), _PATTERNS[-1:]),
+        ((_ZIP_CALL - 2, _ZIP_CALL - 1), _PATTERNS[-1:]),
         ((3, 4), writers.NETWORK_FILES.values()),
         ((5, 6, 7), _LAYOUTS),
     )
@@ -83,3 +100,21 @@ SEEDS = [
     for text in texts
 ]
 SEEDS.append(bytes([5]) + example("layout.xlsx"))
+
+_PAIR = exports.Model(2, step_deg=90, digits=2)
+_EXPORTS = [
+    _PAIR.hfss_files(),
+    exports.Model(2, step_deg=90, frequencies_hz=(9e9, 11e9), digits=1).hfss_files(),
+    _PAIR.hfss_files() | {"a.xml": exports.xml_list(_PAIR, [1, 2])},
+    _PAIR.hfss_files() | {"a.json": exports.json_list(_PAIR, [1, 2])},
+    {
+        "a.csv": "port,x_mm,roll_deg,on\nport1,0,0,1\nport2,15,90,1\n",
+        "a.s2p": _PAIR.touchstone(named=False, frequencies_hz=(9e9, 11e9)),
+        **{f"{name}.ffe": _PAIR.ffe(n) for n, name in enumerate(_PAIR.names)},
+    },
+]
+SEEDS += [bytes([_ZIP_CALL]) + exports.zipped(_EXPORTS[0])] + [
+    bytes([_ZIP_CALL + call]) + "\f".join(map("\n".join, files.items())).encode()
+    for call in (1, 2)
+    for files in _EXPORTS
+]

@@ -6,6 +6,7 @@ import re
 import pytest
 
 from beamwright.api.calls import discover
+from beamwright.formats.archive import from_text
 from tests.matrix.options import OPTIONS, antenna_with
 from tests.servers import ROOT, serving
 from tests.system.recipes import check_recipe_output, output_of, recipe
@@ -58,7 +59,7 @@ def replay(server, folder, client):
         for place, (path, body, query) in enumerate(requests.values()):
             (operation,) = paths[path].values()
             if isinstance(body, str):
-                (folder / f"upload{place}").write_bytes(body.encode())
+                (folder / f"upload{place}").write_bytes(from_text(body.encode()))
                 body = f"upload{place}"
             (folder / f"reply{place}").unlink(missing_ok=True)
             calls.append(

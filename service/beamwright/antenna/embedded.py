@@ -1,6 +1,7 @@
 """From one table an element to patterns that refer to their own elements."""
 
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
@@ -49,15 +50,21 @@ def embedded_grids(
         notices = _contradiction_notices(model.phase_origin, grids, origins)
         stated = _moved(grids, origins) if model.phase_origin == "array" else grids
         return stated, found.warnings + notices
-    moved = _moved(grids, origins)
-    # With the right origin, every pattern seems to come from the same point.
-    origin = "array" if _scatter(moved) < _scatter(grids) else "element"
+    origin, notice = likely_origin(grids, origins)
+    return _moved(grids, origins) if origin == "array" else grids, [*found.warnings, notice]
+
+
+def likely_origin(
+    grids: list[SphereGrid], origins: Floats
+) -> tuple[Literal["element", "array"], Notice]:
+    """With the right origin, every pattern seems to come from the same point."""
+    about_array = _scatter(_moved(grids, origins)) < _scatter(grids)
+    origin: Literal["element", "array"] = "array" if about_array else "element"
     message = (
         f"by their phase centres, the patterns refer to {_PLACES[origin]}; "
         f"set phase_origin to {origin} to confirm it"
     )
-    notices = [*found.warnings, WarningCode.phase_origin_detected.notice(message)]
-    return moved if origin == "array" else grids, notices
+    return origin, WarningCode.phase_origin_detected.notice(message)
 
 
 def _contradiction_notices(stated: str, grids: list[SphereGrid], origins: Floats) -> list[Notice]:

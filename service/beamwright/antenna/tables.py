@@ -77,7 +77,7 @@ def _stored(field: Complexes, form: Form) -> dict[str, Any]:
 
 def grid_of(model: TableElement) -> SphereGrid:
     """The samples at the table's own `frequency_hz` as fields, with each direction once."""
-    return folded(_samples(model, 0))
+    return folded(samples_of(model, 0))
 
 
 @dataclass(frozen=True)
@@ -111,7 +111,7 @@ def grids_at(
             own_hz = table.frequencies_hz
             wanted = [own_hz.index(band_hz[n]) for n in (place.lower, place.upper)[: 1 + between]]
         with located(location):
-            ends.append([_samples(table, number) for number in wanted])
+            ends.append([samples_of(table, number) for number in wanted])
     grids, held_hz, notices = [end[0] for end in ends], [t.frequency_hz for t in tables], []
     if between:
         grids, change = fields_between([(a, b) for a, b in ends], place.share)
@@ -127,7 +127,7 @@ def grids_at(
     return TablesAt(grids, held_hz, notices)
 
 
-def _samples(model: TableElement, number: int) -> SphereGrid:
+def samples_of(model: TableElement, number: int) -> SphereGrid:
     """At the frequency of this place in `frequencies_hz`, on the grid as it was given."""
     shape = len(model.theta_deg), len(model.phi_deg)
     count = shape[0] * shape[1]

@@ -15,6 +15,7 @@ from beamwright.api import routes
 from beamwright.api.problems import invalid
 from beamwright.api.route import Route
 from beamwright.core.errors import InputError
+from beamwright.formats.archive import from_text
 from beamwright.formats.models.encoding import encode
 from beamwright.formats.models.parsing import parse, parse_query
 from beamwright.formats.models.validation import field_errors
@@ -89,7 +90,7 @@ class Call:
     def _arguments(self, body: bytes, query: Mapping[str, str]) -> tuple[Any, ...]:
         try:
             if self.is_upload:
-                return body, parse_query(self.request, query)
+                return from_text(body), parse_query(self.request, query)
             if query:
                 raise InputError(
                     "this route takes no query parameters; put every field in the JSON body",

@@ -20,7 +20,8 @@ class Route:
     operation: Callable[..., Model | bytes]
     tag: str
     example: Mapping[str, Any] | str
-    """A request that runs in well under a second; for an upload, the text of a file."""
+    """A request that runs in well under a second; for an upload, the text of a file, or a zip
+    `as_text`, which every upload takes in place of its bytes."""
     example_query: Mapping[str, Any] | None = None
     media_type: str = "application/json"
     stream: bool = False

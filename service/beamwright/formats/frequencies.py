@@ -10,7 +10,7 @@ from beamwright_schemas.base import Notice
 from beamwright_schemas.warning_codes import WarningCode
 
 # Files print frequencies to as few as five digits.
-_SAME_FREQUENCY = 1e-4
+SAME_FREQUENCY = 1e-4
 
 
 def _written(frequency_hz: float) -> str:
@@ -31,7 +31,7 @@ def choose_block(
     if block is not None or count == 1:
         index = (block or 1) - 1
         stated = frequencies_hz[index]
-        if stated and frequency_hz and abs(stated / frequency_hz - 1) > _SAME_FREQUENCY:
+        if stated and frequency_hz and abs(stated / frequency_hz - 1) > SAME_FREQUENCY:
             message = f"the data are for {_written(stated)}, not for {_written(frequency_hz)}"
             return index, [WarningCode.other_frequency.notice(message)]
         return index, []
@@ -47,7 +47,7 @@ def choose_block(
     candidates = list(range(count))
     if frequency_hz is not None and known:
         nearest = sorted(known, key=lambda value: abs(value - frequency_hz))[:2]
-        if abs(nearest[0] / frequency_hz - 1) > _SAME_FREQUENCY:
+        if abs(nearest[0] / frequency_hz - 1) > SAME_FREQUENCY:
             raise fault(
                 first_lines[frequencies_hz.index(nearest[0])],
                 f"the file has no data at {_written(frequency_hz)}; set frequency_hz to the "
@@ -101,7 +101,7 @@ def choose_band(
             )
     chosen, lowest_hz, highest_hz = [index for _, index in band], band[0][0], band[-1][0]
     wanted_hz = frequency_hz or lowest_hz
-    if abs(min(max(wanted_hz, lowest_hz), highest_hz) / wanted_hz - 1) < _SAME_FREQUENCY:
+    if abs(min(max(wanted_hz, lowest_hz), highest_hz) / wanted_hz - 1) < SAME_FREQUENCY:
         return chosen, []
     message = f"the data are for {lowest_hz:.9g} to {highest_hz:.9g} Hz, not for {wanted_hz:.9g} Hz"
     return chosen, [WarningCode.other_frequency.notice(message)]

@@ -10,7 +10,7 @@ from beamwright.formats.far_field.tabular import read_pattern_table
 from beamwright.formats.text import Line
 from beamwright_schemas.imports import ElementImportOptions, PatternFormat
 
-_SIGNATURES: dict[PatternFormat, Callable[[Sequence[Line]], bool]] = {
+SIGNATURES: dict[PatternFormat, Callable[[Sequence[Line]], bool]] = {
     "cst_ffs": cst.is_ffs,
     "feko_ffe": feko.is_ffe,
     "nec": nec.is_nec,
@@ -19,7 +19,7 @@ _SIGNATURES: dict[PatternFormat, Callable[[Sequence[Line]], bool]] = {
     "hfss_ffd": hfss.is_ffd,
     "grasp_cut": grasp.is_cut,
 }
-_EXTENSIONS: dict[str, PatternFormat] = {
+EXTENSIONS: dict[str, PatternFormat] = {
     "ffs": "cst_ffs",
     "ffe": "feko_ffe",
     "nout": "nec",
@@ -44,11 +44,11 @@ def read_far_field(
         "grasp_cut": grasp.read_cut,
         "grasp_grd": grasp_grids.read_grd,
     }
-    name = options.format or next((name for name, fits in _SIGNATURES.items() if fits(lines)), None)
+    name = options.format or next((name for name, fits in SIGNATURES.items() if fits(lines)), None)
     # FEKO's near fields have the header lines of its far fields.
     if not options.format and name in (None, "feko_ffe"):
         refuse_foreign(lines)
-    name = name or _EXTENSIONS.get((options.filename or "").rpartition(".")[2].lower())
+    name = name or EXTENSIONS.get((options.filename or "").rpartition(".")[2].lower())
     if name and name in readers:
         return name, readers[name](lines)
     return read_pattern_table(lines, options)

@@ -13,7 +13,7 @@ from beamwright.core.units import field_to_db
 from beamwright.core.work import checkpoint, declare_cost
 from beamwright.formats.frequencies import choose_block
 from beamwright.formats.numbers import LARGEST
-from beamwright.formats.text import fault, read_text
+from beamwright.formats.text import Text, fault, read_text
 from beamwright.formats.touchstone import (
     Record,
     Touchstone,
@@ -38,7 +38,12 @@ def import_network(data: bytes, options: NetworkImportOptions) -> NetworkImportR
     used. Choose among several frequencies with `frequency_hz`, or take `frequencies=all`.
     """
     text = read_text(data, options.encoding)
-    file = read_touchstone(text.lines, options.filename)
+    return network_result(text, read_touchstone(text.lines, options.filename), options)
+
+
+def network_result(
+    text: Text, file: Touchstone, options: NetworkImportOptions
+) -> NetworkImportResult:
     count = file.port_count
     records, notices = (_band if options.frequencies == "all" else _one_record)(file, options)
     declare_cost(
