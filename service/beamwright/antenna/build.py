@@ -68,7 +68,7 @@ class BuiltAntenna:
     @property
     def steering_vector(self) -> Floats:
         """What the feed steers to; zero for no steering."""
-        return _steering_vector(self.model.steer)
+        return np.zeros(3) if self.model.steer is None else self.commanded
 
     @cached_property
     def drive(self) -> Drive:

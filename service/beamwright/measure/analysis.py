@@ -8,13 +8,12 @@ from beamwright.core.errors import located
 from beamwright.core.geometry.directions import angle_between_deg
 from beamwright.core.metrics.directivity import (
     directivity_dbi,
-    resolved_mean_power,
     taper_efficiency,
 )
-from beamwright.core.metrics.lobes import LobeFinder, climb
 from beamwright.core.metrics.main_lobe import power_shares
 from beamwright.core.metrics.widths import Widths, measure_widths
 from beamwright.core.units import power_to_db
+from beamwright.measure.antenna_batch import AntennaBatch
 from beamwright.measure.beam_lobes import BeamLobes, beam_lobes, has_difference_taper
 from beamwright.measure.conformal_notices import conformal_notices
 from beamwright.measure.gain import gains_of, summed_gain_dbi
@@ -38,19 +37,30 @@ def analysis_of(
 def analysis_with_lobes(
     built: BuiltAntenna, main_beam: MainBeamRegion | None, beam_type: BeamType
 ) -> tuple[Analysis, BeamLobes]:
+    return analysis_in_batch(AntennaBatch([built]), 0, main_beam, beam_type)
+
+
+def analysis_in_batch(
+    batch: AntennaBatch, item: int, main_beam: MainBeamRegion | None, beam_type: BeamType
+) -> tuple[Analysis, BeamLobes]:
+    built = batch.antennas[item]
     pattern = built.pattern
     with located("main_beam"):
         # First, so that a region too large to search is refused at once.
         survey = survey_region(main_beam, built) if main_beam else None
     with located(built.location):
-        lobes = beam_lobes(built, survey.region.contains if survey else None, beam_type)
+        lobes = beam_lobes(
+            built, survey.region.contains if survey else None, beam_type, batch.finder(item)
+        )
         peak, grating_lobes, sidelobe = lobes.peak, lobes.grating_lobes, lobes.sidelobe
-        mean_power = resolved_mean_power(pattern)
+        mean_power = batch.mean_power(item)
         realized_dbi = directivity_dbi(peak.power, mean_power)
-        ideal_dbi = realized_dbi if built.feed.ideal else _ideal_directivity_dbi(built, lobes)
+        ideal_dbi = realized_dbi
+        if not built.feed.ideal:
+            ideal_dbi = batch.ideal_directivity_dbi(item, lobes.beams)
         widths = measure_widths(pattern, peak, built.commanded, built.commanded_phi_deg)
         shares = power_shares(pattern, lobes.beams, mean_power)
-        scan_loss_db = _scan_loss_db(built, ideal_dbi)
+        scan_loss_db = batch.scan_loss_db(item, ideal_dbi)
         gains = gains_of(built, peak, realized_dbi)
         polarization = polarization_of(built, peak)
     aim = lobes.difference.null if lobes.difference else peak
@@ -125,26 +135,6 @@ def _difference_beam(built: BuiltAntenna, lobes: BeamLobes) -> DifferenceBeam | 
         null_depth_db=float(power_to_db(null.power / lobes.peak.power)),
         slope_per_deg=lobes.difference.slope_per_rad * np.pi / 180,
     )
-
-
-def _ideal_directivity_dbi(built: BuiltAntenna, lobes: BeamLobes) -> float:
-    ideal = built.ideal_pattern
-    top = climb(ideal, np.stack([*(lobe.direction for lobe in lobes.beams), built.commanded]))
-    if top.power < 0.25 * lobes.peak.power:
-        # Explicit codes can put the beam where the ideal weights have none.
-        top = LobeFinder(ideal, built.commanded).peak
-    return directivity_dbi(top.power, resolved_mean_power(ideal))
-
-
-def _scan_loss_db(built: BuiltAntenna, ideal_dbi: float) -> float | None:
-    if not built.pattern.span.horizontal or built.layout.frames is not None:
-        return None
-    if not built.commanded[:2].any():
-        return 0.0
-    unsteered = built.steered_to(None)
-    pattern = unsteered.ideal_pattern
-    peak = LobeFinder(pattern, unsteered.commanded).peak
-    return directivity_dbi(peak.power, resolved_mean_power(pattern)) - ideal_dbi
 
 
 def _optional_db(power: float | None) -> float | None:

@@ -10,7 +10,8 @@ def flat_lattice_of(built: BuiltAntenna) -> FlatLattice | None:
     radiation = built.radiation
     if not radiation.plain:
         return None
-    return flat_lattice(radiation.layout, radiation.element, built.weights)
+    periods = radiation.layout.active_periods(built.weights != 0)
+    return flat_lattice(radiation.layout, radiation.element, periods)
 
 
 def declare_items(count: int, each_s: float, memory_bytes: float, noun: str, location: str) -> None:

@@ -18,6 +18,7 @@ from beamwright.core.metrics.lobes import LobeFinder, Peak, Region, climb, searc
 from beamwright.core.metrics.replicas import check_replica_count
 from beamwright.core.types import Floats
 from beamwright.core.units import power_to_db
+from beamwright.measure.antenna_batch import survey_of
 from beamwright_schemas.analysis import BeamType
 from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.antenna.tapers import BaylissCircularTaper, BaylissTaper, SeparableTaper
@@ -43,11 +44,17 @@ class BeamLobes:
 
 
 def beam_lobes(
-    built: BuiltAntenna, main_beam: Region | None = None, beam_type: BeamType = "auto"
+    built: BuiltAntenna,
+    main_beam: Region | None = None,
+    beam_type: BeamType = "auto",
+    finder: LobeFinder | None = None,
 ) -> BeamLobes:
-    """Maxima inside `main_beam`, and the second lobe of a difference beam, are no sidelobes."""
+    """Maxima inside `main_beam`, and the second lobe of a difference beam, are no sidelobes.
+
+    An antenna that was searched in a batch brings its `finder`. Any other is a batch of its own.
+    """
     check_replica_count(built.pattern)
-    finder = LobeFinder(built.pattern, built.commanded)
+    finder = finder or LobeFinder(built.pattern, built.commanded, survey_of(built))
     peak = finder.peak
     grating_lobes = finder.grating_lobes([peak])
     sidelobe = finder.highest_other([peak], grating_lobes, main_beam)
@@ -93,7 +100,7 @@ def _difference(
     # A null where the beam was commanded needs less proof than one that is merely found, and a
     # difference taper less still.
     expected = stated or has_difference_taper(built.model)
-    if expected or built.pattern.power(built.commanded[None])[0] < 0.5 * peak.power:
+    if expected or finder.commanded_power < 0.5 * peak.power:
         odd = seen_from(built.commanded)
         if stated or odd.coherence > (0.5 if expected else 0.85):
             pair = about_command(finder, odd.gradient)

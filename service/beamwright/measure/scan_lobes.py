@@ -1,6 +1,6 @@
 """The highest lobe and the pointing error of one antenna at many scans, by the cheapest method.
 
-A flat lattice of simple elements takes the batched search. What that leaves unsure is sampled on a
+A flat lattice of one element takes the batched search. What that leaves unsure is sampled on a
 dense grid if the aperture is small. Everything else gets the full search of `beam_lobes`.
 """
 
@@ -10,11 +10,13 @@ import numpy as np
 
 from beamwright.antenna.build import BuiltAntenna
 from beamwright.antenna.illumination import FollowingFeed
+from beamwright.core.elements.scalar import ScalarElement
 from beamwright.core.geometry.directions import from_uv, to_theta_phi
 from beamwright.core.metrics import small_apertures
 from beamwright.core.metrics.batch.ascent import ascend
 from beamwright.core.metrics.batch.fields import FlatBatch, FlatLattice
 from beamwright.core.metrics.batch.lobes import beam_reach, find_lobes, search_work_s
+from beamwright.core.metrics.lobes import LobeFinder
 from beamwright.core.types import Complexes, Floats, Ints
 from beamwright.core.units import power_to_db, squared_magnitude
 from beamwright.core.work import checkpoint
@@ -51,6 +53,10 @@ class ScanLobes:
         self._flats = [flat_lattice_of(each) if batched else None for each in band]
         self._patterns = self._searches = self._sampled = 0
         self._extent = float(first.radiation.layout.span.extents.max())
+        self._small = self._extent <= small_apertures.MAX_EXTENT
+        if self._small and not isinstance(first.radiation.element, ScalarElement):
+            # The batched search would leave most scans open, and the dense grid has one side only.
+            self._flats = [None] * len(band)
         self.shortfall = small_apertures.grid_shortfall(self._extent)
 
     @property
@@ -102,7 +108,9 @@ class ScanLobes:
                     level[number, index] = sampled[place]
                     continue
                 antenna = steered(built, directions[index])
-                found = beam_lobes(antenna, beam_type=self._beam_type)
+                # What the batched search has left open needs the exhaustive one.
+                finder = LobeFinder(antenna.pattern, antenna.commanded) if flat else None
+                found = beam_lobes(antenna, None, self._beam_type, finder)
                 self._searches += 1
                 level[number, index] = self._level(found)
                 if flat is None and self._compares:
@@ -122,7 +130,7 @@ class ScanLobes:
 
     def sampled_levels(self, number: int, weights: Complexes) -> Floats:
         """Rough levels at one frequency of the band; infinite unless the aperture is small."""
-        if self._extent > small_apertures.MAX_EXTENT or not len(weights):
+        if not self._small or not len(weights):
             return np.full(len(weights), np.inf)
         responses = self._grid_responses[number]
         powers = (squared_magnitude(responses @ row) for row in weights.astype(complex))

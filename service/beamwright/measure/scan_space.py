@@ -33,7 +33,8 @@ class ScanSpace:
         """Some level of the feed rounds its steering."""
         self.roundings = [each for stage in stages if (each := self._rounding(stage))]
         """Those levels that are lattices, whose errors can repeat."""
-        self.mirrored = flat_lattice_of(built) is not None and _is_real(built)
+        flat = flat_lattice_of(built)
+        self.mirrored = flat is not None and not flat.gain.shaped and _is_real(built)
         """Opposite scans have mirrored patterns."""
 
     def directions(self, scans: Floats) -> Floats:

@@ -152,9 +152,8 @@ class Trials:
             return empty, np.zeros(count, dtype=bool)
         single = weights.astype(np.complex64)
         batch = FlatBatch(flat, single, displacement, max(self.errors.position_rms))
-        beam, peak, sidelobe, sure, _ = find_lobes(
-            batch, flat.folded(self.nominal.peak.direction)[None], self._reach
-        )
+        lobes = find_lobes(batch, flat.folded(self.nominal.peak.direction)[None], self._reach)
+        beam, peak, sidelobe, sure = lobes.beam, lobes.peak_power, lobes.sidelobe_power, lobes.sure
         mean_power = batch.mean_power(beam)
         # Superdirective weights cancel beyond what single precision can follow.
         sure &= mean_power > 1e-2 * self.built.pattern.incoherent_power

@@ -53,6 +53,7 @@ def with_weights(model, weights):
 
 
 ARC = {"type": "ring", "count": 8, "radius": 2, "arc_deg": 100}
+PATCH = {"type": "patch"}
 HARDWARE = {"phase_shifter": {"bits": 4}, "attenuator": {"bits": 5, "range_db": 31}}
 BATCHED = {
     "quantized": antenna(plane(16, 12), -35, 30, 45, hardware=HARDWARE),
@@ -66,10 +67,12 @@ BATCHED = {
     "line steered off its plane": antenna(line(130), -40, 40, 50),
     "wide enough for an FFT": antenna(plane(100, 5), -35, 20, 70),
     "steered behind": antenna(plane(8, 8), -25, 150, 30),
+    "polarized": antenna(plane(6, 6), -25, 20, element={"type": "short_dipole", "height": 0.25}),
+    "patch with a lobe on the horizon": antenna(plane(6, 6, 0.55), -25, 25, element=PATCH),
 }
 SEARCHED = {
     "endfire": antenna(line(10, 0.25), None, 90),
-    "polarized": antenna(plane(6, 6), -25, 20, element={"type": "short_dipole", "height": 0.25}),
+    "line of dipoles": antenna(line(6), -25, 20, element={"type": "short_dipole", "height": 0.25}),
     "conformal": antenna(ARC, None, 90, element=COSINE, active_sector=SECTOR),
     "difference": {"array": line(24), "taper": {"type": "bayliss", "sidelobe_db": -30}},
 }

@@ -10,6 +10,7 @@ from beamwright.core.elements.base import Element
 from beamwright.core.elements.scalar import ScalarElement
 from beamwright.core.engine.quadrature import angle_rule, azimuth_count, sphere_point_count
 from beamwright.core.geometry.directions import from_theta_phi
+from beamwright.core.geometry.lattice import Lattice
 from beamwright.core.geometry.layout import Layout
 from beamwright.core.types import Complexes, Floats
 from beamwright.core.units import phasor
@@ -39,20 +40,29 @@ def shared_element_matrix(layout: Layout, element: Element) -> Complexes | Float
 
         return integrated_matrix(response, (layout.count, layout.count), diameter)
 
-    # On a lattice B depends on the lag alone, and one transform gives every lag.
+    columns, rows_count = lattice.shape
+    column, row = lattice.column, lattice.row
+    lags = lag_powers(lattice, element, diameter)
+    return np.asarray(
+        lags[column - column[:, None] + columns - 1, row - row[:, None] + rows_count - 1]
+    )
+
+
+def lag_powers(lattice: Lattice, element: Element, diameter: float) -> Complexes:
+    """On a lattice B depends on the lag alone, and one transform gives every lag.
+
+    Shape (2 columns - 1, 2 rows - 1), with no lag in the middle.
+    """
     points = sphere_point_count(diameter, front_only=False)
     declare_cost(work_s=8e-7 * points, memory_bytes=1e8, remedy=_REMEDY, location="antenna.array")
-    columns, rows_count = lattice.shape
-    lags = np.zeros((2 * columns - 1, 2 * rows_count - 1), dtype=complex)
+    columns, rows = lattice.shape
+    lags = np.zeros((2 * columns - 1, 2 * rows - 1), dtype=complex)
     eps = 1e-14 + 1e-15 * max(lags.shape)
     for directions, weights in _sphere_rule(diameter, _BLOCK_ENTRIES):
         a, b = np.ascontiguousarray((2 * np.pi * lattice.steps @ directions.T) % (2 * np.pi))
         power = (weights * element.power(directions)).astype(complex)
         lags += finufft.nufft2d1(a, b, power, lags.shape, isign=1, eps=eps, nthreads=1)
-    column, row = lattice.column, lattice.row
-    return np.asarray(
-        lags[column - column[:, None] + columns - 1, row - row[:, None] + rows_count - 1]
-    )
+    return lags
 
 
 def integrated_matrix(

@@ -8,9 +8,9 @@ from beamwright.core.types import Complexes
 from beamwright.core.units import power_to_db
 
 
-def resolved_mean_power(pattern: Pattern) -> float:
+def resolved_mean_power(pattern: Pattern, known: float | None = None) -> float:
     """The mean power, unless the elements cancel so well that it is rounding noise."""
-    mean_power = pattern.mean_power()
+    mean_power = pattern.mean_power() if known is None else known
     if not mean_power > max(1e-11 * pattern.incoherent_power, 1e-250):
         raise InputError(
             "the elements cancel almost completely in every direction, so no figure would be "

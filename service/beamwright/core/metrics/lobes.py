@@ -1,7 +1,18 @@
-"""The beam, the grating lobes and the highest sidelobe of a pattern."""
+"""The beam, the grating lobes and the highest sidelobe of a pattern.
+
+A clear pencil beam of a flat lattice arrives with a `Survey` from the batched search, which holds
+the answers. For any other pattern or question, `LobeFinder` searches exhaustively:
+
+1. A `Search` for the pattern's geometry gives a seed for every lobe, with an estimate of its top.
+2. The most promising seeds are climbed, and each summit is accepted or not by the question asked.
+3. That repeats until no seed that is left could beat the best accepted summit.
+
+No lobe is missed because each has a seed, and none exceeds its estimate by more than the search's
+`margin`. The one shortcut is among hundreds of lobes of almost one level, as of a Chebyshev taper,
+where only the most promising are climbed.
+"""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -11,12 +22,22 @@ from beamwright.core.engine.pattern import FactoredPattern, Pattern
 from beamwright.core.errors import InputError
 from beamwright.core.geometry.directions import normalized
 from beamwright.core.geometry.span import Span
+from beamwright.core.metrics.batch.survey import Survey
 from beamwright.core.metrics.edge_search import along_edges
 from beamwright.core.metrics.horizon_search import HorizonSearch
 from beamwright.core.metrics.line_search import LineSearch
 from beamwright.core.metrics.plane_search import PlaneSearch
 from beamwright.core.metrics.replicas import replica_directions
-from beamwright.core.metrics.search import NO_SEEDS, NOISE_FLOOR, Search, Seeds, Summits
+from beamwright.core.metrics.search import (
+    EQUAL,
+    NO_SEEDS,
+    NOISE_FLOOR,
+    SAME_PLACE,
+    Search,
+    Seeds,
+    Summits,
+)
+from beamwright.core.metrics.search import Peak as Peak
 from beamwright.core.metrics.sphere_search import SphereSearch
 from beamwright.core.types import Bools, Floats
 from beamwright.core.work import declare_cost
@@ -24,23 +45,26 @@ from beamwright.core.work import declare_cost
 Region = Callable[[Floats], Bools]
 """Tells which of the directions (K, 3) lie inside."""
 
-# Maxima within this share of one another (4e-6 dB) are equal.
-_EQUAL = 1e-6
 # Of many lobes at almost one level, this many of the most promising are refined.
 _MAX_RIVALS = 400
+# A single element's maxima within this share (0.5 dB) of its peak are ripple on one beam.
 _TABLE_RIPPLE = 10 ** (-0.5 / 10)
-_SAME_PLACE = 0.25
+# Two powers that agree to this share differ by rounding alone.
+_ROUNDING = 1e-11
+# A summit this near in level (0.004 dB) to a beam may lie on the same ridge. It is a lobe of its
+# own if the power between them dips by the second share.
+_SAME_LEVEL, _LEAST_DIP = 1e-3, 1e-5
+# Seeds climbed together: at first, once a lobe is known, and at most. A round costs about the
+# same up to the second number, and each round takes four times as many as the last.
+_FIRST_ROUND, _USUAL_ROUND, _LARGEST_ROUND = 16, 64, 8192
+# A search with a wider margin than this has a grid too coarse to part close lobes.
+_COARSE_MARGIN = 1.5
 _REMEDY = (
     "the search for lobes grows with the aperture in wavelengths; use a smaller array or a lower "
     "frequency, or ask for a pattern near the beam"
 )
+# Where the way from a beam to a summit is sampled for a dip.
 _FRACTIONS = np.linspace(0, 1, 33)
-
-
-@dataclass(frozen=True, eq=False)
-class Peak:
-    direction: Floats
-    power: float
 
 
 def search_for(pattern: Pattern) -> Search:
@@ -68,30 +92,35 @@ def follow(pattern: Pattern, beam: Floats) -> Peak:
 class LobeFinder:
     """Refines lobes in order of promise, and remembers them from one question to the next."""
 
-    def __init__(self, pattern: Pattern, commanded: Floats) -> None:
+    def __init__(self, pattern: Pattern, commanded: Floats, survey: Survey | None = None) -> None:
         self.pattern = pattern
         self.commanded = commanded
-        self.search = along_edges(search_for(pattern))
+        self._survey = survey
         self._summits = Summits(np.empty((0, 3)), np.empty(0), np.empty(0, dtype=bool))
         self._waiting = NO_SEEDS
 
     @cached_property
+    def search(self) -> Search:
+        return along_edges(search_for(self.pattern))
+
+    @cached_property
+    def commanded_power(self) -> float:
+        return float(self.pattern.power(self.commanded[None])[0])
+
+    @cached_property
     def peak(self) -> Peak:
         """The highest maximum; among equals, the one nearest the commanded direction."""
-        commanded_power = float(self.pattern.power(self.commanded[None])[0])
+        commanded_power = self.commanded_power
         if commanded_power >= self.pattern.power_bound * (1 - 1e-12):
             return Peak(self.commanded, commanded_power)
-        self._declare_cost()
-        self._add(Seeds(self.commanded[None], np.array([np.inf])))
-        best = self._highest(lambda summits: summits.power > 1e-250, expected=commanded_power)
-        if best is None:
-            raise InputError("the elements cancel in every direction; change the weights")
-        summits = self._summits
-        equal = summits.power >= best.power * (1 - _EQUAL)
+        summits = self._survey.beams if self._survey else self._highest_summits()
+        equal = summits.power >= summits.power.max() * (1 - EQUAL)
         return _nearest_top(self.pattern, summits.directions[equal], self.commanded)
 
     def grating_lobes(self, beams: Sequence[Peak]) -> list[Peak]:
         """The maximum of each lattice replica of `beams` whose centre is visible, highest first."""
+        if self._survey and len(self._survey.beams.power) == 1 and list(beams) == [self.peak]:
+            return []
         centres = np.concatenate([replica_directions(self.pattern, b.direction) for b in beams])
         if not len(centres):
             return []
@@ -100,7 +129,7 @@ class LobeFinder:
         declare_cost(work_s=work_s, memory_bytes=1500 * len(centres), remedy=_REMEDY)
         summits = self.search.summits(centres)
         # Where no element pulls the lobe aside, its centre is known better than a climb finds it.
-        exact = self.pattern.power(centres) >= summits.power * (1 - 1e-11)
+        exact = self.pattern.power(centres) >= summits.power * (1 - _ROUNDING)
         summits.directions[exact] = centres[exact]
         distinct = ~self._among(summits.directions, beams)
         distinct &= summits.power > NOISE_FLOOR * self.peak.power
@@ -117,6 +146,8 @@ class LobeFinder:
         """The highest maximum that is no beam, no grating lobe, and outside `excluded`."""
         peak_power = self.peak.power
         known = [*beams, *grating_lobes]
+        if self._survey and self._is_surveyed(self._survey, known, excluded):
+            return self._survey.sidelobe
 
         def is_other(summits: Summits) -> Bools:
             other = summits.power > NOISE_FLOOR * peak_power
@@ -130,7 +161,7 @@ class LobeFinder:
             unsure = ~summits.converged | self.search.is_rippled(summits.directions)
             for beam in known[:8]:
                 # A climb can stop anywhere on a flat ridge, or run out of steps on a long one.
-                level = np.abs(summits.power / beam.power - 1) < 1e-3
+                level = np.abs(summits.power / beam.power - 1) < _SAME_LEVEL
                 doubtful = np.flatnonzero(other & (level | unsure))
                 if doubtful.size:
                     other[doubtful] = self._dips(beam.direction, summits.directions[doubtful])
@@ -139,12 +170,30 @@ class LobeFinder:
         self._declare_cost()
         for beam in beams:
             self._add(self.search.seeds_near(beam.direction))
+        if self._survey and not len(self._summits.power):
+            self._summits = Summits._make(part.copy() for part in self._survey.beams)
         best = self._highest(is_other)
-        if best is not None and self.search.margin > 1.5:
+        if best is not None and self.search.margin > _COARSE_MARGIN:
             # A coarse grid can show a row of nearly equal lobes as one.
             self._add(self.search.seeds_near(best.direction))
             best = self._highest(is_other)
         return best
+
+    def _is_surveyed(self, survey: Survey, known: Sequence[Peak], excluded: Region | None) -> bool:
+        """Whether the survey left out just the `known` lobes, and its sidelobe counts."""
+        if excluded is not None and excluded(survey.sidelobe.direction[None])[0]:
+            return False
+        if len(known) != len(survey.beams.power):
+            return False
+        return known == [self.peak] or bool(self._among(survey.beams.directions, known).all())
+
+    def _highest_summits(self) -> Summits:
+        """Some summits, among them all of the highest."""
+        self._declare_cost()
+        self._add(Seeds(self.commanded[None], np.array([np.inf])))
+        if not self._highest(lambda summits: summits.power > 1e-250, self.commanded_power):
+            raise InputError("the elements cancel in every direction; change the weights")
+        return self._summits
 
     def _declare_cost(self) -> None:
         work_s, memory_bytes = self.search.cost()
@@ -164,10 +213,10 @@ class LobeFinder:
                 best_power = self._summits.power[accepted].max(initial=0)
                 noise = NOISE_FLOOR * self._summits.power.max(initial=0)
                 self._add(source(max(best_power, noise)))
-            size, rivals = 16, 0
+            size, rivals = _FIRST_ROUND, 0
             while rivals < _MAX_RIVALS:
                 floor = self._summits.power[accepted].max(initial=expected) / self.search.margin
-                starts = self._take(size if not floor else max(size, 64), floor)
+                starts = self._take(size if not floor else max(size, _USUAL_ROUND), floor)
                 if not len(starts):
                     break
                 summits = self.search.climb(starts)
@@ -177,7 +226,7 @@ class LobeFinder:
                 )
                 accepted = np.concatenate([accepted, fresh])
                 self._settle_best(accepted, accept)
-                size, rivals = min(4 * size, 8192), rivals + int(fresh.sum())
+                size, rivals = min(4 * size, _LARGEST_ROUND), rivals + int(fresh.sum())
         if not accepted.any():
             return None
         power = np.where(accepted, self._summits.power, 0)
@@ -218,13 +267,13 @@ class LobeFinder:
             distance = scipy.spatial.KDTree(places).query(others)[0]
         else:
             distance = np.linalg.norm(others[:, None] - places, axis=2).min(axis=1)
-        return np.asarray(distance < _SAME_PLACE)
+        return np.asarray(distance < SAME_PLACE)
 
     def _dips(self, start: Floats, ends: Floats) -> Bools:
         """Whether the power falls below both ends on the way between them."""
         profile = self.search.profile(start, ends, _FRACTIONS)
         lower_end = np.minimum(profile[:, 0], profile[:, -1])
-        return np.asarray(profile.min(axis=1) < lower_end * (1 - 1e-5))
+        return np.asarray(profile.min(axis=1) < lower_end * (1 - _LEAST_DIP))
 
 
 def _with_twins(span: Span, directions: Floats, towards: Floats) -> Floats:
@@ -245,12 +294,12 @@ def _nearest_top(pattern: Pattern, tops: Floats, towards: Floats) -> Peak:
     twins = _with_twins(pattern.span, tops, towards)
     power = pattern.power(np.concatenate([twins, towards[None]]))
     # A flat top, as at endfire, fixes the power far better than the direction.
-    if power[-1] >= power[:-1].max() * (1 - 1e-11):
+    if power[-1] >= power[:-1].max() * (1 - _ROUNDING):
         return Peak(towards, float(power[-1]))
     return _nearest_highest(twins, power[:-1], towards)
 
 
 def _nearest_highest(directions: Floats, power: Floats, towards: Floats) -> Peak:
-    nearness = np.where(power >= power.max() * (1 - _EQUAL), directions @ towards, -np.inf)
+    nearness = np.where(power >= power.max() * (1 - EQUAL), directions @ towards, -np.inf)
     chosen = np.argmax(nearness >= nearness.max() - 1e-14)
     return Peak(directions[chosen], float(power[chosen]))

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -16,10 +17,20 @@ NOISE_FLOOR = 1e-16
 # Elements' horizons and a table's noise put slight maxima on the beam. They are part of it unless
 # a dip of this much (1 dB) parts them from it.
 RIPPLE = 10**0.1
+# Maxima within this share of one another (4e-6 dB) are equal.
+EQUAL = 1e-6
+# Two climbs that end nearer than this, in quarters of a lobe, have found the same lobe.
+SAME_PLACE = 0.25
 # A fresh climb that gains less than this share (4e-5 dB) started on a summit.
 _SETTLED = 1e-5
 # Each fresh climb can cross several lobes, so only a crawl along a level ridge takes this many.
 _MAX_RESTARTS = 30
+
+
+@dataclass(frozen=True, eq=False)
+class Peak:
+    direction: Floats
+    power: float
 
 
 class Seeds(NamedTuple):

@@ -3,6 +3,8 @@
 A walk along each circle brackets the half-power point and the first minimum, and each bracket is
 then sampled ever more finely. Two close nulls look like one to the walk, so a minimum's bracket
 reaches well back towards the peak, and each round takes the first minimum in it, not the deepest.
+Where the first round shows the pattern to be smooth, a polynomial through its samples takes the
+place of the other rounds.
 """
 
 from collections.abc import Callable
@@ -14,7 +16,7 @@ from beamwright.core.engine.pattern import Pattern
 from beamwright.core.geometry.directions import great_circle, tangents, to_theta_phi
 from beamwright.core.metrics.lobes import Peak
 from beamwright.core.metrics.rays import RAY_FLOOR, march, vertex_distance
-from beamwright.core.types import Bools, Floats
+from beamwright.core.types import Bools, Floats, Ints
 
 # Falling samples can hide a null up to three steps before a simple one, and more before a
 # multiple one. A minimum's bracket runs from this many steps before the least sample to one after.
@@ -22,6 +24,12 @@ _LOOK_BACK = 5
 # Each round's steps are an eighth of the last.
 _ZOOM = np.linspace(0, 1, 8 * (_LOOK_BACK + 1) + 1)
 _ROUNDS = 3
+# From five samples to the coefficients of the quartic through them, in steps from the middle one.
+_AROUND = np.arange(-2, 3)
+_QUARTIC = np.linalg.inv(np.vander(_AROUND, increasing=True))
+# The pattern is smooth if the quartic's last term is below these shares of its slope at half power,
+# and of its curvature at a minimum. Two nulls within a tenth of a lobe exceed the second.
+_SMOOTH_SLOPE, _SMOOTH_MINIMUM = 1e-6, 4e-3
 # A cut that ends this far down (-100 dB) ends in a null.
 _NULL_AT_END = 1e-10
 # Nearer to the pole than this, in degrees, the peak's own phi means nothing.
@@ -103,7 +111,8 @@ def _own_normal(pattern: Pattern) -> Floats:
 def _with_cross(peak: Peak, along: Floats) -> Floats:
     along = along - (along @ peak.direction) * peak.direction
     along /= np.linalg.norm(along)
-    return np.stack([along, np.cross(peak.direction, along)])
+    (x, y, z), (a, b, c) = peak.direction.tolist(), along.tolist()
+    return np.array([[a, b, c], [y * c - z * b, z * a - x * c, x * b - y * a]])
 
 
 def measure_widths(
@@ -167,7 +176,7 @@ def _narrowed(
     minimum, and whether the power was seen to rise again after it."""
     count, last = len(low) // 2, len(_ZOOM) - 1
     rows, rises = np.arange(2 * count), np.zeros(count, dtype=bool)
-    for _ in range(_ROUNDS):
+    for number in range(_ROUNDS):
         angle = low[:, None] + (high - low)[:, None] * _ZOOM
         power = level(angle)
         under, dip = power[:count] <= 0.5, power[count:]
@@ -180,6 +189,8 @@ def _narrowed(
         dip[:, 1:][risen] = np.inf
         # A multiple zero lies in the middle of the samples at the floor.
         least = (dip.argmin(axis=1) + last - dip[:, ::-1].argmin(axis=1)) // 2
+        if not number and rises.all() and (found := _interpolated(angle, power, after, least)):
+            return *found, rises
         left = np.concatenate([after - 1, np.maximum(least - _LOOK_BACK, 0)])
         right = np.concatenate([after, np.minimum(least + 1, last)])
         low, high = angle[rows, left], angle[rows, right]
@@ -188,6 +199,31 @@ def _narrowed(
     around = rows[count:, None], (least[:, None] + [-1, 0, 1]).clip(0, last)
     minimum = vertex_distance(angle[around], power[around])
     return low[:count] + (high - low)[:count] * share, minimum, rises
+
+
+def _interpolated(
+    angle: Floats, power: Floats, after: Ints, least: Ints
+) -> tuple[Floats, Floats] | None:
+    """The half-power points and the minima near these samples; None unless all are smooth."""
+    middle = np.concatenate([after, least]).clip(2, len(_ZOOM) - 3).tolist()
+    rows, count, steps = np.arange(len(middle)), len(after), []
+    quartics = power[rows[:, None], np.add.outer(middle, _AROUND)] @ _QUARTIC.T
+    # For so few numbers plain arithmetic is quicker than arrays.
+    for row, (c0, c1, c2, c3, c4) in enumerate(quartics.tolist()):
+        if row < count:
+            smooth, c0 = abs(c4) < -_SMOOTH_SLOPE * c1, c0 - 0.5
+        else:
+            smooth = abs(c4) < _SMOOTH_MINIMUM * c2 and middle[row] == least[row - count]
+            c0, c1, c2, c3, c4 = c1, 2 * c2, 3 * c3, 4 * c4, 0
+        if not smooth:
+            return None
+        x = 0.0
+        for _ in range(3):
+            value = c0 + x * (c1 + x * (c2 + x * (c3 + x * c4)))
+            x -= value / (c1 + x * (2 * c2 + x * (3 * c3 + x * 4 * c4)))
+        steps.append(x)
+    found = angle[rows, middle] + (angle[:, 1] - angle[:, 0]) * steps
+    return found[:count], found[count:]
 
 
 def horizon_angles_rad(pattern: Pattern, peak: Peak, headings: Floats, commanded: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """An analysis at every scan direction and frequency."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import groupby
 
@@ -9,11 +10,11 @@ import numpy as np
 from beamwright.antenna.build import BuiltAntenna, build_antenna
 from beamwright.antenna.changes import require_free_steering, retuning_s
 from beamwright.antenna.directions import bearing_of
-from beamwright.core.errors import InputError, blamed_on
-from beamwright.core.geometry.directions import from_theta_phi
+from beamwright.core.errors import InputError, blamed_on, located
 from beamwright.core.units import power_to_db
-from beamwright.core.work import map_chunks
-from beamwright.measure.analysis import analysis_of
+from beamwright.core.work import blocks, checkpoint, map_chunks
+from beamwright.measure.analysis import analysis_in_batch
+from beamwright.measure.antenna_batch import AntennaBatch, batched_analysis_s
 from beamwright.measure.batches import chunks_of, declare_items
 from beamwright.measure.beam_lobes import lobe_search_s
 from beamwright.measure.pattern_notices import gathered
@@ -27,6 +28,10 @@ from beamwright_schemas.studies.sweeps import (
 )
 
 _CHUNK_S = 0.25
+# A batch holds the weights of at most this many elements, over all its points.
+_BATCH_ELEMENTS = 1 << 16
+# A sweep of more than the second number of points tries the first number, to estimate its cost.
+_PROBES, _FEW_POINTS = 6, 24
 
 
 def sweep_antenna(request: SweepRequest) -> SweepResult:
@@ -46,15 +51,21 @@ def sweep_antenna(request: SweepRequest) -> SweepResult:
     study = _Sweep(replace(built), request)
     scans, frequencies = len(request.directions or [0]), len(request.frequencies_hz or [0])
     count = scans * frequencies
-    highest = study.tuned_to(int(np.argmax(request.frequencies_hz or [0])))
+    top = int(np.argmax(request.frequencies_hz or [0]))
+    highest = study.tuned_to(top)
     each_s = 4 * lobe_search_s(highest.pattern) + 5e-7 * built.layout.count
     # Listed grating lobes can make a point far larger than usual.
     spacing = np.linalg.norm(highest.pattern.periods, axis=1)
     replicas = min(float(np.prod(2 * spacing)), 1000)
     location = "directions" if request.directions else "frequencies_hz"
     tuning_s = retuning_s(built) if request.frequencies_hz else 0.0
+    memory_bytes = count * (1e4 + 2e3 * replicas)
+    if count > _FEW_POINTS and (batched_s := batched_analysis_s(highest)):
+        declare_items(count, batched_s + tuning_s / scans, memory_bytes, "points", location)
+        probes = range(0, scans, -(-scans // _PROBES))
+        each_s = batched_s + each_s * study.unsure_share(highest, probes, top)
     each_s += tuning_s / scans
-    declare_items(count, each_s, count * (1e4 + 2e3 * replicas), "points", location)
+    declare_items(count, each_s, memory_bytes, "points", location)
     # A chunk tunes the antenna once for each of its frequencies, which large tables make slow.
     chunks = chunks_of(count, scans if tuning_s > each_s else _CHUNK_S / each_s)
     found = [point for part in map_chunks("points", study, chunks) for point in part]
@@ -75,9 +86,19 @@ class _Sweep:
         """`places` count every direction at the first frequency, then at the second, and so on."""
         scans, points = len(self.request.directions or [0]), []
         for frequency, group in groupby(places, lambda place: place // scans):
-            tuned = self.tuned_to(frequency)
-            points += [self._point(tuned, place % scans, frequency) for place in group]
+            tuned, directions = self.tuned_to(frequency), [place % scans for place in group]
+            for part in blocks(len(directions), _BATCH_ELEMENTS // tuned.layout.count):
+                batch = self._batch(tuned, directions[part], frequency)
+                for item, direction in enumerate(directions[part]):
+                    with self._at_point(direction, frequency):
+                        points.append(self._point(batch, item))
         return points
+
+    def unsure_share(self, tuned: BuiltAntenna, directions: Sequence[int], frequency: int) -> float:
+        """Of these points, how many the batched search leaves to the exhaustive one."""
+        batch = self._batch(tuned, directions, frequency)
+        with located(tuned.location):
+            return float(np.mean([not batch.is_surveyed(item) for item in range(len(directions))]))
 
     def tuned_to(self, frequency: int) -> BuiltAntenna:
         if not self.request.frequencies_hz:
@@ -85,22 +106,37 @@ class _Sweep:
         with blamed_on(f"frequencies_hz.{frequency}"):
             return self.built.operated_at(self.request.frequencies_hz[frequency])
 
-    def _point(self, built: BuiltAntenna, direction: int, frequency: int) -> SweepPoint:
-        index = direction * len(self.request.frequencies_hz or [0]) + frequency
-        if self.request.directions:
-            with blamed_on(f"directions.{direction}"):
-                built = built.steered_to(self.request.directions[direction])
+    def _batch(self, tuned: BuiltAntenna, directions: Sequence[int], frequency: int) -> AntennaBatch:
+        antennas = []
+        for direction in directions:
+            checkpoint()
+            built = tuned
+            if self.request.directions:
+                with blamed_on(f"directions.{direction}"):
+                    built = tuned.steered_to(self.request.directions[direction])
+            with self._at_point(direction, frequency):
+                # Here a fault in the weights can still be told from those of the other points.
+                _ = built.pattern
+            antennas.append(built)
+        return AntennaBatch(antennas)
+
+    @contextmanager
+    def _at_point(self, direction: int, frequency: int) -> Iterator[None]:
         try:
-            analysis = analysis_of(built, self.request.main_beam, self.request.beam_type)
+            yield
         except InputError as error:
+            index = direction * len(self.request.frequencies_hz or [0]) + frequency
             raise type(error)(f"at point {index}: {error.message}", error.location) from None
-        peak = from_theta_phi(analysis.peak.theta_deg, analysis.peak.phi_deg)
-        commanded_power, peak_power = built.pattern.power(np.stack([built.commanded, peak]))
+
+    def _point(self, batch: AntennaBatch, item: int) -> SweepPoint:
+        built, request = batch.antennas[item], self.request
+        analysis, lobes = analysis_in_batch(batch, item, request.main_beam, request.beam_type)
+        level = built.pattern.power(built.commanded[None])[0] / lobes.peak.power
         return SweepPoint(
             direction=bearing_of(built.commanded, built.commanded_phi_deg),
             frequency_hz=built.operating_hz,
             analysis=analysis,
-            commanded_level_db=min(float(power_to_db(commanded_power / peak_power)), 0.0),
+            commanded_level_db=min(float(power_to_db(level)), 0.0),
         )
 
 

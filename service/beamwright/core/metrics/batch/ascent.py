@@ -1,7 +1,12 @@
-"""Trust-region Newton ascent on the front hemisphere, with exact derivatives, for a batch.
+"""Climbing from many starts to their maxima at once, each on the pattern of its own item.
 
-On the sphere a flat array's factor is even about the horizon, so a lobe that the horizon cuts
-off is an ordinary maximum there and needs no search of its own.
+Each round takes the exact slope and curvature of the logarithm of power, turns them to the axes
+of the curvature, and takes a Newton step along each axis, no longer than a trust radius (Nocedal
+and Wright, Numerical Optimization, chapter 4). A step that loses power is taken back and the
+radius shrinks. No step is longer than a quarter of a lobe, so a climb stays on its own lobe.
+
+The steps are taken on the sphere. There a flat array's factor is even about the horizon, so a lobe
+that the horizon cuts off is an ordinary maximum and needs no search of its own.
 """
 
 import numpy as np
@@ -9,13 +14,19 @@ import numpy as np
 from beamwright.core.geometry.directions import normalized
 from beamwright.core.metrics.batch.fields import FlatBatch
 from beamwright.core.metrics.search import Summits
-from beamwright.core.types import Floats, Ints
+from beamwright.core.types import Bools, Floats, Ints
 
+# A lobe takes three or four steps. What is left after this many is a ridge, and is reported so.
 _ITERATIONS = 40
-# In nepers of power: 0.0001 dB.
+# A climb ends when its next step promises less than this, in nepers of power: 0.0001 dB.
 _TOLERANCE = 2e-5
-# Single precision cannot rank two levels closer than this.
+# Single precision cannot rank two levels closer than this, in nepers.
 _NOISE = 2e-5
+# Where a cosine fades to nothing, a step covers at most this share of the way to the horizon.
+_TOWARDS_HORIZON = 0.45
+# Less upward curvature than this, in nepers over a full step, is noise on a flat ridge.
+_FLAT_CURVATURE = 1e-3
+_PLUS_MINUS = np.array([[1.0], [-1.0]])
 
 
 def ascend(
@@ -27,46 +38,71 @@ def ascend(
     bare_factor: bool = False,
 ) -> Summits:
     """The maximum above each start (K, 3), on the pattern of its item."""
-    exponent = 0.0 if bare_factor else batch.flat.exponent
-    cell = batch.flat.lobe / 4
+    flat = batch.flat
+    with_element = not (bare_factor or flat.element.flat)
+    barrier = with_element and not flat.gain.shaped
     points, trial = starts.copy(), starts
-    local = np.full((8, len(item)), -np.inf)
+    local = np.full((9, len(item)), -np.inf)
     power, radius = np.zeros(len(item)), np.ones(len(item))
     which = np.arange(len(item))
     for _ in range(_ITERATIONS):
         if not which.size:
             break
-        sample = _log_derivatives(batch, item[which], trial, exponent)
+        sample = _on_sphere(batch, item[which], trial, with_element)
         better = sample[0] >= local[0, which] - _NOISE
         points[which[better]], local[:, which[better]] = trial[better], sample[:, better]
-        radius[which] = np.where(better, np.minimum(2 * radius[which], 1), radius[which] / 4)
-        trial, gain = _step(
-            points[which], local[:, which], radius[which], cell, batch.flat.line, exponent > 0
-        )
+        radius[which] = own = np.minimum(radius[which] * np.where(better, 2, 0.25), 1)
+        sample = local[:, which]
+        trial, gain = _step(points[which], sample, own, flat.lobe / 4, flat.line, barrier)
         # A step that promises little only because it is cut short proves nothing.
-        close = gain < tolerance * np.minimum(4 * radius[which], 1)
+        close = gain < tolerance * np.minimum(4 * own, 1)
         points[which[close]] = trial[close]
-        power[which] = np.exp(local[0, which] + gain * close)
+        power[which] = np.exp(sample[0] + gain * close)
         which, trial = which[~close], trial[~close]
-    # Displaced elements put a kink in the horizon, and on the flank of a lobe that is no summit.
-    power[(points[:, 2] == 0) & ((points[:, :2] * local[1:3].T).sum(axis=1) < 0)] = 0
-    converged = np.ones(len(item), dtype=bool)
+    converged: Bools = np.ones(len(item), dtype=bool)
     converged[which] = False
+    # Displacements and shaped elements put a kink in the horizon, also on the flank of a lobe.
+    on_flank = (points[:, 2] == 0) & (local[8] < 0)
+    if with_element and flat.gain.shaped:
+        converged &= ~on_flank
+    else:
+        power[on_flank] = 0
     return Summits(points, power, converged)
 
 
-def _log_derivatives(batch: FlatBatch, item: Ints, points: Floats, exponent: float) -> Floats:
-    """Rows: the logarithm of power, then its derivatives by u, v, w, uu, uv, vv and ww."""
+def _on_sphere(batch: FlatBatch, item: Ints, points: Floats, with_element: bool) -> Floats:
+    """Rows: the logarithm of power; its derivatives by theta, phi, theta-theta, theta-phi and
+    phi-phi, in radians of arc; the cosine and the sine of phi; the factor's slope outward."""
     field = batch.derivatives(item, points)
     value = np.where(np.abs(field[0]) > 1e-30, field[0], 1e-30)
-    u, v, w, uu, uv, vv = field[1:] / value
-    result = 2 * np.real(
-        [np.log(np.abs(value)), u, v, w, uu - u * u, uv - u * v, vv - v * v, 0 * w]
+    ratio = field[1:] / value
+    ratio[3:] -= ratio[[0, 0, 1]] * ratio[[0, 1, 1]]
+    by_u, by_v, by_w, uu, uv, vv = 2 * ratio.real
+    # A vector in the u-v plane is a complex number here, so a product turns it.
+    place, w = points[:, 0] + 1j * points[:, 1], points[:, 2]
+    ring = np.abs(place)
+    heading = np.where(ring > 1e-150, place, 1)
+    heading /= np.abs(heading)
+    slope = (by_u + 1j * by_v) / heading
+    mean, spread = (uu + vv) / 2, ((uu - vv) / 2 + 1j * uv) / (heading * heading)
+    # The sphere's own bend turns the slope along the radius into curvature.
+    bend = ring * slope.real + w * by_w
+    rows = np.array(
+        [
+            2 * np.log(np.abs(value)),
+            w * slope.real - ring * by_w,
+            slope.imag,
+            w * w * (mean + spread.real) - bend,
+            w * spread.imag,
+            mean - spread.real - bend,
+            heading.real,
+            heading.imag,
+            slope.real,
+        ]
     )
-    if exponent:
-        height = np.maximum(points[:, 2], 1e-12)
-        result[[0, 3, 7]] += exponent * np.array([np.log(height), 1 / height, -1 / height**2])
-    return np.asarray(result)
+    if with_element:
+        rows[:6] += batch.flat.gain.log_derivatives(points, rows[6:8])
+    return rows
 
 
 def _step(
@@ -74,43 +110,35 @@ def _step(
 ) -> tuple[Floats, Floats]:
     """The next points, and the gain that the quadratic model promises."""
     u, v, w = points.T
-    _, by_u, by_v, by_w, uu, uv, vv, ww = local
-    ring = np.hypot(u, v)
-    c = np.divide(u, ring, out=np.ones_like(u), where=ring > 0)
-    s = np.divide(v, ring, out=np.zeros_like(u), where=ring > 0)
-    # Gradient and Hessian along theta and phi; the sphere's own bend adds the outward slope.
-    outward = u * by_u + v * by_v + w * by_w
-    down = w * (c * by_u + s * by_v) - ring * by_w
-    round_ = c * by_v - s * by_u
-    down_down = w * w * (c * c * uu + 2 * c * s * uv + s * s * vv) + ring * ring * ww - outward
-    mixed = w * (c * s * (vv - uu) + (c * c - s * s) * uv)
-    round_round = s * s * uu - 2 * c * s * uv + c * c * vv - outward
-    # Displaced elements can leave the pattern still rising at the horizon.
-    pinned = (w == 0) & (down > 0)
-    down, down_down = np.where(pinned, 0, down), np.where(pinned, -1, down_down)
-    turn = 0 * u if line else np.arctan2(2 * mixed, down_down - round_round) / 2
-    cos, sin = np.cos(turn), np.sin(turn)
-    along_theta, along_phi = np.array([cos, -sin]), np.array([sin, cos])
+    _, down, round_, down_down, mixed, round_round, c, s, _ = local
+    if not w.all():
+        # A pattern that is still rising at the horizon can only move along it.
+        free = (w > 0) | (down <= 0)
+        down, mixed, down_down = down * free, mixed * free, np.where(free, down_down, -1)
     if line:
-        along_theta, along_phi = along_theta[:1], along_phi[:1]
-
+        along_theta, along_phi = np.ones((1, len(u))), np.zeros((1, len(u)))
+        curvature = down_down[None]
+    else:
+        spread = (down_down - round_round) / 2
+        turn = np.arctan2(mixed, spread) / 2
+        cos, sin = np.cos(turn), np.sin(turn)
+        along_theta, along_phi = np.array([cos, -sin]), np.array([sin, cos])
+        curvature = round_round + spread + np.hypot(spread, mixed) * _PLUS_MINUS
     slope = along_theta * down + along_phi * round_
-    curvature = along_theta * (along_theta * down_down + 2 * along_phi * mixed)
-    curvature += along_phi**2 * round_round
-    moves_u = (along_theta * w * c - along_phi * s) / cell[0]
-    moves_v = (along_theta * w * s + along_phi * c) / cell[1]
-    unit = 1 / np.sqrt(moves_u**2 + moves_v**2 + 2 / cell.min())
+    moves_u = along_theta * (w * c) - along_phi * s
+    moves_v = along_theta * (w * s) + along_phi * c
+    # The arc that crosses a cell. The last term bounds it at the horizon, where u and v stall.
+    unit = 1 / np.sqrt((moves_u / cell[0]) ** 2 + (moves_v / cell[1]) ** 2 + 2 / min(cell))
     limit = radius * unit
     if barrier:
-        limit = np.minimum(limit, 0.45 * w / np.maximum(np.abs(along_theta), 1e-9))
+        limit = np.minimum(limit, _TOWARDS_HORIZON * w / np.maximum(np.abs(along_theta), 1e-9))
     step = slope / np.maximum(np.maximum(-curvature, np.abs(slope) / limit), 1e-9)
     # A saddle or a minimum has no slope to follow, so leave it along its rising direction.
-    rising = curvature * unit**2 > 1e-3
+    rising = curvature * unit**2 > _FLAT_CURVATURE
     step = np.where(rising, np.copysign(limit, slope), step)
-    gain = (slope * step + np.where(rising | (curvature < 0), curvature, 0) * step**2 / 2).sum(0)
+    gain = (step * (slope + curvature * (rising | (curvature < 0)) * step / 2)).sum(axis=0)
 
-    theta, phi = (step * along_theta).sum(axis=0), (step * along_phi).sum(axis=0)
-    height = w - theta * ring
+    by_u, by_v, theta = (step * np.array([moves_u, moves_v, along_theta])).sum(axis=1)
+    height = w - theta * (u * c + v * s)
     height = np.where(w == 0, np.abs(height), np.maximum(height, 0))
-    moved = np.stack([u + theta * w * c - phi * s, v + theta * w * s + phi * c, height], axis=1)
-    return normalized(moved), gain
+    return normalized(np.array([u + by_u, v + by_v, height]).T), gain

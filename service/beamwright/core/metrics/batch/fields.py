@@ -1,4 +1,11 @@
-"""Fields of one flat lattice under many sets of weights, in the precision of the weights."""
+"""Fields of one flat lattice under many sets of weights.
+
+`FlatLattice` holds what the items share, and is worked out once a study. `FlatBatch` holds their
+weights. A lattice's factor separates into a sum along the rows and one along the columns, so a
+mesh of directions is two matrix products for the whole batch, and so are the derivatives at a
+list of points. Meshes only find lobes and are in single precision. Derivatives measure them, in
+the precision of the weights.
+"""
 
 from collections.abc import Callable
 from copy import copy
@@ -11,11 +18,14 @@ import numpy as np
 from scipy import fft
 
 from beamwright.core.elements.base import Element
-from beamwright.core.elements.scalar import Cosine, Isotropic
+from beamwright.core.elements.scalar import Cosine, Isotropic, ScalarElement
+from beamwright.core.engine.power_matrix import lag_powers
 from beamwright.core.engine.transforms import transform_columns, transform_rows
 from beamwright.core.geometry.directions import from_uv
 from beamwright.core.geometry.lattice import Lattice
 from beamwright.core.geometry.layout import Layout
+from beamwright.core.metrics.batch.gains import Gain
+from beamwright.core.metrics.search import EQUAL
 from beamwright.core.types import Complexes, Floats, Ints
 from beamwright.core.units import squared_magnitude
 from beamwright.core.work import blocks
@@ -24,6 +34,13 @@ from beamwright.core.work import blocks
 MATRIX_CELLS = 96
 # The largest rms displacement, in wavelengths, that the series in `on_mesh` follows.
 MAX_DISPLACEMENT = 0.08
+# Up to each of these rms displacements, one more term of that series keeps the first term left out
+# under 2 % of the displacement's own effect.
+_SERIES_RMS = (0.004, 0.025, 0.05)
+# A smaller aperture, in wavelengths, is sampled as if it were this large: the element and the
+# horizon then shape its lobes as much as its size does.
+_LEAST_SIZE = 6
+# So many weights at a time stay in the processor's cache.
 _CACHED_CELLS = 1 << 16
 
 Transform = Callable[[Complexes], Complexes]
@@ -38,11 +55,11 @@ def unit_phasor(angle_rad: Floats) -> Complexes:
 
 @dataclass(frozen=True, eq=False)
 class FlatLattice:
-    """A horizontal lattice of isotropic or cosine elements, in a frame along its own axes."""
+    """A horizontal lattice of identical, parallel elements, in a frame along its own axes."""
 
     lattice: Lattice
     """A line lies along its first axis."""
-    element: Isotropic | Cosine
+    element: Element
     frame: Floats
     """Rows: the two lattice axes and +z."""
     periods: Floats
@@ -52,9 +69,9 @@ class FlatLattice:
     def line(self) -> bool:
         return self.lattice.shape[1] == 1
 
-    @property
-    def exponent(self) -> float:
-        return self.element.power_exponent if isinstance(self.element, Cosine) else 0.0
+    @cached_property
+    def gain(self) -> Gain:
+        return Gain(self.element, self.frame)
 
     @cached_property
     def coordinates(self) -> list[Floats]:
@@ -66,7 +83,7 @@ class FlatLattice:
     def lobe(self) -> Floats:
         """The width of an ordinary sidelobe along each axis, and never very wide."""
         size = np.array(self.lattice.shape) * self.lattice.pitch + self.element.extent
-        return np.asarray(1 / np.maximum(size, 6))
+        return np.asarray(1 / np.maximum(size, _LEAST_SIZE))
 
     @cached_property
     def reciprocal(self) -> Floats:
@@ -76,6 +93,12 @@ class FlatLattice:
     @cached_property
     def power_kernel(self) -> Floats:
         """The spectrum of the element's pair kernel (Brock, eq. II-33)."""
+        if not isinstance(self.element, ScalarElement):
+            diameter = float(np.hypot(*(1 / self.lobe)))
+            powers = lag_powers(self.lattice, self.element, diameter).T
+            padded = np.pad(powers, [(0, fft.next_fast_len(n) - n) for n in powers.shape])
+            centred = np.roll(padded, [-(n // 2) for n in powers.shape], axis=(0, 1))
+            return np.asarray(fft.ifft2(centred).real)
         lags = []
         for count, pitch in zip(self.lattice.shape, self.lattice.pitch, strict=True):
             index = np.arange(fft.next_fast_len(2 * count - 1))
@@ -90,12 +113,22 @@ class FlatLattice:
 
     def unfolded(self, local: Floats, commanded: Floats) -> Floats:
         """Out of the frame. Among equal twins, the one nearest the commanded direction."""
+        if self.gain.shaped:
+            tie = np.where(commanded[..., 2] < -1e-9, -EQUAL, EQUAL)
+            return self.on_stronger_side(local, tie)
         rank = 2 - self.line
         side = commanded @ self.frame.T * (np.arange(3) >= rank)
         height = np.linalg.norm(side, axis=-1, keepdims=True)
         equal = (height > 1e-9) & ((side[..., 2:] >= 0) | (not self.element.front_only))
         side = np.where(equal & self.element.flat, side / np.maximum(height, 1e-9), [0, 0, 1])
         return np.asarray((local * [1, 1, 0] + local[:, 2:] * side) @ self.frame)
+
+    def on_stronger_side(self, local: Floats, tie: Floats | float = 1e-9) -> Floats:
+        """Out of the frame. The side behind must be stronger by more than the share `tie`."""
+        directions: Floats = local @ self.frame
+        if self.gain.shaped:
+            directions[:, 2] *= self.gain.stronger_side(local, tie)[0]
+        return directions
 
     def transform(self, a: Floats, b: Floats) -> Transform:
         """From cells (T, rows, columns) to the factor (T, len(b), len(a)), up to a phase that
@@ -134,22 +167,36 @@ def _matrix_transform(along_a: Complexes, angles_rad: Floats) -> Transform:
     return transform
 
 
-def flat_lattice(layout: Layout, element: Element, weights: Complexes) -> FlatLattice | None:
-    """None unless the active elements fill a horizontal line or plane of a lattice."""
+def flat_lattice(layout: Layout, element: Element, periods: Floats) -> FlatLattice | None:
+    """None unless the active elements, with these `periods`, fill a horizontal line or plane.
+
+    A line's element must be strongest above the line, and a table must have no edge but the
+    horizon.
+    """
     lattice = layout.lattice
-    if lattice is None or not isinstance(element, Isotropic | Cosine):
+    if lattice is None or not _is_unbroken(element):
         return None
     if lattice.shape[0] == 1:
         lattice = Lattice(
             lattice.row, lattice.column, lattice.shape[::-1], lattice.origin, lattice.steps[::-1]
         )
     rank = sum(count > 1 for count in lattice.shape)
-    periods, up = lattice.periods(weights != 0), np.array([0.0, 0.0, 1.0])
+    up = np.array([0.0, 0.0, 1.0])
     if not rank or len(periods) != rank or np.abs(lattice.axes[:rank, 2]).max() > 1e-12:
+        return None
+    if rank == 1 and not isinstance(element, Isotropic | Cosine):
         return None
     first = lattice.axes[0]
     second = lattice.axes[1] if rank == 2 else np.cross(up, first)
     return FlatLattice(lattice, element, np.stack([first, second, up]), periods)
+
+
+def _is_unbroken(element: Element) -> bool:
+    if (coverage := element.coverage) is None:
+        return True
+    first_deg, last_deg = coverage.theta_deg
+    upright = np.array_equal(coverage.frame, np.eye(3))
+    return upright and not len(coverage.sectors_deg) and first_deg == 0 and last_deg in (90, 180)
 
 
 class FlatBatch:
@@ -171,8 +218,7 @@ class FlatBatch:
         if displacement is not None:
             local = (2 * np.pi * flat.frame @ displacement.swapaxes(1, 2)).astype(self._real)
             self._shift_rad = flat.lattice.spread(local).real  # type: ignore[arg-type]
-            # The first term left out stays under 2 % of the displacement's own effect.
-            self._order = 1 + int(np.searchsorted([0.004, 0.025, 0.05], rms))
+            self._order = 1 + int(np.searchsorted(_SERIES_RMS, rms))
         self._moments = [
             ((2j * np.pi * axis[:, None]) ** np.arange(3)).astype(weights.dtype)
             for axis in flat.coordinates
@@ -181,7 +227,7 @@ class FlatBatch:
     def __len__(self) -> int:
         return len(self.cells)
 
-    def subset(self, items: Ints) -> "FlatBatch":
+    def subset(self, items: Ints | slice) -> "FlatBatch":
         part = copy(self)
         part.cells = self.cells[items]
         part._shift_rad = None if self._shift_rad is None else self._shift_rad[items]
@@ -218,7 +264,7 @@ class FlatBatch:
         if centres is not None:
             along_x, along_y = self._phasors(centres)
             cells = cells * (along_y[..., None] * along_x[:, None])
-        field = transform(cells)
+        field = transform(cells.astype(np.complex64, copy=False))
         if self._shift_rad is not None:
             shift = self._shift_rad[part].swapaxes(0, 1)
             w = np.sqrt(np.maximum(1 - u * u - v * v, 0))

@@ -1,4 +1,10 @@
-"""Where each beam of a batch points, without a search of the whole pattern."""
+"""Where each beam of a batch points, without a search of the whole pattern.
+
+One climb from the command finds the beam. If the elements add almost in phase there, too little
+power is left over for any other lobe to be higher, so the beam is the peak. A replica shares that
+coherence, so it must be out of sight or where the element is weaker. A beam that cannot be proved
+in this way is marked unsure.
+"""
 
 from itertools import product
 
@@ -7,11 +13,13 @@ import numpy as np
 from beamwright.core.geometry.directions import from_uv
 from beamwright.core.metrics.batch.ascent import ascend
 from beamwright.core.metrics.batch.fields import FlatBatch, FlatLattice
-from beamwright.core.metrics.batch.lobes import replica_offsets
+from beamwright.core.metrics.batch.lobes import LEAST_HEIGHT, replica_offsets
 from beamwright.core.types import Bools, Complexes, Floats
 
 # A uniform array's own sidelobes, with some room.
 _OWN_SIDELOBE = 0.06
+# Errors can gather the power that they take from the beam in one lobe, on top of a sidelobe.
+_GATHERED = 1.5
 
 
 def find_beams(
@@ -38,14 +46,17 @@ def find_beams(
         )
     # What the beam lacks of a perfectly coherent sum is all that another lobe can have.
     level = power / np.abs(weights).sum(axis=1) ** 2
-    coherent = level / np.maximum(beam[:, 2] ** flat.exponent, 1e-300)
-    sure &= (level > 1.5 * (1 - coherent) + _OWN_SIDELOBE) & (beam[:, 2] > 0.05)
-    if flat.exponent:
+    coherent = level / np.maximum(flat.gain.power(beam), 1e-300)
+    sure &= level > flat.gain.ceiling * (_GATHERED * (1 - coherent) + _OWN_SIDELOBE)
+    sure &= beam[:, 2] > LEAST_HEIGHT
+    if not flat.element.flat:
         offsets = replica_offsets(flat, beam, 1 + float(flat.lobe.max()))
         if offsets is None:
             return beam, np.zeros_like(sure)
         nearest = np.linalg.norm(beam[:, None, :2] + offsets, axis=2).min(axis=1, initial=np.inf)
-        sure &= nearest > np.linalg.norm(beam[:, :2], axis=1) + flat.lobe[: 2 - flat.line].max()
+        # A cosine is weaker further out. A shaped element may be stronger anywhere in sight.
+        rivalled = 1 if flat.gain.shaped else np.linalg.norm(beam[:, :2], axis=1)
+        sure &= nearest > rivalled + flat.lobe[: 2 - flat.line].max()
     return flat.unfolded(beam, commanded), sure
 
 

@@ -1,21 +1,35 @@
-"""Where to start climbing: the maxima of a coarse mesh, and of a fine one about each beam."""
+"""Where to start climbing: the maxima of a coarse mesh, and of a fine one about each beam.
+
+The coarse mesh covers visible space in u and v, with a hole cut out for the beam and for each of
+its replicas. Its highest sample is a level that the highest sidelobe must reach. A fine mesh
+covers each hole and its border, where a taper makes the lobes narrow. On both, every local
+maximum near that level or above it becomes a seed, with an estimate of its lobe from a parabola
+along each axis, and a bound.
+
+No lobe is missed because an aperture L wavelengths wide has no detail finer than 1/L, apart from
+the lobes that its zeros squeeze together, which are low or lie beside the beam. At four samples
+in 1/L, a lobe's best sample is within a known share of its top. The horizon can cut a lobe to a
+sliver, so the samples on it compete only with one another, and get a wider margin.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 from scipy.fft import next_fast_len
 
-from beamwright.core.geometry.directions import from_uv
+from beamwright.core.geometry.directions import from_uv, normalized
 from beamwright.core.metrics.batch.fields import MATRIX_CELLS, FlatBatch, FlatLattice
 from beamwright.core.types import Floats, Ints
 from beamwright.core.work import blocks
 
 # Samples a lobe, coarse and fine. The lobes beside a tapered beam are narrow.
 _PLANE_DENSITY, _LINE_DENSITY = (4, 12), (8, 32)
-# A lobe's best sample has at least this share of its field.
+# A lobe's best sample has at least this share of its field. An ordinary lobe, missed by half a
+# step along both axes, keeps cos²(π/8) = 0.85; the rest is room for narrower ones.
 _LEAST_SAMPLE = 0.75
 # How far a lobe's field can exceed its estimate, inside and at the horizon.
 _MARGIN, _RIM_MARGIN = 1.04, 1.3
+# So many samples at a time stay in the processor's cache.
 _CACHED_SAMPLES = 1 << 17
 
 
@@ -30,6 +44,7 @@ class BatchSeeds(NamedTuple):
 def coarse_steps(flat: FlatLattice) -> Floats:
     steps = flat.lobe / (_LINE_DENSITY if flat.line else _PLANE_DENSITY)[0]
     for axis, pitch in enumerate(flat.lattice.pitch):
+        # An FFT needs a whole number of steps in a period, which a tiny pitch makes too long.
         if flat.lattice.shape[axis] > MATRIX_CELLS and pitch > 0.05:
             steps[axis] = 1 / (pitch * next_fast_len(int(np.ceil(1 / (pitch * steps[axis])))))
     return np.asarray(steps * [1, not flat.line])
@@ -77,7 +92,7 @@ def find_seeds(batch: FlatBatch, centres: Floats, reach: Floats) -> tuple[BatchS
                 fine.move_to(lobe[part] if len(lobe) > 1 else lobe)
             found.append(fine.maxima(fine.levels(batch, part), part, _LEAST_SAMPLE * top[part]))
         parts.append(fine.seeds(*map(np.concatenate, zip(*found, strict=True))))
-    return BatchSeeds(*map(np.concatenate, zip(*parts, strict=True))), top**2
+    return BatchSeeds(*map(np.concatenate, zip(*parts, strict=True))), top**2 * flat.gain.ceiling
 
 
 class _Mesh:
@@ -102,11 +117,29 @@ class _Mesh:
         radius = np.sqrt(u * u + v * v)
         band = np.abs(u) * float(self.step[0]) + np.abs(v) * float(self.step[1])
         # An element that fades at the horizon leaves a sliver of each lobe just inside it.
-        edge = 1 - band / 2 if self.flat.exponent else np.float32(1)
+        edge = np.float32(1) if self.flat.element.flat else 1 - band / 2
         self.rim = radius > edge
         self.gain = (radius < 1 + band).astype(np.float32)
-        if self.flat.exponent:
-            self.gain *= (1 - np.minimum(radius, edge) ** 2) ** (self.flat.exponent / 4)
+        gain = self.flat.gain
+        if centres is None and gain.on_coarse_mesh is not None:
+            self.gain = gain.on_coarse_mesh
+        elif gain.shaped:
+            self._apply_shaped_gain(np.minimum(edge / np.maximum(radius, 1e-9), 1))
+        elif gain.exponent:
+            self.gain *= (1 - np.minimum(radius, edge) ** 2) ** (gain.exponent / 4)
+        if centres is None:
+            gain.on_coarse_mesh = self.gain
+
+    def _apply_shaped_gain(self, inward: Floats) -> None:
+        """A rim sample takes the gain just inside the horizon or on it, whichever is higher."""
+        shown, gain = self.gain > 0, self.flat.gain
+        u, v, rim = (self._u * inward)[shown], (self._v * inward)[shown], self.rim[shown]
+        power = np.empty(len(u))
+        for part in blocks(len(u), _CACHED_SAMPLES // 8):
+            power[part] = gain.power(from_uv(u[part], v[part]))
+        horizon = normalized(np.stack([u[rim], v[rim], 0 * u[rim]], axis=1))
+        power[rim] = np.maximum(power[rim], gain.power(horizon))
+        self.gain[shown] = np.sqrt(power / gain.ceiling)
 
     def levels(self, batch: FlatBatch, part: slice) -> Floats:
         level = batch.on_mesh(part, self._transform, self._u, self._v, self._centres)
@@ -156,7 +189,9 @@ class _Mesh:
             estimate += (after - before) * offset / 4
         radius = np.maximum(np.hypot(*place.T), 1e-9)
         band = np.abs(place) @ self.step / radius
-        limit = 1 - band / 8 if self.flat.exponent else 1.0
+        # No climb can start where the element has faded to nothing.
+        limit = 1.0 if self.flat.element.flat else 1 - band / 8
         directions = from_uv(*(place.T * np.minimum(limit / radius, 1)))
         bound = estimate * np.where(inside, _MARGIN, _RIM_MARGIN)
-        return BatchSeeds(item, directions, inside * estimate**2, bound**2)
+        scale = self.flat.gain.ceiling
+        return BatchSeeds(item, directions, inside * estimate**2 * scale, bound**2 * scale)
