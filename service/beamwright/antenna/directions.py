@@ -27,7 +27,12 @@ def unit_vectors(directions: Sequence[Direction]) -> Floats:
 
 
 def unit_vector(direction: Direction) -> Floats:
-    return np.asarray(unit_vectors([direction])[0])
+    if direction.u is not None or direction.v is not None:
+        return frames.from_uv(direction.u or 0.0, direction.v or 0.0)
+    if direction.azimuth_deg is not None or direction.elevation_deg is not None:
+        azimuth_deg, elevation_deg = direction.azimuth_deg or 0.0, direction.elevation_deg or 0.0
+        return frames.from_azimuth_elevation(azimuth_deg, elevation_deg)
+    return frames.from_theta_phi(direction.theta_deg or 0.0, direction.phi_deg or 0.0)
 
 
 def bearing_of(direction: Floats, phi_at_pole_deg: float = 0.0) -> Bearing:

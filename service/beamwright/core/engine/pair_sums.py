@@ -11,7 +11,7 @@ from beamwright.core.elements.scalar import ScalarElement
 from beamwright.core.engine.quadrature import angle_rule
 from beamwright.core.engine.transforms import BLOCK, scattered_grid
 from beamwright.core.geometry.lattice import Lattice
-from beamwright.core.types import Complexes, Floats
+from beamwright.core.types import Complexes, Floats, Ints
 from beamwright.core.units import phasor, squared_magnitude
 from beamwright.core.work import blocks
 
@@ -24,6 +24,20 @@ def lattice_mean_power(lattice: Lattice, weights: Complexes, element: ScalarElem
     """The weights' autocorrelation times the kernel, summed in the transform domain."""
     pitch_a, pitch_b = lattice.pitch
     return _grid_mean_power(lattice.spread(weights), (float(pitch_a), float(pitch_b)), element)
+
+
+def kernel_spectrum(lattice: Lattice, element: ScalarElement) -> Floats:
+    """Times the power spectrum of the weights, padded to this shape, it sums to the mean power."""
+    pitch_a, pitch_b = lattice.pitch.tolist()
+    quadrant = _kernel_spectrum(element, lattice.shape, (pitch_a, pitch_b))
+    rows, columns = _folds(quadrant)
+    return np.asarray(quadrant[rows[:, None], columns] / (len(rows) * len(columns)))
+
+
+def _folds(quadrant: Floats) -> list[Ints]:
+    """The kernel is even, so its spectrum is stored for one quadrant. These index the whole."""
+    sizes = (max(2 * (size - 1), 1) for size in quadrant.shape)
+    return [np.minimum(np.arange(n), n - np.arange(n)) for n in sizes]
 
 
 def regridded_shape(extents: Floats) -> tuple[int, int]:
@@ -47,9 +61,8 @@ def regridded_mean_power(planar: Floats, weights: Complexes, element: ScalarElem
 
 def _grid_mean_power(grid: Complexes, pitch: tuple[float, float], element: ScalarElement) -> float:
     kernel = _kernel_spectrum(element, grid.shape[::-1], pitch)
-    rows, columns = (max(2 * (size - 1), 1) for size in kernel.shape)
-    # The kernel is even, so its spectrum is stored for one quadrant.
-    row_fold, column_fold = (np.minimum(np.arange(n), n - np.arange(n)) for n in (rows, columns))
+    row_fold, column_fold = _folds(kernel)
+    rows, columns = len(row_fold), len(column_fold)
     if factors := _outer_factors(grid):
         down, across = (
             np.bincount(fold, squared_magnitude(fft.fft(factor, len(fold))))

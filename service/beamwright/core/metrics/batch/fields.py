@@ -15,10 +15,12 @@ from itertools import product
 from math import factorial, prod
 
 import numpy as np
+from numpy.typing import DTypeLike
 from scipy import fft
 
 from beamwright.core.elements.base import Element
 from beamwright.core.elements.scalar import Cosine, Isotropic, ScalarElement
+from beamwright.core.engine.pair_sums import kernel_spectrum
 from beamwright.core.engine.power_matrix import lag_powers
 from beamwright.core.engine.transforms import transform_columns, transform_rows
 from beamwright.core.geometry.directions import from_uv
@@ -43,6 +45,9 @@ _LEAST_SIZE = 6
 # So many weights at a time stay in the processor's cache.
 _CACHED_CELLS = 1 << 16
 
+# From the nine products of a moment along v and one along u, to the rows of `derivatives`.
+_FROM_MOMENTS = np.insert(np.eye(9, dtype=complex)[[0, 1, 3, 2, 4, 6]], 3, 0, axis=0)
+
 Transform = Callable[[Complexes], Complexes]
 
 
@@ -51,6 +56,11 @@ def unit_phasor(angle_rad: Floats) -> Complexes:
     result = np.empty(angle_rad.shape, dtype=np.result_type(angle_rad, np.complex64))
     result.real, result.imag = np.cos(angle_rad), np.sin(angle_rad)
     return result
+
+
+def _wrapped_rad(turns: Floats, precision: DTypeLike) -> Floats:
+    """Whole turns go first, or single precision would lose the rest."""
+    return np.asarray((turns - np.rint(turns)) * (2 * np.pi), dtype=precision)
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,18 +103,12 @@ class FlatLattice:
     @cached_property
     def power_kernel(self) -> Floats:
         """The spectrum of the element's pair kernel (Brock, eq. II-33)."""
-        if not isinstance(self.element, ScalarElement):
-            diameter = float(np.hypot(*(1 / self.lobe)))
-            powers = lag_powers(self.lattice, self.element, diameter).T
-            padded = np.pad(powers, [(0, fft.next_fast_len(n) - n) for n in powers.shape])
-            centred = np.roll(padded, [-(n // 2) for n in powers.shape], axis=(0, 1))
-            return np.asarray(fft.ifft2(centred).real)
-        lags = []
-        for count, pitch in zip(self.lattice.shape, self.lattice.pitch, strict=True):
-            index = np.arange(fft.next_fast_len(2 * count - 1))
-            lags.append(np.minimum(index, len(index) - index) * pitch)
-        kernel = self.element.pair_kernel(np.hypot(lags[0], lags[1][:, None]))
-        return np.asarray(fft.ifft2(kernel).real)
+        if isinstance(self.element, ScalarElement):
+            return kernel_spectrum(self.lattice, self.element)
+        powers = lag_powers(self.lattice, self.element, float(np.hypot(*(1 / self.lobe)))).T
+        padded = np.pad(powers, [(0, fft.next_fast_len(n) - n) for n in powers.shape])
+        centred = np.roll(padded, [-(n // 2) for n in powers.shape], axis=(0, 1))
+        return np.asarray(fft.ifft2(centred).real)
 
     def folded(self, directions: Floats) -> Floats:
         """Into the frame, and onto the twin that is searched: in front, and above a line."""
@@ -135,10 +139,10 @@ class FlatLattice:
         depends on the direction alone. The axes are evenly spaced."""
         (x, y), pitch = self.coordinates, self.lattice.pitch
         if max(len(x), len(y)) <= MATRIX_CELLS:
-            along_a = np.exp(2j * np.pi * np.outer(x, a)).astype(np.complex64)
+            along_a = unit_phasor(_wrapped_rad(x[:, None] * a, np.float32))
             if self.line:
                 return lambda cells: (cells[:, 0] @ along_a)[:, None]
-            return _matrix_transform(along_a, 2 * np.pi * np.outer(b, y))
+            return _matrix_transform(along_a, _wrapped_rad(b[:, None] * y, np.float32))
 
         def by_rows(cells: Complexes) -> Complexes:
             half = transform_rows(cells.reshape(-1, len(x)), a * pitch[0])
@@ -155,7 +159,6 @@ def _matrix_transform(along_a: Complexes, angles_rad: Floats) -> Transform:
     so the larger product is a real one, at half the cost."""
     pairs, rows = angles_rad.shape[1] // 2, angles_rad.shape[1]
     along_b = np.hstack([np.cos(angles_rad[:, pairs:]), np.sin(angles_rad[:, rows - pairs :])])
-    along_b = along_b.astype(np.float32)
 
     def transform(cells: Complexes) -> Complexes:
         upper, lower = cells[:, rows - pairs :], cells[:, pairs - 1 :: -1]
@@ -219,10 +222,11 @@ class FlatBatch:
             local = (2 * np.pi * flat.frame @ displacement.swapaxes(1, 2)).astype(self._real)
             self._shift_rad = flat.lattice.spread(local).real  # type: ignore[arg-type]
             self._order = 1 + int(np.searchsorted(_SERIES_RMS, rms))
-        self._moments = [
-            ((2j * np.pi * axis[:, None]) ** np.arange(3)).astype(weights.dtype)
-            for axis in flat.coordinates
-        ]
+        x, y = flat.coordinates
+        self._both_axes = np.zeros((2, len(x) + len(y)))
+        self._both_axes[0, : len(x)], self._both_axes[1, len(x) :] = x, y
+        moments = np.vander(2j * np.pi * np.concatenate([x, y]), 3, True).astype(weights.dtype)
+        self._moments = moments[: len(x)], moments[len(x) :]
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -249,7 +253,7 @@ class FlatBatch:
                 result[1:4, part] = (1j * slope[..., 0] - slope[..., 1]).T
             rows = (along_y[:, None] * self._moments[1].T) @ cells
             moments = (rows * along_x[:, None]) @ self._moments[0]
-            result[[0, 1, 2, 4, 5, 6], part] += moments.reshape(-1, 9).T[[0, 1, 3, 2, 4, 6]]
+            result[:, part] += _FROM_MOMENTS @ moments.reshape(-1, 9).T
         return result
 
     def on_mesh(
@@ -296,9 +300,7 @@ class FlatBatch:
         return result
 
     def _phasors(self, directions: Floats) -> list[Complexes]:
-        phasors = []
-        for axis, coordinates in enumerate(self.flat.coordinates):
-            turns = directions[:, axis, None] * coordinates
-            turns -= np.rint(turns)
-            phasors.append(unit_phasor((2 * np.pi * turns).astype(self._real)))
-        return phasors
+        """Along the columns and along the rows."""
+        phasors = unit_phasor(_wrapped_rad(directions[:, :2] @ self._both_axes, self._real))
+        columns = self.flat.lattice.shape[0]
+        return [phasors[:, :columns], phasors[:, columns:]]

@@ -35,8 +35,6 @@ _MAX_LOBES = 20_000
 _INSIDE = 0.999
 # A beam with less than this share of the power of all elements in phase is no pencil beam.
 _FOCUSED = 0.2
-# So few patterns of an element with a closed form are quicker to integrate one by one.
-_FEW = 8
 
 
 class Survey(NamedTuple):
@@ -79,8 +77,8 @@ class PatternBatch:
         return None if self._flat is None else self._surveys.get(item)
 
     def mean_power(self, item: int) -> float:
-        """The element is integrated once for the whole batch, where that saves time."""
-        if self._flat is None or not (self._flat.gain.shaped or len(self.patterns) > _FEW):
+        """The element is integrated once for the whole batch."""
+        if self._flat is None:
             return self.patterns[item].mean_power()
         return float(self._mean_powers[item])
 
