@@ -154,7 +154,7 @@ class Trials:
         batch = FlatBatch(flat, single, displacement, max(self.errors.position_rms))
         lobes = find_lobes(batch, flat.folded(self.nominal.peak.direction)[None], self._reach)
         beam, peak, sidelobe, sure = lobes.beam, lobes.peak_power, lobes.sidelobe_power, lobes.sure
-        mean_power = batch.mean_power(beam)
+        mean_power = batch.mean_power()
         # Superdirective weights cancel beyond what single precision can follow.
         sure &= mean_power > 1e-2 * self.built.pattern.incoherent_power
         if self.errors.elements.failure_probability or self.errors.ports.failure_probability:

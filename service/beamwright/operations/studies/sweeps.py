@@ -106,7 +106,9 @@ class _Sweep:
         with blamed_on(f"frequencies_hz.{frequency}"):
             return self.built.operated_at(self.request.frequencies_hz[frequency])
 
-    def _batch(self, tuned: BuiltAntenna, directions: Sequence[int], frequency: int) -> AntennaBatch:
+    def _batch(
+        self, tuned: BuiltAntenna, directions: Sequence[int], frequency: int
+    ) -> AntennaBatch:
         antennas = []
         for direction in directions:
             checkpoint()

@@ -282,17 +282,12 @@ class FlatBatch:
                     field += term
         return np.abs(field)
 
-    def mean_power(self, beams: Floats) -> Floats:
-        """Over the sphere. Displacements count as the phase errors that they are at `beams`."""
+    def mean_power(self) -> Floats:
+        """Over the sphere, with every element on its site."""
         kernel = self.flat.power_kernel.astype(self._real)
         result = np.empty(len(self))
         for part in blocks(len(self), _CACHED_CELLS // kernel.size):
             cells = self.cells[part]
-            if self._shift_rad is not None:
-                towards = beams[part].astype(self._real)
-                cells = cells * unit_phasor(
-                    np.einsum("tk,tkrc->trc", towards, self._shift_rad[part])
-                )
             spectrum = fft.fft(cells, kernel.shape[1])
             if not self.flat.line:
                 spectrum = fft.fft(spectrum, kernel.shape[0], axis=1)

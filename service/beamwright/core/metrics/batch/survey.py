@@ -100,7 +100,7 @@ class PatternBatch:
 
     @cached_property
     def _mean_powers(self) -> Floats:
-        return self._batch.mean_power(self._aims)
+        return self._batch.mean_power()
 
     @cached_property
     def _beams(self) -> Summits:
