@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from beamwright.antenna.packed import form_for
-from beamwright.antenna.tables import grid_of, table_element
+from beamwright.antenna.tables import grids_at, table_element
 from beamwright_schemas.antenna.elements import TableElement
 from tests.antennas import line, packed
 
@@ -14,6 +14,10 @@ THETA_DEG, PHI_DEG = np.arange(0.0, 181, 45), np.arange(0.0, 360, 120)
 GRID = {"type": "table", "theta_deg": THETA_DEG.tolist(), "phi_deg": PHI_DEG.tolist()}
 FIELDS = np.random.default_rng(1).uniform(-1, 1, (5, 3, 4)).view(complex)
 ROUNDING = {"float64": 0, "float32": 1e-7, "int16": 4.4e-5}
+
+
+def grid_of(model):
+    return grids_at([model], [""], None).grids[0]
 
 
 @pytest.mark.parametrize("number_type", ROUNDING)

@@ -1,6 +1,5 @@
 """From an element model to its pattern."""
 
-from beamwright.antenna.tables import grid_of as grid_of
 from beamwright.antenna.tables import grids_at
 from beamwright.core.elements.base import Element
 from beamwright.core.elements.polarized import CrossedDipole, Dipole, Patch, PolarizedCosine

@@ -75,11 +75,6 @@ def _stored(field: Complexes, form: Form) -> dict[str, Any]:
     return {"packed_power_db": packed(level_db, form)}
 
 
-def grid_of(model: TableElement) -> SphereGrid:
-    """The samples at the table's own `frequency_hz` as fields, with each direction once."""
-    return folded(samples_of(model, 0))
-
-
 @dataclass(frozen=True)
 class TablesAt:
     grids: list[SphereGrid]
