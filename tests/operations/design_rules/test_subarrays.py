@@ -287,6 +287,47 @@ def test_the_delay_range_of_a_round_aperture_is_between_its_ports(post):
     assert sizing["met"] and sizing["delay_range"] == pytest.approx(7.58, abs=0.005)
 
 
+def sized(post, **fields):
+    body = {"max_scan_deg": 20, "fractional_bandwidth": 0.02, "sidelobe_db": -20}
+    return post(PATH, body | {"antenna": line(16, **fields)})
+
+
+def ports(**fields):
+    return {"subarrays": {"size_x": 4, "subarray_steering": "delay", **fields}}
+
+
+SHIFTER, DELAY = {"phase_shifter": {"bits": 6}}, {"delay_unit": {"bits": 6, "range": 8}}
+
+
+@pytest.mark.parametrize(
+    ("fields", "code", "name"),
+    [
+        (ports(taper=chebyshev(-30)), "part_left_out", "subarrays.taper"),
+        (ports(overlap={"type": "transform"}), "part_left_out", "subarrays.overlap"),
+        (ports(hardware=SHIFTER), "part_left_out", "subarrays.hardware.phase_shifter"),
+        (ports(delay_tiers=[DELAY | {"size_x": 2}]), "part_left_out", "subarrays.delay_tiers"),
+        ({"hardware": DELAY}, "part_left_out", "hardware.delay_unit"),
+        ({"hardware": SHIFTER | {"codes": {"phase": [0] * 16}}}, "codes_replaced", "codes.phase"),
+        (ports(hardware=DELAY | {"codes": {"delay": [0] * 4}}), "codes_replaced", "hardware.codes"),
+    ],
+)
+def test_a_sizing_names_what_it_replaces(post, fields, code, name):
+    (notice,) = (each for each in sized(post, **fields)["warnings"] if each["code"] == code)
+    assert name in notice["message"]
+
+
+def test_a_sizing_keeps_a_taper_that_is_set_by_attenuator_codes(post):
+    half = [11, 9, 6, 4, 2, 1, 0, 0]
+    hardware = {
+        "attenuator": {"bits": 4, "range_db": 15},
+        "codes": {"attenuator": half + half[::-1]},
+    }
+    result = sized(post, hardware=hardware, **ports(hardware=DELAY))
+    # Without the codes the row is uniform, with sidelobes of -13 dB.
+    assert result["sizing"]["met"]
+    assert not {"part_left_out", "codes_replaced"} & set(codes(result))
+
+
 def test_a_sizing_says_what_it_has_not_verified(post, monkeypatch):
     body = {"max_scan_deg": 30, "fractional_bandwidth": 0.04, "sidelobe_db": -22}
     antenna = line(32, taper=TAYLOR, frequency_hz=1e9)

@@ -19,7 +19,7 @@ from beamwright.core.work import declare_cost
 from beamwright.measure.scan_search import Effort, ScanSearch
 from beamwright.measure.tiling import Tiling
 from beamwright_schemas.antenna.antenna import Antenna
-from beamwright_schemas.antenna.hardware import DelayUnit, Hardware
+from beamwright_schemas.antenna.hardware import Codes, DelayUnit, Hardware
 from beamwright_schemas.antenna.subarrays import Subarrays
 from beamwright_schemas.base import Notice
 from beamwright_schemas.design_rules.figures import RuleFigure
@@ -70,9 +70,7 @@ class Sizing:
             subarray_steering="delay",
             hardware=Hardware(delay_unit=unit) if unit else None,
         )
-        freed = {"delay_unit": None, "codes": None}
-        hardware = model.hardware and model.hardware.model_copy(update=freed)
-        return model.model_copy(update={"subarrays": subarrays, "hardware": hardware})
+        return model.model_copy(update={"subarrays": subarrays, "hardware": _kept(model.hardware)})
 
     def _search(self, antenna: Antenna, along: Tiling | None = None) -> ScanSearch:
         u, v = (sine * (not along or along.axis == n) for n, sine in enumerate(self.scans_u))
@@ -197,7 +195,11 @@ class Sizing:
             met=found is not None,
             antenna=antenna,
         )
-        return sizing, [*self._miss(sizing), *self._doubts(sizing, search)]
+        return sizing, [
+            *_replaced(self.built.model),
+            *self._miss(sizing),
+            *self._doubts(sizing, search),
+        ]
 
     def _miss(self, sizing: SubarraySizing) -> list[Notice]:
         if sizing.met:
@@ -230,3 +232,46 @@ class Sizing:
                 "frequency lies outside that; widen the band to take it in"
             )
         return [WarningCode.unverified.notice(message) for message in messages if sizing.met]
+
+
+def _kept(hardware: Hardware | None) -> Hardware | None:
+    """The elements' hardware without what would delay the beam or hold it still."""
+    if hardware is None:
+        return None
+    amplitudes = hardware.codes and hardware.codes.attenuator
+    codes = Codes(attenuator=amplitudes) if amplitudes else None
+    return hardware.model_copy(update={"delay_unit": None, "codes": codes})
+
+
+def _replaced(model: Antenna) -> list[Notice]:
+    """What the sized antenna lacks of the given one, beyond its tiles and port delays."""
+    own, tiles = model.hardware or Hardware(), model.subarrays or Subarrays(size_x=1)
+    ports, own_codes = tiles.hardware or Hardware(), own.codes or Codes()
+    parts = {
+        "hardware.delay_unit": own.delay_unit,
+        "subarrays.element_steering": tiles.element_steering != "phase",
+        "subarrays.taper": tiles.taper.type != "uniform",
+        "subarrays.weights": tiles.weights,
+        "subarrays.overlap": tiles.overlap,
+        "subarrays.delay_tiers": tiles.delay_tiers,
+        "subarrays.hardware.phase_shifter": ports.phase_shifter,
+        "subarrays.hardware.attenuator": ports.attenuator,
+        "subarrays.hardware.insertion": ports.insertion,
+    }
+    codes = {
+        "hardware.codes.phase": own_codes.phase,
+        "hardware.codes.delay": own_codes.delay,
+        "subarrays.hardware.codes": ports.codes,
+    }
+    notices = []
+    if names := ", ".join(name for name, given in parts.items() if given):
+        message = (
+            f"the sizing leaves out {names}: it is for plain tiles with one delay at each port, "
+            "and the taper and phase steering at the elements; add what you need to "
+            "sizing.antenna and check that with /v1/sweeps"
+        )
+        notices.append(WarningCode.part_left_out.notice(message))
+    if names := ", ".join(name for name, given in codes.items() if given):
+        message = f"the sizing rounds afresh for every scan, in place of {names}"
+        notices.append(WarningCode.codes_replaced.notice(message))
+    return notices
