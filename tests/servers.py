@@ -97,4 +97,7 @@ def serving(*arguments, **settings):
     variables = {f"BEAMWRIGHT_{name.upper()}": str(value) for name, value in settings.items()}
     with running(command, port, env=os.environ | variables) as server:
         wait_until_healthy(server)
+        with httpx.Client(base_url=server.url, timeout=60, trust_env=False) as client:
+            # The spare worker starts last, and its imports would disturb a measurement.
+            wait_until(lambda: "beamwright_warm_workers 2.0" not in client.get("/metrics").text)
         yield server

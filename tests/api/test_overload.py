@@ -1,14 +1,18 @@
 import json
+import math
 import socket
 import time
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import closing
 from itertools import islice
 from types import SimpleNamespace
+from unittest.mock import Mock
 
 import pytest
 
 from beamwright.api.problems import Refusal
 from beamwright.api.running import capacity, task
+from beamwright.api.running import pool as workers
 from beamwright.api.running.capacity import Capacity, Ticket
 from beamwright.api.settings import Settings
 from tests.api.probe import gates, inside, live_probe, metric, probe_client
@@ -189,3 +193,25 @@ def test_a_stream_fails_with_a_status_or_with_a_last_line(then, status):
     lines = [json.loads(line) for line in response.text.splitlines()]
     assert len(lines) < 100
     assert (lines[-1]["type"], lines[-1]["problem"]["status"]) == ("problem", status)
+
+
+def test_the_service_is_ready_before_its_spare_worker(monkeypatch):
+    started = []
+
+    def start(_):
+        worker = Mock(used_at=math.inf)
+        worker.pipe.poll.return_value = False
+        started.append(worker)
+        return worker
+
+    monkeypatch.setattr(workers, "_Worker", start)
+    lanes = Capacity(Settings(), cores=2)
+    with closing(workers.Pool(Settings(), lanes)) as keeper:
+        wait_until(lambda: len(started) >= 2)
+        time.sleep(0.25)
+        assert len(started) == 2
+        for worker in started[:2]:
+            worker.pipe.poll.return_value = True
+        keeper.wait_until_warm()
+        wait_until(lambda: len(started) == 3, 10)
+        assert lanes.warm_workers == 2

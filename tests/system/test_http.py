@@ -3,6 +3,7 @@
 import json
 import socket
 import subprocess
+import time
 
 import httpx
 import pytest
@@ -23,6 +24,25 @@ def test_a_post_that_offers_to_upgrade_to_http2_keeps_its_body(server):
     reply = subprocess.run(command, capture_output=True, check=True).stdout
     assert json.loads(reply)["element_count"] == 64
     assert "upgrade" not in server.log.read_text()
+
+
+def test_an_offer_may_come_late_and_in_pieces_and_a_body_may_quote_one(server):
+    body = json.dumps({"antenna": antenna(2)})
+    start = "POST /v1/analysis HTTP/1.1\r\nHost: x\r\nContent-Length: {}\r\n".format
+    offer = ["Connection: Upgrade\r\nUpgr", "ade: h2c\r\n\r", "\n" + body]
+    quote = "POST /\r\nUpgrade: h2c\r\n\r\n"
+    with socket.create_connection(("127.0.0.1", server.port), timeout=60) as connection:
+        for pieces, status in (
+            ([start(len(quote)) + "\r\n", quote], b"422"),
+            ([start(len(body)), *offer], b"200"),
+        ):
+            for piece in pieces:
+                connection.sendall(piece.encode())
+                time.sleep(0.05)
+            reply = connection.recv(65536)
+            while not reply.endswith(b"}"):
+                reply += connection.recv(65536)
+            assert reply.split()[1] == status
 
 
 def test_a_head_never_arrives_without_its_body(server):

@@ -58,7 +58,6 @@ def create_app(
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         if runner.pool:
-            app.openapi()  # FastAPI prepares its routes for this, or else for the first request
             await asyncio.to_thread(runner.pool.wait_until_warm)
         publisher = asyncio.create_task(publish_load())
         yield
@@ -71,8 +70,8 @@ def create_app(
     )
     app.state.beamwright, app.state.metrics = runner, metrics
     app.state.paths = frozenset([*_PAGES, *(path for call in calls for path in call.paths)])
-    for router in (_service, *routers):
-        app.include_router(router)
+    # `include_router` would build each route again, and search the routers twice for a request.
+    app.router.routes += [route for router in (_service, *routers) for route in router.routes]
     for kind in (HTTPException, RequestValidationError, InputError):
         app.add_exception_handler(kind, _problem)
     if settings.cors_origins:

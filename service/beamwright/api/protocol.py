@@ -1,19 +1,46 @@
-"""HTTP whose replies leave with head and body in one write.
+"""Uvicorn's HTTP with two changes, made through the callbacks of asyncio and httptools alone.
 
-nginx repeats a request on another replica only until the head has reached it, so a process that
-died between two writes would lose a reply. This uses only asyncio's public interfaces.
+An offer to upgrade the connection is taken out of a request's head. Java's client makes one, and
+httptools would then drop the body. Uvicorn's other parser costs a small request 0.7 ms more.
+
+A reply leaves with head and body in one write. nginx repeats a request on another replica only
+until the head has reached it, so a process that died between two writes would lose a reply.
 """
 
 import asyncio
+import re
 from typing import Any, cast
 
-# The httptools protocol drops the body of a request that offers `Upgrade: h2c`, as Java's does.
-from uvicorn.protocols.http.h11_impl import H11Protocol
+from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
+
+_HEAD_END = re.compile(rb"\n\r?\n")
+_UPGRADE = re.compile(rb"\r\nupgrade:[^\r\n]*", re.IGNORECASE)
+_MAX_HEAD_BYTES = 65_536
 
 
-class Protocol(H11Protocol):
+class Protocol(HttpToolsProtocol):
+    _between_requests, _partial_head = True, b""
+
     def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
         super().connection_made(cast(asyncio.Transport, _Transport(transport)))
+
+    def data_received(self, data: bytes) -> None:
+        if self._between_requests:
+            data, self._partial_head = self._partial_head + data, b""
+            if end := _HEAD_END.search(data):
+                data = _UPGRADE.sub(b"", data[: end.end()]) + data[end.end() :]
+            elif data[:1].isupper() and len(data) < _MAX_HEAD_BYTES:  # as a method begins
+                self._partial_head = data
+                return
+        super().data_received(data)
+
+    def on_message_begin(self) -> None:
+        self._between_requests = False
+        super().on_message_begin()
+
+    def on_message_complete(self) -> None:
+        self._between_requests = True
+        super().on_message_complete()
 
 
 class _Transport:
@@ -32,3 +59,7 @@ class _Transport:
         elif not self._transport.is_closing():
             head, self._head = self._head, b""
             self._transport.write(head + data)
+
+    def close(self) -> None:
+        self.write(b"")
+        self._transport.close()

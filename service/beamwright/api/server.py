@@ -39,9 +39,6 @@ def serve(settings: Settings, *, print_address: bool = False) -> None:
         timeout_keep_alive=75,
         timeout_graceful_shutdown=int(settings.deadline_s) + 5,
     )
-    # Uvicorn warns twice of each offer to upgrade the connection, which is harmless.
-    noise = ("Unsupported upgrade", "No supported WebSocket")
-    logging.getLogger("uvicorn.error").addFilter(lambda line: not str(line.msg).startswith(noise))
     for warning in unknown_variables():
         logger.warning(warning)
     keys = "API keys are on" if settings.api_keys else "API keys are off, so anyone may compute"

@@ -56,8 +56,8 @@ class _Worker:
                     self.pipe.send(True)
                 case "progress", stage, done, total, _:
                     job.progress(stage, done, total)
-                case "reply", compressed, size:
-                    last = job.deliver(size, compressed, pieces(self.pipe, size))
+                case "reply", compressed, (size, first):
+                    last = job.deliver(size, compressed, pieces(self.pipe, size, first))
                     self.is_free = True
                     return last
                 case "refusal", problem, headers, failure, _:
@@ -73,8 +73,8 @@ class _Worker:
         with suppress(EOFError, OSError):
             self.pipe.send(None)
             while not self.is_free and self.pipe.poll(max(give_up - time.monotonic(), 0)):
-                kind, *_, size = self.pipe.recv()
-                for _piece in pieces(self.pipe, size):
+                kind, *_, data = self.pipe.recv()
+                for _piece in pieces(self.pipe, *data):
                     pass
                 self.is_free = kind not in ("admit", "progress")
 
@@ -107,7 +107,7 @@ class Pool:
         if self._closed:
             self._open()
         with self._changed:
-            self._changed.wait_for(lambda: self._failed or (self._idle and not self._starting))
+            self._changed.wait_for(lambda: self._failed or self._is_ready())
         if self._failed:
             raise RuntimeError("a worker process could not start")
 
@@ -146,6 +146,10 @@ class Pool:
             worker.process.join()
         self._starting, self._idle = [], []
 
+    def _is_ready(self) -> bool:
+        """A request of any length can start once it leaves a worker for the short ones."""
+        return self._capacity.warm_workers >= 2
+
     def _has_idle(self) -> bool:
         self._idle = [worker for worker in self._idle if worker.process.is_alive()]
         return bool(self._idle)
@@ -174,5 +178,6 @@ class Pool:
             missing = wanted - len(self._starting) - len(self._idle) - len(self._busy)
             if missing < 0 and is_stale:
                 self._idle.pop(0).kill()
-        for _ in range(missing):
+        # The spare starts last, or it would take the cores from those that the service waits for.
+        for _ in range(missing if self._is_ready() else missing - 1):
             self._starting.append(_Worker(self._settings))

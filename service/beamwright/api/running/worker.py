@@ -37,14 +37,16 @@ _TIDY_AFTER_S = 1.0
 
 
 def send(pipe: Connection, message: tuple[Any, ...], data: bytes | bytearray = b"") -> None:
-    """A message, to which the length of the data is added, and then the data."""
-    pipe.send((*message, len(data)))
-    for start in range(0, len(data), PIECE_BYTES):
+    """A message that ends with the length of the data and its first piece, and then the others."""
+    pipe.send((*message, (len(data), bytes(data[:PIECE_BYTES]))))
+    for start in range(PIECE_BYTES, len(data), PIECE_BYTES):
         pipe.send_bytes(memoryview(data)[start : start + PIECE_BYTES])
 
 
-def pieces(pipe: Connection, size: int) -> Iterator[bytes]:
-    return (pipe.recv_bytes() for _ in range(0, size, PIECE_BYTES))
+def pieces(pipe: Connection, size: int, first: bytes) -> Iterator[bytes]:
+    yield first
+    for _ in range(PIECE_BYTES, size, PIECE_BYTES):
+        yield pipe.recv_bytes()
 
 
 def work(pipe: Connection, lifeline: Connection, settings: Settings) -> None:
@@ -84,8 +86,8 @@ def _warm_up(settings: Settings) -> None:
     machine.limit_growth(settings.memory_budget_bytes + _SLACK_BYTES)
 
 
-def _answer(pipe: Connection, task: Task, size: int, *, settings: Settings) -> None:
-    body = b"".join(pieces(pipe, size))
+def _answer(pipe: Connection, task: Task, data: tuple[int, bytes], *, settings: Settings) -> None:
+    body = b"".join(pieces(pipe, *data))
     try:
         reply, compressed = task.compute(body, settings, _Relay(pipe))
     except _Stop:
