@@ -114,6 +114,7 @@ class WarningCode(Enum):
     # Imports
     encoding_assumed = "The file is not Unicode, and its names were read as cp1252."
     no_header = "The table has no header, so its columns were taken by their order."
+    sheets_skipped = "The workbook holds numbers on several sheets, and the first was read."
     lines_skipped = "Comments stand among the rows."
     column_unused = "A column was not read."
     unit_assumed = "The file names no unit, so the format's default was taken."

@@ -40,6 +40,19 @@ def test_three_angles_turn_an_element_about_z_y_and_z(upload, angles_deg):
     assert (plain["orientation"], plain["array"]["normal_z"], codes(plain)) == (None, None, [])
 
 
+def test_normals_given_twice_lead_to_the_vectors(upload, rejected):
+    text, advice = "x_m,nx,ny,nz,normal_theta_deg\n0,1,0,0,40\n", "normal_theta=,normal_phi="
+    assert advice in rejected("layout", text)
+    assert upload("layout", text, columns=advice)["array"]["normal_x"] == [1]
+
+
+def test_heights_in_no_length_can_be_left_out(upload, rejected):
+    text = "lat,lon,height [floor]\n50,10,3\n"
+    assert "columns=z=" in rejected("layout", text)
+    origin = upload("layout", text, columns="z=")["detected"]["origin"]
+    assert origin["height_m"] == pytest.approx(0, abs=1e-6)
+
+
 def test_two_rolls_at_one_place_are_two_elements(upload):
     result = upload("layout", "x_m,roll_deg\n0,0\n0,90\n")
     assert (result["orientation"]["roll_deg"], codes(result)) == ([0, 90], [])
@@ -113,6 +126,13 @@ def test_a_workbook_may_hold_a_pattern(upload):
     lines = [line.split(",") for line in writers.gain_csv().splitlines()]
     content = writers.workbook([lines[0], *([float(cell) for cell in row] for row in lines[1:])])
     assert upload("element", content) == upload("element", writers.gain_csv())
+
+
+def test_the_first_sheet_with_numbers_is_read_and_later_ones_are_named(upload):
+    content = writers.workbook([["Notes on panel 2"]], [["x_m"], ["0,5"], [2]], [["x_m"], [7]])
+    result = upload("layout", content)
+    assert result["array"]["x"] == [0.5, 2]
+    assert "'Page 2' was read, and not 'Page 3'" in result["warnings"][0]["message"]
 
 
 def test_a_fault_in_a_workbook_names_its_row(rejected):

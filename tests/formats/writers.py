@@ -200,15 +200,17 @@ def matrix_csv(corner="theta\\phi", theta_deg=THETA_DEG, phi_deg=PHI_DEG, separa
     return "".join([corner, separator, row(*columns, separator=separator), *lines])
 
 
-def workbook(rows):
-    """The bytes of an .xlsx file; a dictionary places cells by their names."""
+def workbook(*sheets):
+    """The bytes of an .xlsx file. Among a sheet's rows, a dictionary places cells by name."""
     book = openpyxl.Workbook()
-    for cells in rows:
-        if isinstance(cells, dict):
-            for name, value in cells.items():
-                book.active[name] = value
-        else:
-            book.active.append(cells)
+    for number, rows in enumerate(sheets):
+        sheet = book.create_sheet(f"Page {number + 1}", number)
+        for cells in rows:
+            if isinstance(cells, dict):
+                for name, value in cells.items():
+                    sheet[name] = value
+            else:
+                sheet.append(cells)
     book.save(saved := io.BytesIO())
     return saved.getvalue()
 

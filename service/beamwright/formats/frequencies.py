@@ -41,7 +41,7 @@ def choose_block(
         raise fault(
             first_lines[1],
             f"the file holds {len(known)} frequencies ({listed([_written(f) for f in known])}); "
-            "choose one with frequency_hz",
+            "choose one with frequency_hz, or set frequencies=all",
             "frequency_hz",
         )
     candidates = list(range(count))

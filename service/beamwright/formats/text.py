@@ -13,6 +13,7 @@ import numpy as np
 from beamwright.core.errors import InputError
 from beamwright.core.work import blocks, checkpoint, declare_cost
 from beamwright.formats.workbooks import is_workbook, sheet_text
+from beamwright_schemas.base import Notice
 
 Item = TypeVar("Item")
 
@@ -62,6 +63,7 @@ class Text:
     lines: list[Line]
     """The lines that hold anything."""
     code_page_assumed: bool
+    notices: list[Notice]
 
 
 def fault(line: Line | int, message: str, option: str = "body") -> InputError:
@@ -87,8 +89,10 @@ def paced(items: Sequence[Item]) -> Iterator[Item]:
 
 def read_text(data: bytes, encoding: str | None = None) -> Text:
     """Decode a file. Numbers and separators read the same in every Windows code page."""
+    notices: list[Notice] = []
     if is_workbook(data):
-        data, encoding = sheet_text(data).encode(errors="replace"), None
+        sheet, notices = sheet_text(data)
+        data, encoding = sheet.encode(errors="replace"), None
     _refuse_containers(data)
     _declare_reading(data)
     text, assumed = _decode(data, encoding)
@@ -114,7 +118,7 @@ def read_text(data: bytes, encoding: str | None = None) -> Text:
         raise InputError("the file is empty; send its bytes as the request body", "body")
     if text[-1] in "0123456789.,eE+-":
         _check_last_number(lines)
-    return Text(lines, assumed)
+    return Text(lines, assumed, notices)
 
 
 def _check_last_number(lines: list[Line]) -> None:

@@ -1,15 +1,19 @@
-"""The first sheet of an .xlsx workbook as text, a line for each of its rows."""
+"""The first table of an .xlsx workbook as text, a line for each of its rows."""
 
 import csv
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import islice
+from typing import Any
 
 from beamwright.core.errors import InputError, TooLargeError
 from beamwright.core.work import checkpoint, declare_cost
+from beamwright_schemas.base import Notice
+from beamwright_schemas.warning_codes import WarningCode
 
 _MAX_UNPACKED_BYTES = 100_000_000
 _MAX_MEMBERS = 2000
@@ -17,6 +21,9 @@ _MAX_MEMBERS = 2000
 _MAX_CELLS = 10_000_000
 _MAX_ROWS = 1_048_576
 _ROWS_AT_ONCE = 100
+_SHEETS_SEARCHED, _ROWS_SEARCHED = 10, 500
+# Also as text, and with a unit.
+_NUMBER = re.compile(r"\s*+[-+−]?[.,]?[0-9][-+0-9.,e]*+ ?[^\s0-9]{0,3}\s*+$", re.IGNORECASE)
 _REMEDY = "save the table alone in a new workbook, or as CSV"
 
 
@@ -25,11 +32,38 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith(b"PK\x03\x04") and b"xl/workbook.xml" in data
 
 
-def sheet_text(data: bytes) -> str:
-    """Cells between semicolons. A formula gives the result that was saved with it."""
+def sheet_text(data: bytes) -> tuple[str, list[Notice]]:
+    """The first visible sheet that holds numbers. A formula gives the result saved with it."""
+    import openpyxl  # Slow to load, and seldom needed.
+
+    archive = _unpacked(data)
+    with _reading():
+        book = openpyxl.load_workbook(archive, read_only=True, data_only=True, keep_links=False)
+        visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+    tables = [sheet for sheet in visible[:_SHEETS_SEARCHED] if _holds_numbers(sheet)]
+    if not tables:
+        raise InputError(
+            "no visible sheet of the workbook begins with numbers; put the table on the first "
+            "sheet, and save the workbook in a program that computes its formulas",
+            "body",
+        )
+    first, *others = (repr(str(sheet.title)[:40]) for sheet in tables)
+    message = f"the sheet {first} was read, and not {', '.join(others)}; move another to the front"
+    return _text(tables[0]), [WarningCode.sheets_skipped.notice(message)] if others else []
+
+
+def _holds_numbers(sheet: Any) -> bool:
+    cells = (
+        cell for row in islice(_rows(sheet), _ROWS_SEARCHED) for cell in row if cell is not None
+    )
+    return any(_NUMBER.match(str(cell)) for cell in cells)
+
+
+def _text(sheet: Any) -> str:
+    """Cells between semicolons."""
     rows: list[list[str]] = []
     seen = width = 0
-    for row in _rows(_unpacked(data)):
+    for row in _rows(sheet):
         cells = ["" if value is None else " ".join(str(value).split()) for value in row]
         while cells and not cells[-1]:
             cells.pop()
@@ -37,8 +71,6 @@ def sheet_text(data: bytes) -> str:
         seen, width = seen + len(row), max(width, len(cells))
         if len(rows) > _MAX_ROWS or max(seen, width * len(rows)) > _MAX_CELLS:
             raise TooLargeError(f"the sheet spans over {_MAX_CELLS:,} cells; {_REMEDY}", "body")
-    if not width:
-        raise InputError("the workbook's first sheet is empty; move the table there", "body")
     text = io.StringIO()
     writer = csv.writer(text, delimiter=";", lineterminator="\n")
     writer.writerows(row and row + [""] * (width - len(row)) for row in rows)
@@ -85,12 +117,8 @@ def _unpacked(data: bytes) -> io.BytesIO:
     return plain
 
 
-def _rows(archive: io.BytesIO) -> Iterator[tuple[object, ...]]:
-    import openpyxl  # Slow to load, and seldom needed.
-
+def _rows(sheet: Any) -> Iterator[tuple[object, ...]]:
     with _reading():
-        book = openpyxl.load_workbook(archive, read_only=True, data_only=True, keep_links=False)
-        sheet = next(sheet for sheet in book.worksheets if sheet.sheet_state == "visible")
         # Some writers state a wrong size, which would cut the table short.
         sheet.reset_dimensions()
         rows = sheet.iter_rows(values_only=True)

@@ -71,6 +71,7 @@ def from_azimuth_elevation(
         return pattern
     message = (
         "azimuth and elevation were taken about +z, with +y up, and the pattern does not centre "
-        "there; if elevation 90 is +z and azimuth runs from +x towards +y, set boresight=x"
+        "there; if elevation 90 is +z and azimuth runs from +x towards +y, set boresight=x; if "
+        "elevation 0 is +z, name the columns as theta and phi"
     )
     return replace(pattern, notices=[WarningCode.angles_assumed.notice(message), *pattern.notices])

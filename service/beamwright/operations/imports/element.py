@@ -44,7 +44,8 @@ def import_element(data: bytes, options: ElementImportOptions) -> ElementImportR
     is the file's bytes. Where the file is ambiguous, the refusal names the line and the option that
     settles it. Choose among several frequencies with `frequency_hz`, or take `frequencies=all`.
     """
-    file_format, found = read_far_field(read_text(data, options.encoding).lines, options)
+    text = read_text(data, options.encoding)
+    file_format, found = read_far_field(text.lines, options)
     stated_hz, first_lines = [b.frequency_hz for b in found], [b.first_line for b in found]
     if options.frequencies == "all" and len(found) > 1:
         chosen, notices = choose_band(stated_hz, first_lines, options.frequency_hz, options.block)
@@ -91,7 +92,7 @@ def import_element(data: bytes, options: ElementImportOptions) -> ElementImportR
             peak=_strongest(pattern),
             directivity_dbi=directivity_dbi,
         ),
-        warnings=notices,
+        warnings=[*text.notices, *notices],
     )
 
 

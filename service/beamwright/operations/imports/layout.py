@@ -54,7 +54,7 @@ def import_layout(data: bytes, options: LayoutImportOptions) -> LayoutImportResu
         check_element_count(len(layout.positions))
     stated = layout.unit or options.length_unit or _implied_unit(layout)
     unit = _ANTENNA_UNITS.get(options.length_unit or stated, "m")
-    notices = [*frequency_notices(options), *layout.notices]
+    notices = [*frequency_notices(options), *text.notices, *layout.notices]
     if layout.unit and options.length_unit not in (None, layout.unit):
         message = f"the file states {layout.unit}; its positions were converted to {unit}"
         notices.append(WarningCode.unit_converted.notice(message))
