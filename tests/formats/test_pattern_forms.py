@@ -145,6 +145,12 @@ def test_a_matrix_is_read_in_the_order_of_its_corner(upload, corner, separator):
     assert_allclose(element["power_db"], writers.db(writers.directivity(*axes(element))), atol=1e-5)
 
 
+def test_a_matrix_may_stand_beside_an_empty_column(upload):
+    text = writers.matrix_csv(separator=";")
+    shifted = "".join(f";{line}\n" for line in text.splitlines())
+    assert upload("element", shifted) == upload("element", text)
+
+
 @pytest.mark.parametrize("corner", ["", "theta", "0"])
 def test_a_matrix_without_names_is_told_to_give_them(rejected, corner):
     assert "write theta\\phi in its corner" in rejected("element", writers.matrix_csv(corner))

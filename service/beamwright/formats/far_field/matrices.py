@@ -12,7 +12,7 @@ from beamwright.formats.far_field.headings import ANGLES, meaning_of
 from beamwright.formats.text import Line, fault
 
 _NAME = r"[^\W\d]{1,20}+(?: ?[(\[][^()\[\]]{1,10}[)\]]|°)?"
-_CORNER = re.compile(rf'[\s#%"]*+({_NAME}) ?[\\/] ?({_NAME})"?(?=[\s,;]++"?[-+.0-9])')
+_CORNER = re.compile(rf'[\s#%",;]*+({_NAME}) ?[\\/] ?({_NAME})"?(?=[\s,;]++"?[-+.0-9])')
 _TITLE_LINES = 50
 
 
@@ -21,7 +21,8 @@ def read_matrix(lines: Sequence[Line], separator: str | None) -> Table | None:
     for index, line in enumerate(lines[:_TITLE_LINES]):
         corner = _CORNER.match(line.text)
         if corner and all((m := meaning_of(name)) and m.part in ANGLES for name in corner.groups()):
-            first = Line(line.number, "0" + line.text[corner.end() :])
+            margin = line.text[: corner.start(1)].rstrip('"').lstrip("#%")
+            first = Line(line.number, f"{margin}0{line.text[corner.end() :]}")
             wide = read_table([first, *lines[index + 1 :]], lambda _: False, separator)
             if len(wide.line_numbers) < 2 or wide.line_numbers[0] != line.number:
                 raise fault(line, "give an angle above each column, and rows of levels below")

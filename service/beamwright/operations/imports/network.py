@@ -1,17 +1,15 @@
 """A coupling matrix from a Touchstone file."""
 
-from itertools import pairwise
-
 import numpy as np
 
 from beamwright.antenna.frequency_notices import frequency_notices
 from beamwright.antenna.matrices import s_matrix_coupling
 from beamwright.core.coupling.network import Network, inverse
-from beamwright.core.errors import InputError, located
+from beamwright.core.errors import located
 from beamwright.core.types import Complexes
 from beamwright.core.units import field_to_db
 from beamwright.core.work import checkpoint, declare_cost
-from beamwright.formats.frequencies import choose_block
+from beamwright.formats.frequencies import choose_band, choose_block
 from beamwright.formats.numbers import LARGEST
 from beamwright.formats.text import Text, fault, read_text
 from beamwright.formats.touchstone import (
@@ -22,13 +20,9 @@ from beamwright.formats.touchstone import (
     read_touchstone,
 )
 from beamwright.operations.imports.encodings import code_page_notices
-from beamwright_schemas.antenna.packed import MAX_FREQUENCIES, SAME_FREQUENCY
 from beamwright_schemas.base import Notice
 from beamwright_schemas.imports import DetectedNetwork, NetworkImportOptions, NetworkImportResult
 from beamwright_schemas.warning_codes import WarningCode
-
-# Files print frequencies to as few as five digits.
-_ROUNDED_FREQUENCY = 1e-4
 
 
 def import_network(data: bytes, options: NetworkImportOptions) -> NetworkImportResult:
@@ -45,7 +39,7 @@ def network_result(
     text: Text, file: Touchstone, options: NetworkImportOptions
 ) -> NetworkImportResult:
     count = file.port_count
-    records, notices = (_band if options.frequencies == "all" else _one_record)(file, options)
+    records, notices = _chosen_records(file, options)
     declare_cost(
         work_s=len(records) * (1e-3 + 6e-6 * count**2 + 3e-9 * count**3),
         memory_bytes=(400 + 100 * len(records)) * count**2,
@@ -80,44 +74,20 @@ def network_result(
     )
 
 
-def _one_record(
+def _chosen_records(
     file: Touchstone, options: NetworkImportOptions
 ) -> tuple[list[Record], list[Notice]]:
     frequencies_hz = [record.frequency_hz for record in file.records]
     first_lines = [record.lines[0].number for record in file.records]
+    if options.frequencies == "all":
+        band, notices = choose_band(
+            frequencies_hz, first_lines, options.frequency_hz, options.block
+        )
+        return [file.records[index] for index in band], notices
     index, notices = choose_block(frequencies_hz, first_lines, options.frequency_hz, options.block)
     if frequencies_hz[index] < 1:
         raise fault(first_lines[index], "nothing radiates at 0 Hz; choose another", "frequency_hz")
     return [file.records[index]], notices
-
-
-def _band(file: Touchstone, options: NetworkImportOptions) -> tuple[list[Record], list[Notice]]:
-    """Every record but that at 0 Hz, in ascending order."""
-    if options.block is not None:
-        raise InputError("this chooses one frequency; leave it out, or frequencies=all", "block")
-    records = sorted((r for r in file.records if r.frequency_hz >= 1), key=lambda r: r.frequency_hz)
-    if not records:
-        raise fault(file.records[0].lines[0], "nothing radiates at 0 Hz; export a band")
-    if len(records) > MAX_FREQUENCIES + 1:
-        raise InputError(
-            f"the file holds {len(records):,} frequencies; export at most "
-            f"{MAX_FREQUENCIES + 1:,}, or take one",
-            "frequencies",
-        )
-    for lower, upper in pairwise(records):
-        if upper.frequency_hz - lower.frequency_hz < SAME_FREQUENCY * upper.frequency_hz:
-            raise fault(
-                upper.lines[0],
-                f"this frequency is also that of line {lower.lines[0].number}; export each once, "
-                "or take one with block",
-                "frequencies",
-            )
-    lowest_hz, highest_hz = records[0].frequency_hz, records[-1].frequency_hz
-    wanted_hz = options.frequency_hz or lowest_hz
-    if abs(min(max(wanted_hz, lowest_hz), highest_hz) / wanted_hz - 1) < _ROUNDED_FREQUENCY:
-        return records, []
-    message = f"the data are for {lowest_hz:.9g} to {highest_hz:.9g} Hz, not for {wanted_hz:.9g} Hz"
-    return records, [WarningCode.other_frequency.notice(message)]
 
 
 def _record_scattering(
