@@ -138,7 +138,7 @@ def radiation_notices(
     tables = tables_of(antenna.element)
     # A coupling matrix tells each port's accepted power, and so restores the levels of gains.
     own_power = ("directivity", "gain") if ports is None else ("directivity",)
-    if len(grids) > 1 and tables[0].power_db is None and tables[0].quantity in own_power:
+    if len(grids) > 1 and tables[0].polarized and tables[0].quantity in own_power:
         found[WarningCode.port_levels_lost] = (
             f"each embedded table of {tables[0].quantity} refers to its own port's power, which "
             "loses the levels between ports; import the files with quantity=field, or with "
