@@ -4,8 +4,8 @@ import io
 
 import numpy as np
 import orjson
-from beamwright.api.parsing import parse
 
+from beamwright.formats.models.parsing import parse
 from beamwright_schemas import AnalysisRequest
 from tests.benchmarks.harness import best_s
 from tests.formats.exports import Model, zipped
