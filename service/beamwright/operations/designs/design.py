@@ -107,6 +107,9 @@ def _declare_cost(request: DesignRequest, family: Family) -> None:
     count = min(count, request.max_element_count or count)
     fixed_s, patterns = (2.0, 6000) if scanned else (0.7, 1200)
     patterns *= 2 if family.half_band and request.element.type == "cosine" else 1
+    if scanned and not linear and not request.spare_element_fraction:
+        # The fewest elements take fine bits, and then every lobe of a ring must be climbed.
+        patterns *= 2
     if request.errors:
         slower = 3 if request.errors.position_rms else 1
         trials = 4 * trial_count(request) * slower

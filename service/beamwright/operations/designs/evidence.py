@@ -56,6 +56,9 @@ class Evidence:
         self.search = scan_search(built, family)
         self.worst_yield: WorstYield | None = None
         limit_db = self.request.sidelobe_db
+        if effort == Effort.THOROUGH and family.scan_u and family.lattice != "linear":
+            # No plane is proved, so a level within the guard has failed already.
+            limit_db -= self.search.guard_db
         narrow = self.width_deg <= self.request.beamwidth_deg
         self.search.run(
             effort if narrow or not hasty else Effort.LANDMARKS, limit_db if hasty else math.inf
