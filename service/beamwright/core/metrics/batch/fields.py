@@ -7,7 +7,7 @@ list of points. Meshes only find lobes and are in single precision. Derivatives 
 the precision of the weights.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
@@ -44,6 +44,8 @@ _SERIES_RMS = (0.004, 0.025, 0.05)
 _LEAST_SIZE = 6
 # So many weights at a time stay in the processor's cache.
 _CACHED_CELLS = 1 << 16
+# From this size on, copying an item for each of its points costs more than a turn of a loop.
+_SHARED_CELLS = 1 << 13
 
 # From the nine products of a moment along v and one along u, to the rows of `derivatives`.
 _FROM_MOMENTS = np.insert(np.eye(9, dtype=complex)[[0, 1, 3, 2, 4, 6]], 3, 0, axis=0)
@@ -240,8 +242,7 @@ class FlatBatch:
     def derivatives(self, item: Ints, directions: Floats) -> Complexes:
         """Shape (7, K): the factor, then its derivatives by u, v, w, uu, uv and vv."""
         result = np.zeros((7, len(item)), dtype=complex)
-        for part in blocks(len(item), _CACHED_CELLS // self.cells[0].size):
-            cells = self.cells[item[part]]
+        for part, cells in self._gathered(item):
             along_x, along_y = self._phasors(directions[part])
             if self._shift_rad is not None:
                 shift = self._shift_rad[item[part]].reshape(len(cells), 3, -1)
@@ -251,10 +252,24 @@ class FlatBatch:
                 # A displacement adds to the slope; beside the aperture it adds no curvature.
                 slope = shift @ terms.reshape(len(cells), -1, 2)
                 result[1:4, part] = (1j * slope[..., 0] - slope[..., 1]).T
-            rows = (along_y[:, None] * self._moments[1].T) @ cells
+            down = along_y[:, None] * self._moments[1].T
+            rows = down.reshape(len(cells), -1, cells.shape[1]) @ cells
+            rows = rows.reshape(len(down), 3, -1)
             moments = (rows * along_x[:, None]) @ self._moments[0]
             result[:, part] += _FROM_MOMENTS @ moments.reshape(-1, 9).T
         return result
+
+    def _gathered(self, item: Ints) -> Iterator[tuple[Ints | slice, Complexes]]:
+        """Some of the points, with a copy of the cells for each, or the cells that they share."""
+        size = self.cells[0].size
+        if size < _SHARED_CELLS or self.flat.line or self._shift_rad is not None:
+            for part in blocks(len(item), _CACHED_CELLS // size):
+                yield part, self.cells[item[part]]
+            return
+        for own in np.unique(item):
+            points = np.flatnonzero(item == own)
+            for part in blocks(len(points), _CACHED_CELLS // sum(self.cells.shape[1:])):
+                yield points[part], self.cells[own, None]
 
     def on_mesh(
         self, part: slice, transform: Transform, u: Floats, v: Floats, centres: Floats | None
