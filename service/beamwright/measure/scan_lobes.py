@@ -95,7 +95,7 @@ class ScanLobes:
                 batch = FlatBatch(flat, weights.astype(np.complex64))
                 beams, shift[number] = self._beams(built, batch, directions)
                 if batched:
-                    level[number], unsure = self._batched_levels(number, batch, beams)
+                    level[number], unsure = self._batched_levels(number, batch, beams, known)
                 sampled = self.sampled_levels(number, weights[unsure])
                 self._sampled += int(np.isfinite(sampled).sum())
             self._patterns += len(directions)
@@ -136,9 +136,11 @@ class ScanLobes:
         powers = (squared_magnitude(responses @ row) for row in weights.astype(complex))
         return np.array([small_apertures.second_maximum(power) for power in powers])
 
-    def _batched_levels(self, number: int, batch: FlatBatch, beams: Floats) -> tuple[Floats, Ints]:
+    def _batched_levels(
+        self, number: int, batch: FlatBatch, beams: Floats, known: float = 0.0
+    ) -> tuple[Floats, Ints]:
         """And the items that it leaves unsure, and at 0."""
-        lobes = find_lobes(batch, beams, self._reaches[number])
+        lobes = find_lobes(batch, beams, self._reaches[number], known)
         other = np.maximum(lobes.sidelobe_power, lobes.grating_power * self._grating_lobes)
         levels = lobes.sure * other / np.maximum(lobes.peak_power, 1e-300)
         return levels, np.flatnonzero(~lobes.sure)

@@ -112,15 +112,21 @@ def beam_reach(flat: FlatLattice, weights: Complexes, beam: Floats) -> Floats:
     return reach
 
 
-def find_lobes(batch: FlatBatch, starts: Floats, reach: Floats) -> BatchLobes:
-    """`starts` (T or 1, 3) lie near the top of each beam, and `reach` is from `beam_reach`."""
+def find_lobes(batch: FlatBatch, starts: Floats, reach: Floats, below: float = 0.0) -> BatchLobes:
+    """`starts` (T or 1, 3) lie near the top of each beam, and `reach` is from `beam_reach`.
+
+    Of the sidelobes that cannot reach the share `below` of the peak, only the likeliest is climbed.
+    """
     items, everyone = np.arange(len(batch)), np.broadcast_to(starts, (len(batch), 3))
     beams = ascend(batch, items, everyone, tolerance=_BEAM_TOLERANCE)
     stayed = (np.abs(beams.directions - starts)[:, :2] < batch.flat.lobe / 2).all(axis=1)
-    return lobes_beside(batch, beams._replace(converged=beams.converged & stayed), starts, reach)
+    beams = beams._replace(converged=beams.converged & stayed)
+    return lobes_beside(batch, beams, starts, reach, below)
 
 
-def lobes_beside(batch: FlatBatch, beams: Summits, near: Floats, reach: Floats) -> BatchLobes:
+def lobes_beside(
+    batch: FlatBatch, beams: Summits, near: Floats, reach: Floats, below: float = 0.0
+) -> BatchLobes:
     """For beams already found, each within half a lobe of `near` (T or 1, 3)."""
     flat, count, beam = batch.flat, len(batch), beams.directions
     sure = beams.converged & (beam[:, 2] > LEAST_HEIGHT)
@@ -144,14 +150,14 @@ def lobes_beside(batch: FlatBatch, beams: Summits, near: Floats, reach: Floats) 
         sure[item[~lobes.converged]] = False
         centres = centres + np.concatenate([[[0, 0]], offsets[np.unique(order)]])
 
-    sidelobe, best, settled, contained = _highest_other(batch, centres, known, reach)
+    peak = powers.max(axis=1)
+    sidelobe, best, settled, contained = _highest_other(batch, centres, known, reach, below * peak)
     # Errors can give the main lobe a shoulder that runs on beyond its usual reach.
     if (again := np.flatnonzero(sure & ~contained)).size:
         centres = centres if len(centres) == 1 else centres[again]
         sidelobe[again], best[again], settled[again], contained[again] = _highest_other(
-            batch.subset(again), centres, known[again], 2 * reach
+            batch.subset(again), centres, known[again], 2 * reach, np.zeros(len(again))
         )
-    peak = powers.max(axis=1)
     sure &= settled & contained & (best < _HIGHEST * peak) & (best > _LOWEST * peak)
     found = BatchLobes(known, powers, sidelobe, best, sure)
     if flat.element.coverage is not None:
@@ -166,7 +172,7 @@ def _climbed(batch: FlatBatch, item: Ints, starts: Floats, exact: float) -> Summ
 
 
 def _highest_other(
-    batch: FlatBatch, centres: Floats, known: Floats, reach: Floats
+    batch: FlatBatch, centres: Floats, known: Floats, reach: Floats, wanted: Floats
 ) -> tuple[Floats, Floats, Bools, Bools]:
     """The direction and power of the highest lobe but the `known` (T, lobes, 3); whether every
     climb that matters ended; and whether the known lobes stay within their reach."""
@@ -180,8 +186,11 @@ def _highest_other(
     floor, best, unsettled = np.zeros((3, len(batch)))
     np.maximum.at(floor, seeds.item[waiting], seeds.estimate[waiting])
     tops, power = seeds.directions.copy(), np.zeros(len(waiting))
+    # A seed at the horizon has no estimate to compare, so it is never spared.
+    spared = (seeds.estimate > 0) & (seeds.estimate < floor[seeds.item])
+    spared &= seeds.bound < wanted[seeds.item]
     for _ in range(2):
-        chosen = waiting & (seeds.bound >= floor[seeds.item])
+        chosen = waiting & ~spared & (seeds.bound >= floor[seeds.item])
         if chosen.any():
             waiting &= ~chosen
             item = seeds.item[chosen]
@@ -190,6 +199,8 @@ def _highest_other(
             power[chosen] = lobes.power * (cells_from_known(item, lobes.directions) > SAME_PLACE)
             np.maximum.at(best, item, power[chosen])
             np.maximum.at(unsettled, item, lobes.power * ~lobes.converged)
+        # The likeliest may have fallen short of another estimate, or of the highest sample.
+        spared &= best[seeds.item] > _OVERSTATED * np.maximum(seeds.estimate, least[seeds.item])
         floor = best
     # Among equals the least v wins, and then the least u, so that no rounding decides.
     equal = np.flatnonzero(power >= best[seeds.item] * (1 - _TIED))
