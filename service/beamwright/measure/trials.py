@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,11 +11,12 @@ from beamwright.antenna.build import BuiltAntenna
 from beamwright.core.engine.displaced import Displaced, DisplacedFactor, DisplacedSum
 from beamwright.core.engine.pattern import Pattern
 from beamwright.core.engine.shared_element import SharedElementPattern
+from beamwright.core.engine.shared_responses import SharedResponses
 from beamwright.core.engine.transforms import BLOCK
 from beamwright.core.errors import InputError, TooLargeError, located
 from beamwright.core.metrics.batch.fields import MAX_DISPLACEMENT, FlatBatch, FlatLattice
 from beamwright.core.metrics.batch.lobes import beam_reach, find_lobes, search_work_s
-from beamwright.core.metrics.lobes import LobeFinder, Region
+from beamwright.core.metrics.lobes import LobeFinder, Region, sample_as_searched
 from beamwright.core.studies.build_errors import ErrorModel
 from beamwright.core.types import Bools, Complexes, Floats
 from beamwright.core.units import squared_magnitude
@@ -58,6 +59,8 @@ class Trials:
     main_beam: MainBeamRegion | None = None
     beam_type: BeamType = "auto"
     cut: Floats | None = None
+    count: int = 100
+    """About how many trials there will be, which decides what is worth computing once."""
 
     def __call__(self, trials: Sequence[int]) -> Outcomes:
         weights, displacement = self.draw(trials)
@@ -139,6 +142,15 @@ class Trials:
         return flat
 
     @cached_property
+    def _shared(self) -> SharedResponses | None:
+        """For turned elements and embedded patterns, which have no array factor."""
+        nominal = self.built.pattern
+        if isinstance(nominal, SharedElementPattern):
+            return None
+        rehearse = partial(sample_as_searched, beam=self.nominal.peak.direction)
+        return SharedResponses(nominal, self.built.radiation.responses, rehearse, self.count)
+
+    @cached_property
     def _reach(self) -> Floats:
         assert self._flat is not None
         start = self._flat.folded(self.nominal.peak.direction)
@@ -209,7 +221,7 @@ class Trials:
         radiation, beam = self.built.radiation, self.nominal.peak.direction
         pattern = radiation.pattern(weights)
         if displacement is None:
-            return pattern
+            return self._shared.pattern(pattern, weights) if self._shared else pattern
         # A ring's beam in its own plane is one with its mirror, and tilts as the elements move.
         in_plane = pattern.span.rank == 2 and abs(beam @ pattern.span.axes[2]) < 1e-3
         solid = pattern.span.rank == 3 or (in_plane and not len(pattern.periods))

@@ -4,6 +4,7 @@ The field is Σ wₙ Rₙ f(Rₙᵀ r̂) exp(+j k rₙ·r̂): the frame Rₙ tur
 field vector (Mailloux, sec. 4.1).
 """
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -13,12 +14,13 @@ from beamwright.core.elements.scalar import ScalarElement
 from beamwright.core.elements.table import Table
 from beamwright.core.engine.array_factor import ArrayFactor
 from beamwright.core.engine.horizon_quadrature import (
-    askew_mean_power,
+    askew_rule,
     horizon_poles,
-    split_mean_power,
+    split_rule,
 )
 from beamwright.core.engine.orientations import Groups
 from beamwright.core.engine.pattern import Pattern
+from beamwright.core.engine.quadrature import Rule
 from beamwright.core.geometry.directions import HORIZON_SLACK, from_theta_phi, normalized
 from beamwright.core.geometry.layout import Layout, layout_of
 from beamwright.core.types import Complexes, Floats, Ints
@@ -124,15 +126,15 @@ class ConformalPattern(Pattern):
             factor_s = count * 3e-8 * len(self._weights)
         return factor_s + count * element_s * len(self._frames)
 
-    def mean_power(self) -> float:
+    def sphere_rule(self, work_s: Callable[[int], float]) -> Rule:
         element, diameter = self._element, self.span.diameter + self.element_extent
         if isinstance(element, Table) and element.grid.has_edges:
-            return askew_mean_power(self.power, self.work_s, max(diameter, _TABLE_EDGE_DIAMETER))
+            return askew_rule(work_s, max(diameter, _TABLE_EDGE_DIAMETER))
         if self._faces_up or not element.front_only:
-            return super().mean_power()
+            return super().sphere_rule(work_s)
         if not self._jumps:
-            return askew_mean_power(self.power, self.work_s, diameter)
-        return split_mean_power(self.power, self.work_s, diameter, self._frames[:, :, 2])
+            return askew_rule(work_s, diameter)
+        return split_rule(work_s, diameter, self._frames[:, :, 2])
 
     @cached_property
     def _factors(self) -> list[ArrayFactor]:

@@ -6,10 +6,10 @@ from itertools import pairwise
 import numpy as np
 
 from beamwright.core.engine.quadrature import (
-    PowerOf,
+    Rule,
     angle_rule,
-    sphere_mean_power,
     sphere_point_count,
+    sphere_rule,
     unit_rule,
 )
 from beamwright.core.geometry.repeats import distinct_rows
@@ -42,17 +42,14 @@ def horizon_poles(normals: Floats) -> Floats:
     return np.asarray(poles[distinct_rows(poles, 9)[0]])
 
 
-def askew_mean_power(power: PowerOf, work_s: Callable[[int], float], diameter: float) -> float:
+def askew_rule(work_s: Callable[[int], float], diameter: float) -> Rule:
     """A rule aligned with no edge errs at random, and little where the field is continuous."""
     diameter = max(diameter + 4, _LEAST_DIAMETER)
-    return sphere_mean_power(
-        lambda nodes: power(nodes @ _ASKEW), work_s, diameter, front_only=False
-    )
+    for nodes, shares in sphere_rule(work_s, diameter, front_only=False):
+        yield nodes @ _ASKEW, shares
 
 
-def split_mean_power(
-    power: PowerOf, work_s: Callable[[int], float], diameter: float, normals: Floats
-) -> float:
+def split_rule(work_s: Callable[[int], float], diameter: float, normals: Floats) -> Rule:
     """For fields that jump: each circle of theta is split where the horizons cross it."""
     theta, theta_weights = _theta_rule(diameter, normals)
     rate = 2 * np.pi * (diameter + 1)
@@ -63,10 +60,10 @@ def split_mean_power(
     count = int(per_ring * len(theta))
     blind = max(diameter, _BLIND_DIAMETER)
     if arcs > 400 and count > sphere_point_count(blind, front_only=False):
-        return askew_mean_power(power, work_s, blind)
+        yield from askew_rule(work_s, blind)
+        return
     declare_cost(work_s=work_s(count), memory_bytes=5e7 + 300 * per_ring, remedy=_REMEDY)
     nodes, weights = unit_rule(order)
-    total = 0.0
     for part in blocks(len(theta), int(1e5 // per_ring)):
         sine, cosine = np.sin(theta[part]), np.cos(theta[part])
         edges = _crossings_rad(sine, cosine, normals)
@@ -82,9 +79,8 @@ def split_mean_power(
         phi = edges.ravel()[arc, None] + width[:, None] * (place[:, None] + nodes)
         across = sine[ring, None] * phasor(phi / (2 * np.pi))
         directions = np.stack([across.real, across.imag, cosine[ring, None] + 0 * phi], axis=-1)
-        panels = power(directions.reshape(-1, 3)).reshape(phi.shape) @ weights
-        total += float(panels @ (width * (theta_weights[part] * sine)[ring]))
-    return total / (4 * np.pi)
+        shares = np.outer(width * (theta_weights[part] * sine)[ring], weights / (4 * np.pi))
+        yield directions.reshape(-1, 3), shares.ravel()
 
 
 def _theta_rule(diameter: float, normals: Floats) -> tuple[Floats, Floats]:

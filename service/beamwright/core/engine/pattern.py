@@ -1,12 +1,13 @@
 """What every metric and route asks of a radiating antenna."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 
 import numpy as np
 
 from beamwright.core.elements.base import Element
 from beamwright.core.elements.coverage import Coverage
-from beamwright.core.engine.quadrature import line_mean_power, sphere_mean_power
+from beamwright.core.engine.quadrature import Rule, line_mean_power, mean_over, sphere_rule
 from beamwright.core.engine.rows import PowerRows, computed_rows
 from beamwright.core.geometry.directions import from_theta_phi, from_uv
 from beamwright.core.geometry.span import Span
@@ -62,8 +63,12 @@ class Pattern(ABC):
 
     def mean_power(self) -> float:
         """The mean over the whole sphere; directivity is power over this."""
+        return mean_over(self.sphere_rule(self.work_s), self.power)
+
+    def sphere_rule(self, work_s: Callable[[int], float]) -> Rule:
+        """Integrates this pattern. `work_s` gives the cost to declare for a count of directions."""
         diameter = self.span.diameter + self.element_extent
-        return sphere_mean_power(self.power, self.work_s, diameter, front_only=self.front_only)
+        return sphere_rule(work_s, diameter, front_only=self.front_only)
 
 
 class FactoredPattern(Pattern):

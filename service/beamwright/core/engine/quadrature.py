@@ -1,6 +1,6 @@
 """Integration over the sphere, with rules sized from the aperture."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache
 
 import numpy as np
@@ -12,6 +12,8 @@ from beamwright.core.types import Floats
 from beamwright.core.work import blocks, declare_cost
 
 PowerOf = Callable[[Floats], Floats]
+Rule = Iterator[tuple[Floats, Floats]]
+"""Blocks of directions (M, 3), with their shares (M,) of the whole sphere."""
 _REMEDY = "the directivity integral grows with the aperture; use a smaller array"
 _ORDER = 32
 # Phase that one panel of 32 Gauss-Legendre nodes integrates to about 1e-10.
@@ -47,9 +49,11 @@ def sphere_point_count(diameter: float, *, front_only: bool) -> int:
     return rings * azimuth_count(diameter) * (1 if front_only else 2)
 
 
-def sphere_mean_power(
-    power: PowerOf, work_s: Callable[[int], float], diameter: float, *, front_only: bool
-) -> float:
+def mean_over(rule: Rule, power: PowerOf) -> float:
+    return sum(float(power(directions) @ shares) for directions, shares in rule)
+
+
+def sphere_rule(work_s: Callable[[int], float], diameter: float, *, front_only: bool) -> Rule:
     """Each hemisphere has its own rule, since elements over ground jump at the horizon."""
     count = sphere_point_count(diameter, front_only=front_only)
     declare_cost(work_s=work_s(count), memory_bytes=200 * min(count, _BLOCK), remedy=_REMEDY)
@@ -58,11 +62,9 @@ def sphere_mean_power(
     if not front_only:
         theta, weights = np.concatenate([theta, np.pi - theta]), np.tile(weights, 2)
     phi_deg = np.linspace(0, 360, azimuth_count(diameter), endpoint=False)
-    total = 0.0
     for part in blocks(len(theta), _BLOCK // len(phi_deg)):
         directions = from_theta_phi(np.degrees(theta[part, None]), phi_deg).reshape(-1, 3)
-        total += float(power(directions).reshape(-1, len(phi_deg)).mean(axis=1) @ weights[part])
-    return total / 2
+        yield directions, np.repeat(weights[part] / (2 * len(phi_deg)), len(phi_deg))
 
 
 def about_axis(axes: Floats, gamma_rad: Floats, alpha_rad: Floats) -> Floats:

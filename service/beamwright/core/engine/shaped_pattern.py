@@ -7,11 +7,12 @@ from beamwright.core.elements.table import Table
 from beamwright.core.engine.quadrature import (
     angle_rule,
     azimuth_count,
+    mean_over,
     sphere_point_count,
     unit_rule,
 )
 from beamwright.core.engine.shared_element import SharedElementPattern
-from beamwright.core.engine.table_patterns import covered_mean_power
+from beamwright.core.engine.table_patterns import covered_rule
 from beamwright.core.geometry.directions import from_theta_phi
 from beamwright.core.types import Floats
 from beamwright.core.work import blocks, declare_cost
@@ -50,7 +51,7 @@ class ShapedElementPattern(SharedElementPattern):
     def mean_power(self) -> float:
         element = self.element
         if isinstance(element, Table) and element.grid.has_edges:
-            return covered_mean_power(self, element.grid)
+            return mean_over(covered_rule(self, element.grid, self.work_s), self.power)
         if not self.span.horizontal or self.span.rank == 1:
             return super().mean_power()
         # A flat array's factor is the same behind, and rings near the pole need fewer samples.

@@ -1,6 +1,6 @@
 """Embedded patterns, and the integral of any pattern that ends where its table does."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from copy import copy
 
 import numpy as np
@@ -9,7 +9,7 @@ from beamwright.core.elements.coverage import Coverage
 from beamwright.core.elements.sphere_grid import SphereGrid
 from beamwright.core.elements.table import TableSet, cartesian, declare_splines
 from beamwright.core.engine.pattern import Pattern
-from beamwright.core.engine.quadrature import angle_rule, azimuth_count
+from beamwright.core.engine.quadrature import Rule, angle_rule, azimuth_count
 from beamwright.core.geometry.directions import from_theta_phi
 from beamwright.core.geometry.layout import Layout
 from beamwright.core.types import Complexes, Floats
@@ -24,22 +24,20 @@ _ELEMENT_RINGS = 12
 _REMEDY = "use fewer elements, a smaller aperture or fewer directions"
 
 
-def covered_mean_power(pattern: Pattern, grid: SphereGrid) -> float:
-    """The mean over the sphere, by rules that end where the table does."""
+def covered_rule(pattern: Pattern, grid: SphereGrid, work_s: Callable[[int], float]) -> Rule:
+    """Over the sphere, by rules that end where the table does."""
     diameter = pattern.span.diameter + pattern.element_extent + _SPLINE_DETAIL_WAVELENGTHS
     first_rad, last_rad = np.radians(grid.theta_deg[[0, -1]])
     # About the size of the two rules, which at the largest apertures are too long to build first.
     around = 20 * diameter if grid.phi_holes.any() else azimuth_count(diameter)
     count = int((np.pi * diameter * (last_rad - first_rad) + 32) * around)
-    declare_cost(work_s=pattern.work_s(count) + 3e-7 * count, memory_bytes=7e7, remedy=_REMEDY)
+    declare_cost(work_s=work_s(count) + 3e-7 * count, memory_bytes=7e7, remedy=_REMEDY)
     theta, theta_weights = angle_rule(first_rad, last_rad, diameter)
     phi, phi_weights = _phi_rule(grid, diameter)
-    total = 0.0
+    shares = theta_weights * np.sin(theta) / (4 * np.pi)
     for part in blocks(len(theta), (1 << 18) // len(phi)):
         directions = from_theta_phi(np.degrees(theta[part, None]), np.degrees(phi)).reshape(-1, 3)
-        rings = pattern.power(directions).reshape(-1, len(phi)) @ phi_weights
-        total += float(rings @ (theta_weights * np.sin(theta))[part])
-    return total / (4 * np.pi)
+        yield directions, np.outer(shares[part], phi_weights).ravel()
 
 
 def _phi_rule(grid: SphereGrid, diameter: float) -> tuple[Floats, Floats]:
@@ -132,8 +130,8 @@ class EmbeddedPattern(Pattern):
     def work_s(self, count: int) -> float:
         return count * (1.5e-7 * self._tables.count + 4e-7 * len(self._tables.sets))
 
-    def mean_power(self) -> float:
+    def sphere_rule(self, work_s: Callable[[int], float]) -> Rule:
         first, *others = self._tables.sets
         if first.grid.has_edges and not others:
-            return covered_mean_power(self, first.grid)
-        return super().mean_power()
+            return covered_rule(self, first.grid, work_s)
+        return super().sphere_rule(work_s)

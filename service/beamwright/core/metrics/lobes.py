@@ -77,6 +77,13 @@ def search_for(pattern: Pattern) -> Search:
     return HorizonSearch(pattern) if len(pattern.horizons) else SphereSearch(pattern)
 
 
+def sample_as_searched(pattern: Pattern, beam: Floats) -> None:
+    """Ask for the power on the grids that every search of a like pattern will take."""
+    search = search_for(pattern)
+    search.seeds()
+    search.seeds_near(beam)
+
+
 def climb(pattern: Pattern, starts: Floats) -> Peak:
     """The highest of the local maxima above `starts` (K, 3), with no search elsewhere."""
     summits = along_edges(search_for(pattern)).summits(starts)

@@ -64,7 +64,9 @@ def simulate_tolerances(request: ToleranceRequest) -> ToleranceResult:
         theta_deg = axis_values(request.envelope.theta_deg)
         phi_deg = phi_deg if request.envelope.phi_deg is None else request.envelope.phi_deg
     cut = from_theta_phi(theta_deg, phi_deg) if request.envelope else None
-    study = Trials(built, lobes, errors, request.seed, main_beam, request.beam_type, cut)
+    study = Trials(
+        built, lobes, errors, request.seed, main_beam, request.beam_type, cut, request.trials
+    )
 
     histogram = LevelHistogram(len(theta_deg))
     figures = _run(study, request, 10 ** (nominal.directivity_dbi / 10), histogram)
