@@ -1,6 +1,9 @@
 """Lobes of a tabulated pattern.
 
-Newton steps stall at a table's edge, short of the maximum, and its noise puts maxima on the beam.
+Newton steps stall at a table's edge, short of the maximum, and the edge leaves slivers of lobes
+that no grid shows. So every edge is sampled for seeds as well, four times a lobe. A climb that ends
+near one goes on by comparing samples on a shrinking stencil, which needs no smoothness. A table's
+noise puts maxima on the beam, and these count as lobes only if a clear dip parts them from it.
 """
 
 import numpy as np
@@ -13,8 +16,8 @@ from beamwright.core.work import checkpoint
 
 # The centre comes first, so that it wins among equals.
 _STENCIL = np.stack(np.meshgrid(*[[0, -0.5, 0.5, -1, 1]] * 2), axis=-1).reshape(-1, 2)
-_ROUNDS = 80
-_FINEST = 1e-5
+# The stencil shrinks to this share of a cell. That takes ten rounds, and more to travel an edge.
+_FINEST, _ROUNDS = 1e-5, 80
 
 
 class EdgeSearch(Search):

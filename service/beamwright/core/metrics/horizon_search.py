@@ -1,6 +1,9 @@
 """Lobes of a pattern that jumps, or has a cusp, at its elements' horizons.
 
-A maximum can then lie on a horizon, where Newton steps stall, or in a sliver beside one.
+A maximum can then lie on a horizon, where Newton steps stall, or in a sliver beside one, which the
+grid over the sphere can miss. So both sides of every horizon are sampled for seeds as well. A climb
+that ends beside a horizon zooms in along it, and takes Newton steps again from any higher point,
+until neither gains. A slight maximum that a horizon puts on a beam is no lobe of its own.
 """
 
 import numpy as np
@@ -12,10 +15,15 @@ from beamwright.core.metrics.sphere_search import SphereSearch
 from beamwright.core.types import Bools, Floats, Ints
 from beamwright.core.work import declare_cost
 
+# In radians: just off a horizon, on either side.
 _SIDES = np.array([1e-10, -1e-10])
-_ZOOM = np.linspace(-1, 1, 9)
-_NEAREST = 3
-_ROUNDS = 4
+# Each zoom narrows its bracket fourfold, to 1e-5 of a cell in the end.
+_ZOOM, _ZOOMS = np.linspace(-1, 1, 9), 8
+# A climb tries this many horizons, since several can cross, and leaves them at most so often.
+_NEAREST, _ROUNDS = 3, 4
+# In cells: a climb this near to a horizon may have been stopped by it, and a maximum this near may
+# be its ripple.
+_STOPPED, _RIPPLED = 0.3, 1.0
 # In cells: within the reach of the differences that Newton steps take.
 _ON_HORIZON = 0.01
 # One element's edge moves the field of more elements than this too little to hide a lobe.
@@ -51,7 +59,7 @@ class HorizonSearch(SphereSearch):
         found, power, converged = super().climb(directions)
         moving: Ints = np.arange(len(found))
         for _ in range(_ROUNDS):
-            moving = moving[self._beside_horizon(found[moving], 0.3)]
+            moving = moving[self._beside_horizon(found[moving], _STOPPED)]
             if not moving.size:
                 break
             places, levels = self._along_horizons(found[moving])
@@ -69,13 +77,13 @@ class HorizonSearch(SphereSearch):
         return Summits(found, power, converged)
 
     def is_rippled(self, directions: Floats) -> Bools:
-        return self._beside_horizon(directions, 1.0)
+        return self._beside_horizon(directions, _RIPPLED)
 
     def profile(self, start: Floats, ends: Floats, fractions: Floats) -> Floats:
         profile = super().profile(start, ends, fractions)
         # On the beam's flat top, a horizon's ripple reaches further.
-        rippled = self._beside_horizon(ends, 1.0) & (profile[:, -1] > profile[:, 0] / 2)
-        profile[rippled | self._beside_horizon(ends, 0.3), 1:-1] *= RIPPLE
+        rippled = self._beside_horizon(ends, _RIPPLED) & (profile[:, -1] > profile[:, 0] / 2)
+        profile[rippled | self._beside_horizon(ends, _STOPPED), 1:-1] *= RIPPLE
         return profile
 
     def _beside_horizon(self, directions: Floats, cells: float) -> Bools:
@@ -85,14 +93,14 @@ class HorizonSearch(SphereSearch):
         """The best point close by on either side of the nearest horizons, and its power."""
         heights = directions @ self._poles.T
         nearest = np.argsort(np.abs(heights), axis=1)[:, :_NEAREST]
-        near = np.abs(np.take_along_axis(heights, nearest, axis=1)) < 0.3 * self._cell
+        near = np.abs(np.take_along_axis(heights, nearest, axis=1)) < _STOPPED * self._cell
         owner, rank = np.nonzero(near)
         poles, starts = self._poles[nearest[owner, rank]], directions[owner]
         feet = normalized(starts - poles * np.sum(starts * poles, axis=1, keepdims=True))
         headings = np.cross(poles, feet)
         angle, reach = np.zeros((2, len(feet), 1)), self._cell
         # Zooming needs no smoothness, so it also finds a corner where two horizons cross.
-        for _ in range(8):
+        for _ in range(_ZOOMS):
             trial = angle + reach * _ZOOM
             places = great_circle(feet[:, None], headings[:, None], trial)
             places += _SIDES[:, None, None, None] * poles[:, None]

@@ -1,4 +1,11 @@
-"""Lobes of a line array. Each is a cone about the axis and counts once, at its highest point."""
+"""Lobes of a line array. Each is a cone about the axis and counts once, at its highest point.
+
+The factor depends on the angle from the axis alone. Times the element's highest gain on each cone,
+it is a curve, which is sampled evenly from end to end, and more finely about the beam. Each
+maximum is a seed. A climb moves along the curve, and also round the cone if the element varies
+there. Even steps in angle are finest in direction cosines at the two ends, so the slivers at
+endfire need no seeds of their own, and every other lobe spans several samples.
+"""
 
 from functools import cached_property
 
@@ -12,6 +19,12 @@ from beamwright.core.metrics.search import NOISE_FLOOR, Search, Seeds, Summits
 from beamwright.core.types import Floats, Ints
 from beamwright.core.work import blocks, declare_cost
 
+# Samples a lobe at broadside. Samples are cheap on a line, until it is this many wavelengths long.
+_DENSITY, _LONG_DENSITY, _LONG = 16, 4, 2000
+_LEAST_SAMPLES = 2048
+# The scan about a beam: samples a cell, and samples each way, which make sixteen lobes.
+_NEAR_DENSITY, _NEAR_STEPS = 8, 512
+
 
 class LineSearch(Search):
     pattern: FactoredPattern
@@ -22,7 +35,8 @@ class LineSearch(Search):
         self._axes = pattern.span.axes
         self._extent = pattern.span.diameter + pattern.element_extent
         self._cell = lobe_cell(self._extent)
-        self._count = max(int(np.pi * (16 if self._extent < 2000 else 4) * self._extent), 2048)
+        density = _DENSITY if self._extent < _LONG else _LONG_DENSITY
+        self._count = max(int(np.pi * density * self._extent), _LEAST_SAMPLES)
         # Such an element is strongest where a cone comes nearest to +z.
         self._upright = isinstance(pattern.element, ScalarElement)
 
@@ -33,8 +47,9 @@ class LineSearch(Search):
         return self._scan(-np.pi / self._count, np.pi / self._count, self._count + 3)
 
     def seeds_near(self, direction: Floats) -> Seeds:
-        step = self._cell / 8
-        return self._scan(float(self._gamma(direction)) - 512 * step, step, 1025)
+        step = self._cell / _NEAR_DENSITY
+        start = float(self._gamma(direction)) - _NEAR_STEPS * step
+        return self._scan(start, step, 2 * _NEAR_STEPS + 1)
 
     def climb(self, directions: Floats) -> Summits:
         gamma = self._gamma(directions)

@@ -1,4 +1,11 @@
-"""Local maxima: their seeds on a grid, and their refinement in batches."""
+"""Local maxima: their seeds on a grid, and their refinement in batches.
+
+A seed is a sample that no neighbour exceeds, moved to the top of a parabola along each axis. From
+there `maximise` takes Newton steps on the logarithm of power, whose top is nearly a parabola, with
+derivatives from differences. A step is no longer than a trust radius, and one that loses power is
+taken back (Nocedal and Wright, Numerical Optimization, chapter 4). So a climb never descends, and
+it says whether it reached a top.
+"""
 
 from collections.abc import Callable
 
@@ -10,6 +17,7 @@ from beamwright.core.work import checkpoint
 # power(points (K, S, d), which (K,)) gives the power (K, S) for the starts numbered `which`.
 Chart = Callable[[Floats, Ints], Floats]
 
+# The step of the differences, in cells. Shorter ones would feel the rounding of a deep sidelobe.
 _H = 4e-3
 _STENCILS = {
     1: _H * np.array([[0.0], [1], [-1]]),
@@ -20,6 +28,10 @@ _PLUS_MINUS = np.array([1.0, -1.0])
 _GAIN_TOLERANCE = 1e-8
 # Less upward curvature than this is rounding noise on a flat ridge.
 _FLAT_CURVATURE = 1e-4
+# Trust radii in cells: a cautious first one, and the one at which a climb has stalled on a kink.
+_FIRST_RADIUS, _STALLED_RADIUS = 0.25, 1e-5
+# A stencil whose samples differ by more than this, in nepers, straddles a jump.
+_JUMP = 0.1
 
 
 def maximise(
@@ -33,7 +45,7 @@ def maximise(
     stencil = _STENCILS[dimensions]
     points, steps = np.zeros((2, count, dimensions))
     samples = np.full((count, len(stencil)), -np.inf)
-    radius = np.full(count, 0.25)
+    radius = np.full(count, _FIRST_RADIUS)
     which, converged = np.arange(count), np.zeros(count, dtype=bool)
     for _ in range(iterations):
         if not which.size:
@@ -47,9 +59,9 @@ def maximise(
         radius[which] = np.where(better, np.minimum(2 * radius[which], 1.0), shrunk)
         steps[which], gain = _newton_step(samples[which], radius[which])
         converged[which] = level = gain < _GAIN_TOLERANCE
-        done = level | (radius[which] < 1e-5)
+        done = level | (radius[which] < _STALLED_RADIUS)
         # On a smooth top a short last step needs no check, and doubles the position's digits.
-        smooth = np.ptp(samples[which], axis=1) < 0.1
+        smooth = np.ptp(samples[which], axis=1) < _JUMP
         polish = which[done & smooth & (np.abs(steps[which]).max(axis=1) < _H)]
         points[polish] += steps[polish]
         which = which[~done]

@@ -1,10 +1,22 @@
-"""A planar array's factor on a grid of direction cosines, sampled only where it can matter."""
+"""A planar array's factor on a grid of direction cosines, sampled only where it can matter.
+
+A lattice is transformed along one axis first. Its lines can do no more than add in phase, so that
+half of the work already bounds every row of the grid. The second half is done only for the rows
+that are asked for, and a row that is left out has no sample above its bound.
+"""
 
 import numpy as np
 from scipy.fft import next_fast_len
 
 from beamwright.core.engine.pattern import FactoredPattern
 from beamwright.core.types import Bools, Floats
+
+# Added to the samples from broadside to the horizon, so that a small array's grid is never coarse.
+EXTRA_SAMPLES = 24
+# Samples beyond the horizon, which give a lobe on it neighbours on every side.
+BORDER = 3
+# From this many wavelengths an FFT is the fastest transform, and the step is chosen to fit one.
+_FFT_EXTENT = 30
 
 
 class PlaneGrid:
@@ -32,8 +44,8 @@ class PlaneGrid:
 
 
 def _axis(extent: float, oversampling: float, period: float | None) -> Floats:
-    step = 1 / (oversampling * extent + 24)
-    if period and extent > 30:
+    step = 1 / (oversampling * extent + EXTRA_SAMPLES)
+    if period and extent > _FFT_EXTENT:
         step = period / next_fast_len(int(period / step) + 1)
-    half = int(1 / step) + 3
+    half = int(1 / step) + BORDER
     return np.arange(-half, half + 1) * step

@@ -1,4 +1,17 @@
-"""Lobes of a planar array. A direction and its mirror count once, on the stronger side."""
+"""Lobes of a planar array. A direction and its mirror count once, on the stronger side.
+
+In the plane's own direction cosines every lobe of an aperture L wavelengths wide is about 1/L
+wide, so one even grid serves for all. Seeds come from three places:
+
+1. The grid, with several samples a lobe. Only rows whose bound can beat the best lobe so far are
+   sampled (`PlaneGrid`).
+2. A finer patch about the beam, where a deep taper makes the lobes narrow.
+3. Rings on the horizon and just inside it, where the edge cuts lobes to slivers.
+
+No lobe is missed because an ordinary one spans several samples, the other two kinds have their own
+seeds, and a row or a stretch of ring is left out only if its bound lies 10 dB below the best lobe.
+Climbs run in direction cosines, and in angles near the horizon, where those have no room left.
+"""
 
 from functools import cached_property
 
@@ -9,7 +22,7 @@ from beamwright.core.engine.pattern import FactoredPattern
 from beamwright.core.engine.quadrature import lobe_cell
 from beamwright.core.geometry.directions import from_theta_phi, from_uv, normalized
 from beamwright.core.metrics.maximise import grid_maxima, maximise
-from beamwright.core.metrics.plane_grid import PlaneGrid
+from beamwright.core.metrics.plane_grid import BORDER, EXTRA_SAMPLES, PlaneGrid
 from beamwright.core.metrics.search import (
     NO_SEEDS,
     NOISE_FLOOR,
@@ -23,7 +36,18 @@ from beamwright.core.work import blocks
 
 # Above this many lobes in all, the grid is coarser and in single precision.
 _MANY_LOBES = 100_000
+# Samples a lobe, and how far a lobe's power can then exceed its estimate: usual, and coarser.
+_USUAL_GRID, _ROUGH_GRID = (4.0, 1.4), (2.5, 2.2)
+# Single precision leaves noise this far (130 dB) below the highest sample.
 _SINGLE_PRECISION_FLOOR = 1e-13
+# The patch about a beam has three samples a cell. It spans six lobes each way, which is beyond the
+# first sidelobes of an 80 dB taper.
+_PATCH_DENSITY, _PATCH_STEPS = 3, 72
+# Within this share of a cell of the horizon, a climb runs in angles.
+_AT_HORIZON = 0.05
+# Elevations of the rings, as shares of the one that lies one and a half grid steps inside. They
+# crowd towards the horizon, where an element fades fastest.
+_RING_HEIGHTS = (0, 0.1, 0.3, 0.55, 0.8, 1)
 # How far a lobe, or the factor at the horizon, can exceed the grid samples around it.
 _SAFETY = 10.0
 # A smaller grid is sampled whole, in less time than it takes to choose among its rows.
@@ -41,14 +65,13 @@ class PlaneSearch(Search):
         self._extents = pattern.span.extents[:2] + pattern.element_extent
         self._cell = np.array([lobe_cell(extent) for extent in self._extents])
         self._rough = bool(np.prod(2 * self._extents + 2) > _MANY_LOBES)
-        self._oversampling = 2.5 if self._rough else 4.0
-        self.margin = 2.2 if self._rough else 1.4
+        self._oversampling, self.margin = _ROUGH_GRID if self._rough else _USUAL_GRID
         element = pattern.element
         self._scalar = isinstance(element, ScalarElement)
         self._two_sided = not (element.front_only or self._scalar)
 
     def cost(self) -> tuple[float, float]:
-        count = float(np.prod(2 * (self._oversampling * self._extents + 27)))
+        count = float(np.prod(2 * (self._oversampling * self._extents + EXTRA_SAMPLES + BORDER)))
         # Off a lattice the transform works on a larger grid, in double precision.
         point_s, point_bytes = (1e-7, 40) if len(self.pattern.periods) else (3e-7, 70)
         if not self._scalar:
@@ -65,11 +88,11 @@ class PlaneSearch(Search):
         return self._row_seeds(wanted) if wanted.any() else NO_SEEDS
 
     def seeds_near(self, direction: Floats) -> Seeds:
-        step = 1 / (12 * self._extents + 36)
+        step = self._cell / _PATCH_DENSITY
         a, b = (
             axis[np.abs(axis) < 1 + 2 * size]
             for centre, size in zip(self._axes[:2] @ direction, step, strict=True)
-            for axis in [centre + size * np.arange(-72, 73)]
+            for axis in [centre + size * np.arange(-_PATCH_STEPS, _PATCH_STEPS + 1)]
         )
         factor = self.pattern.factor_power_grid(self._axes, a, b, rough=False)
         return self._seeds_at(*self._maxima(a, b, factor, NOISE_FLOOR * factor.max()), step)
@@ -128,7 +151,7 @@ class PlaneSearch(Search):
         return self._power(from_uv(*path.reshape(-1, 2).T)).reshape(len(ends), -1)
 
     def _at_horizon(self, local: Floats) -> Bools:
-        return np.asarray(np.hypot(local[:, 0], local[:, 1]) > 1 - 0.05 * self._cell.max())
+        return np.asarray(np.hypot(local[:, 0], local[:, 1]) > 1 - _AT_HORIZON * self._cell.max())
 
     def _gain(self, local: Floats) -> Floats:
         front = local @ self._axes
@@ -222,7 +245,7 @@ class PlaneSearch(Search):
         phi = np.linspace(
             0, 2 * np.pi, int((2 if self._rough else 4) * np.pi / step), endpoint=False
         )
-        heights = [0.0] if self.pattern.element.flat else [0, 0.1, 0.3, 0.55, 0.8, 1]
+        heights = (0.0,) if self.pattern.element.flat else _RING_HEIGHTS
         radius = np.cos(np.array(heights) * np.sqrt(3 * step))[:, None]
         rings = from_uv(radius * np.cos(phi), radius * np.sin(phi))
         return rings, np.searchsorted(a, rings[..., 0]), np.searchsorted(b, rings[..., 1])

@@ -1,4 +1,9 @@
-"""Where a lattice repeats its beam (Mailloux, eqs 1.72-1.77 and 2.49)."""
+"""Where a lattice repeats its beam (Mailloux, eqs 1.72-1.77 and 2.49).
+
+The array factor repeats at every vector of the reciprocal lattice. So no search is needed, and no
+replica is missed: all vectors that can reach visible space are listed and added to the factor's own
+peak, which lies a little off the beam where the element pulls that aside.
+"""
 
 import numpy as np
 

@@ -1,4 +1,10 @@
-"""The interface of a lobe search, and the charts that several searches share."""
+"""The interface of an exhaustive lobe search, and the charts that several searches share.
+
+A search knows one geometry. It samples a grid that is fine enough for the aperture, offers each
+local maximum as a seed, and climbs from the seeds that `LobeFinder` picks. It promises a seed for
+every lobe, and that no lobe exceeds its seed's estimate by more than `margin`. Lobes that a grid
+cannot show have seeds of their own: the narrow ones beside a beam, and the slivers at an edge.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -25,6 +31,8 @@ SAME_PLACE = 0.25
 _SETTLED = 1e-5
 # Each fresh climb can cross several lobes, so only a crawl along a level ridge takes this many.
 _MAX_RESTARTS = 30
+# A climb at the horizon hands over to a fresh one after this many steps.
+_HORIZON_STEPS = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,7 +142,7 @@ def climb_horizon(
         directions = lifted(start[which, None] + points * scale[which, None])
         return power(directions.reshape(-1, 3)).reshape(len(which), -1)
 
-    points, found, converged = maximise(chart, len(local), 2, iterations=30)
+    points, found, converged = maximise(chart, len(local), 2, iterations=_HORIZON_STEPS)
     return Summits(lifted(start + points * scale), found, converged)
 
 

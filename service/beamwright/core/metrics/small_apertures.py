@@ -1,6 +1,8 @@
 """Sidelobes of flat apertures so small that a dense grid costs less than a search.
 
 Their beams fill most of the visible space, which leaves the batched search unsure of every item.
+A grid of about 2° has eight samples or more in each of their lobes, so it shows them all, and each
+within `grid_shortfall` of its top.
 """
 
 import numpy as np
@@ -10,6 +12,7 @@ from beamwright.core.types import Floats
 
 MAX_EXTENT = 3.0
 """In wavelengths."""
+# Steps of 1.5° in theta and 2.25° in phi, and of 0.25° for a line.
 _RINGS, _SPOKES, _LINE_SAMPLES = 61, 160, 721
 
 

@@ -1,4 +1,10 @@
-"""Lobes of any pattern, over the whole sphere."""
+"""Lobes of any pattern, over the whole sphere.
+
+An aperture D wavelengths across has no lobe much narrower than 1/D radians, whatever its shape. So
+a grid in theta and phi with several samples in that angle shows every ordinary lobe, and a finer
+patch about the beam shows the narrow ones beside it. The poles are seeded apart. Climbs run in the
+plane that touches the sphere at their start, and along the horizon if nothing lies behind it.
+"""
 
 import numpy as np
 
@@ -17,14 +23,24 @@ from beamwright.core.metrics.search import (
 from beamwright.core.types import Floats, Ints
 from beamwright.core.work import blocks
 
+# Samples a lobe, and how far a lobe's power can then exceed its estimate. The grid grows with the
+# square of the aperture, so from this many wavelengths it is the coarser one.
+_USUAL_GRID, _ROUGH_GRID, _LARGE = (4, 1.5), (3, 1.9), 16
+# Added to the samples in a radian, so that a small array's grid is never coarse.
+_EXTRA_SAMPLES = 12
+# The patch about a beam: samples a lobe, and samples each way, which make six lobes.
+_PATCH_DENSITY, _PATCH_STEPS = 8, 48
+# A climb that ends within this share of a cell of the horizon goes on along it.
+_AT_HORIZON = 0.1
+
 
 class SphereSearch(Search):
     def __init__(self, pattern: Pattern) -> None:
         self.pattern = pattern
         self._extent = pattern.span.diameter + pattern.element_extent
         self._cell = lobe_cell(self._extent)
-        oversampling, self.margin = (4, 1.5) if self._extent < 16 else (3, 1.9)
-        quarter = int(np.pi / 2 * (oversampling * self._extent + 12)) + 1
+        oversampling, self.margin = _USUAL_GRID if self._extent < _LARGE else _ROUGH_GRID
+        quarter = int(np.pi / 2 * (oversampling * self._extent + _EXTRA_SAMPLES)) + 1
         self._shape = (1 if pattern.front_only else 2) * quarter + 1, 4 * quarter
 
     def cost(self) -> tuple[float, float]:
@@ -52,8 +68,12 @@ class SphereSearch(Search):
         return Seeds(directions, estimate[estimate > floor])
 
     def seeds_near(self, direction: Floats) -> Seeds:
+        # Centred on a round direction, the patch is the same for beams that differ by errors.
+        direction = normalized(np.rint(direction / (2 * self._cell)))
         across = np.stack(tangents(*to_theta_phi(direction)))
-        offsets = np.arange(-48, 49) / (8 * self._extent + 48)
+        offsets = np.arange(-_PATCH_STEPS, _PATCH_STEPS + 1) / (
+            _PATCH_DENSITY * self._extent + _PATCH_STEPS
+        )
         patch = direction + offsets[:, None, None] * across[0] + offsets[:, None] * across[1]
         power = self.pattern.power(normalized(patch.reshape(-1, 3))).reshape(len(offsets), -1)
         index, estimate = grid_maxima(power, NOISE_FLOOR * power.max())
@@ -74,7 +94,7 @@ class SphereSearch(Search):
 
         points, power, converged = maximise(chart, len(directions), 2)
         found = directions_at(points[:, None], np.arange(len(directions)))
-        low = found[:, 2] < 0.1 * self._cell
+        low = found[:, 2] < _AT_HORIZON * self._cell
         if self.pattern.front_only and low.any():
             found[low], power[low], converged[low] = climb_horizon(
                 self.pattern.power, found[low], self._cell, flat_array=False
