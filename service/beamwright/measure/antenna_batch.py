@@ -33,7 +33,7 @@ def batched_analysis_s(built: BuiltAntenna) -> float | None:
     flat = lattice_to_survey(built.pattern)
     if flat is None:
         return None
-    each_s = 4e-3 + 2 * search_work_s(flat) + built.pattern.work_s(6000)
+    each_s = 3e-3 + search_work_s(flat) + built.pattern.work_s(6000)
     if built.radiation.element.polarized:
         # The cross-polar field has no pencil beam, and takes an exhaustive search.
         each_s += 5e-3 + search_for(built.pattern).cost()[0]

@@ -94,7 +94,8 @@ class Trials:
         count = self.built.layout.count
         each_s = 3e-5 + 1e-7 * count
         if self._flat is not None:
-            each_s += search_work_s(self._flat) * (1 + 300 * max(self.errors.position_rms))
+            search_s = search_work_s(self._flat, own_beam=False)
+            each_s += search_s * (1 + 300 * max(self.errors.position_rms))
         if self._moves:
             each_s += self._moved_power.each_s
         if self.cut is not None:

@@ -45,7 +45,8 @@ class SharedResponses:
     ) -> None:
         self.nominal, self._responses, self._rehearse = nominal, responses, rehearse
         self._uses = uses
-        self._ports, self._components = responses(np.eye(3)[2:]).shape[1:]
+        shape: tuple[int, ...] = responses(np.eye(3)[2:]).shape
+        self._ports, self._components = shape[1:]
 
     def __getstate__(self) -> dict[str, Any]:
         """The responses take longer to send to another machine than to compute there."""

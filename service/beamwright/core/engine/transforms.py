@@ -37,7 +37,7 @@ def geometric_series(turns: Floats, count: int) -> Complexes:
     series[0] = 1
     # For a few directions the library's exponential costs less than the calls in `phasor`.
     factor = phasor(turns) if len(turns) > 400 else np.exp(1j * _wrapped_rad(turns))
-    if count * len(turns) <= 4096:
+    if count * len(turns) <= 1024:
         series[1:] = factor
         return np.multiply.accumulate(series, out=series)
     filled = 1
@@ -54,9 +54,16 @@ def lattice_sum(grid: Complexes, turns: Floats) -> Complexes:
     rows, columns = grid.shape
     field = np.empty(len(turns), dtype=complex)
     for part in blocks(len(turns), BLOCK // (rows + columns)):
-        row_sums = grid @ geometric_series(turns[part, 0], columns)
-        if rows > 1:
-            row_sums *= geometric_series(turns[part, 1], rows)
+        count = part.stop - part.start
+        if rows <= columns <= 2 * rows:
+            # One series for both axes halves the calls, which are most of a small array's time.
+            series = geometric_series(turns[part].T.ravel(), columns)
+            row_sums = grid @ series[:, :count]
+            row_sums *= series[:rows, count:]
+        else:
+            row_sums = grid @ geometric_series(turns[part, 0], columns)
+            if rows > 1:
+                row_sums *= geometric_series(turns[part, 1], rows)
         field[part] = row_sums.sum(axis=0)
     return field
 

@@ -117,9 +117,8 @@ class LobeFinder:
     @cached_property
     def peak(self) -> Peak:
         """The highest maximum; among equals, the one nearest the commanded direction."""
-        commanded_power = self.commanded_power
-        if commanded_power >= self.pattern.power_bound * (1 - 1e-12):
-            return Peak(self.commanded, commanded_power)
+        if self.commanded_power >= self.pattern.power_bound * (1 - 1e-12):
+            return Peak(self.commanded, self.commanded_power)
         summits = self._survey.beams if self._survey else self._highest_summits()
         equal = summits.power >= summits.power.max() * (1 - EQUAL)
         return _nearest_top(self.pattern, summits.directions[equal], self.commanded)

@@ -233,6 +233,10 @@ class FlatBatch:
     def __len__(self) -> int:
         return len(self.cells)
 
+    @property
+    def displaced(self) -> bool:
+        return self._shift_rad is not None
+
     def subset(self, items: Ints | slice) -> "FlatBatch":
         part = copy(self)
         part.cells = self.cells[items]

@@ -73,10 +73,15 @@ class BatchLobes(NamedTuple):
         return np.sort(np.pad(self.power, [(0, 0), (1, 0)]), axis=1)[:, -2]
 
 
-def search_work_s(flat: FlatLattice) -> float:
-    """Estimated time an item."""
+def search_work_s(flat: FlatLattice, *, own_beam: bool = True) -> float:
+    """Estimated time an item. Items with a beam of their own share no fine mesh."""
     steps = coarse_steps(flat)
-    return 6e-5 + 2e-8 * float(np.prod(2 / steps[steps > 0] + 5))
+    work_s = 6e-5 + 2e-8 * float(np.prod(2 / steps[steps > 0] + 5))
+    if flat.gain.shaped:
+        # The directions in which the element is evaluated, and a table takes longest over each.
+        count = 300 + 4000 * own_beam
+        work_s += count * (1e-7 if flat.element.coverage is None else 7e-7)
+    return work_s
 
 
 def replica_offsets(flat: FlatLattice, beams: Floats, radius: float) -> Floats | None:

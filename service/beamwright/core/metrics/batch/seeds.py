@@ -58,8 +58,8 @@ def find_seeds(batch: FlatBatch, centres: Floats, reach: Floats) -> tuple[BatchS
     flat = batch.flat
     step = coarse_steps(flat)
     fine_step = flat.lobe / (_LINE_DENSITY if flat.line else _PLANE_DENSITY)[1] * (step > 0)
-    coarse = _Mesh(flat, step, 1 + step)
-    fine = _Mesh(flat, fine_step, reach + 2 * step)
+    coarse = _Mesh(batch, step, 1 + step)
+    fine = _Mesh(batch, fine_step, reach + 2 * step)
     everyone = np.broadcast_to(centres, (len(batch), *centres.shape[1:]))
     corner = np.array([coarse.a[0], coarse.b[0]])
     low, high = (
@@ -98,8 +98,11 @@ def find_seeds(batch: FlatBatch, centres: Floats, reach: Floats) -> tuple[BatchS
 class _Mesh:
     """Samples in (item, v, u) order. Those at or just beyond the horizon form the rim."""
 
-    def __init__(self, flat: FlatLattice, step: Floats, half: Floats) -> None:
+    def __init__(self, batch: FlatBatch, step: Floats, half: Floats) -> None:
+        flat = batch.flat
         self.flat, self.step = flat, step
+        # A bare factor runs on smoothly across the rim, so a parabola finds a top there too.
+        self._runs_on = flat.element.flat and not batch.displaced
         self.a, self.b = (
             size * np.arange(-count, count + 1)
             for size, extent in zip(step, half, strict=True)
@@ -182,11 +185,11 @@ class _Mesh:
         estimate, inside = centre.copy(), rim == 0
         for axis, column in enumerate((1, 3)[: len(self._strides)]):
             before, after = stencil[:, column], stencil[:, 2 * column]
-            offset = (
-                inside * (after - before) / np.maximum(4 * centre - 2 * (before + after), 1e-30)
-            )
-            place[:, axis] += offset * self.step[axis]
-            estimate += (after - before) * offset / 4
+            bend = 4 * centre - 2 * (before + after)
+            offset = ((after - before) / np.maximum(bend, 1e-30)).clip(-1, 1)
+            shifts = inside | (self._runs_on & (bend > 0) & (before * after > 0))
+            place[:, axis] += shifts * offset * self.step[axis]
+            estimate += inside * (after - before) * offset / 4
         radius = np.maximum(np.hypot(*place.T), 1e-9)
         band = np.abs(place) @ self.step / radius
         # No climb can start where the element has faded to nothing.
