@@ -36,6 +36,7 @@ _FADE = 3.3
 _RULE_SHARE = 0.72
 # A sum that is below this share of the factor's mean is lost in the transform's error.
 _LEAST_SHARE = 1e-4
+_COPY_TRANSFORM = {"dtype": "complex64", "eps": 1e-4, "upsampfac": 1.25}
 _REMEDY = "the directivity with position errors grows costly with the aperture; reduce it"
 
 
@@ -104,20 +105,22 @@ class DisplacedPower:
         nodes, cells = len(self._nodes), math.prod(self._shape)
         if nodes > _MAX_NODES or nodes * cells > _MAX_CELLS:
             return math.inf
-        return nodes * (5e-5 + 3e-8 * cells + 1.5e-7 * len(self._local))
+        return nodes * (5e-5 + 2e-8 * cells + 1.5e-7 * len(self._local))
 
     def __call__(self, weights: Complexes, displacement: Floats) -> Floats:
         """Means over the sphere for (T, N) and (T, N, 3); NaN where the weights cancel too well."""
         shares = self._shares
-        plan = finufft.Plan(1, self._shape, isign=1, eps=1e-5, upsampfac=1.25, nthreads=1)
-        rad_per_sample = [2 * np.pi / axis.period for axis in self._grid]
-        field, power = np.empty(self._shape, dtype=complex), np.zeros(len(weights))
+        plan = finufft.Plan(1, self._shape, isign=1, nthreads=1, **_COPY_TRANSFORM)
+        rad_per_sample = 2 * np.pi / np.array([[axis.period] for axis in self._grid])
+        cosines = 1 + (self._nodes[:, None] - 1) * self._half_w
+        field, power = np.empty(self._shape, dtype=np.complex64), np.zeros(len(weights))
         for index, (own, moves) in enumerate(zip(weights, displacement, strict=True)):
             checkpoint()
-            x, y, z = (self._local + moves @ self._axes.T).T
-            plan.setpts(x * rad_per_sample[0], y * rad_per_sample[1])
-            for node, share in zip(self._nodes, shares, strict=True):
-                plan.execute(own * phasor(z * (1 + (node - 1) * self._half_w)), out=field)
+            places = (self._local + moves @ self._axes.T).T
+            plan.setpts(*(places[:2] * rad_per_sample).astype(np.float32, order="C"))
+            lifted = (own * phasor(cosines * places[2])).astype(np.complex64)
+            for strengths, share in zip(lifted, shares, strict=True):
+                plan.execute(strengths, out=field)
                 power[index] += np.vdot(share, squared_magnitude(field))
         least = _LEAST_SHARE * shares.sum() * squared_magnitude(weights).sum(axis=1)
         return np.where(power >= least, power, np.nan)
