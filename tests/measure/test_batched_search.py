@@ -106,3 +106,16 @@ def test_an_item_does_not_depend_on_its_batch(element):
         assert together.sidelobe.direction == pytest.approx(alone.sidelobe.direction, abs=1e-5)
         assert together.sidelobe.power == pytest.approx(alone.sidelobe.power, rel=1e-7)
         assert batch.mean_power(item) == pytest.approx(antenna.pattern.mean_power(), rel=1e-9)
+
+
+@pytest.mark.parametrize("noise", [0, 0.01])
+def test_a_beam_that_a_table_makes_rough_is_searched_exhaustively(noise):
+    """Beside a pole the samples crowd, and their noise puts several tops on a broadside beam."""
+    element = table(180, 0.5)
+    ripple = 1 + noise * np.random.default_rng(0).standard_normal((19, 36))
+    ripple[[0, -1]] = 1
+    for name in ("e_theta", "e_phi"):
+        field = element[name]["real"] * np.c_[ripple, ripple[:, 0]]
+        element[name]["real"] = field.tolist()
+    built = build_antenna(Antenna.model_validate(panel(10, element=element)))
+    assert (survey_of(built) is None) == bool(noise)

@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from beamwright.core.engine.transforms import transform_rows
-from beamwright.core.geometry.directions import from_uv
+from beamwright.core.geometry.directions import from_uv, normalized
 from beamwright.core.metrics.batch.ascent import ascend
 from beamwright.core.metrics.batch.fields import FlatBatch, FlatLattice
 from beamwright.core.metrics.batch.seeds import coarse_steps, find_seeds
@@ -44,6 +44,10 @@ _UNSETTLED, _OVERSTATED = 1.1, 0.95
 _TIED = 1e-7
 # The first null is sought in steps of an eighth of a lobe, below this share of the beam's field.
 _NULL_STEP, _NULL_STEPS, _NULL_LEVEL = 1 / 8, 64, 0.3
+# About a beam's top, in lobes: rings from a hundredth to a tenth, where the beam itself has fallen
+# by up to 0.14 dB. A smooth gain follows a quadratic there to well within the share below.
+_AROUND_TOP = np.outer([0.01, 0.04, 0.1], np.exp(1j * np.arange(0.2, 6.4, np.pi / 3))).ravel()
+_ROUGH_GAIN = 2e-4
 _WAY_TO_SIDELOBE = np.linspace(0, 1, 17)[1:-1]
 
 
@@ -167,6 +171,7 @@ def lobes_beside(
     found = BatchLobes(known, powers, sidelobe, best, sure)
     if flat.element.coverage is not None:
         sure[_may_be_ripple(batch, found)] = False
+        sure[_has_rough_top(batch, found)] = False
     return found
 
 
@@ -229,3 +234,15 @@ def _may_be_ripple(batch: FlatBatch, found: BatchLobes) -> Ints:
         open_ = RIPPLE * power > _OVERSTATED * level
         item, beams, ends, level = item[open_], beams[open_], ends[open_], level[open_]
     return item
+
+
+def _has_rough_top(batch: FlatBatch, found: BatchLobes) -> Ints:
+    """Items on whose beam a table's noise may put several tops, as it does beside a pole."""
+    item, lobe = np.nonzero(found.sure[:, None] & (found.power > 0))
+    x, y = _AROUND_TOP.real, _AROUND_TOP.imag
+    places = found.directions[item, lobe, None, :2] + np.stack([x, y], axis=1) * batch.flat.lobe
+    gain = batch.flat.gain.power(normalized(from_uv(*places.reshape(-1, 2).T)))
+    level = np.log(np.maximum(gain, 1e-300)).reshape(len(item), len(x))
+    quadratics = np.linalg.qr(np.array([x**0, x, y, x * x, x * y, y * y]).T)[0]
+    misfit = np.abs(level - level @ quadratics @ quadratics.T).max(axis=1)
+    return np.asarray(item[misfit > _ROUGH_GAIN])
