@@ -4,7 +4,6 @@ import csv
 import io
 import re
 import warnings
-import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import islice
@@ -12,11 +11,11 @@ from typing import Any
 
 from beamwright.core.errors import InputError, TooLargeError
 from beamwright.core.work import checkpoint, declare_cost
+from beamwright.formats.archive import read_archive, write_archive
 from beamwright_schemas.base import Notice
 from beamwright_schemas.warning_codes import WarningCode
 
 _MAX_UNPACKED_BYTES = 100_000_000
-_MAX_MEMBERS = 2000
 # Empty ones included: one cell far down or to the right stands for all those before it.
 _MAX_CELLS = 10_000_000
 _MAX_ROWS = 1_048_576
@@ -25,6 +24,11 @@ _SHEETS_SEARCHED, _ROWS_SEARCHED = 10, 500
 # Also as text, and with a unit.
 _NUMBER = re.compile(r"\s*+[-+−]?[.,]?[0-9][-+0-9.,e]*+ ?[^\s0-9]{0,3}\s*+$", re.IGNORECASE)
 _REMEDY = "save the table alone in a new workbook, or as CSV"
+_DAMAGED = f"the workbook is damaged or locked; {_REMEDY}"
+_TOO_LARGE = (
+    f"the workbook unpacks to over {_MAX_UNPACKED_BYTES / 1e6:.0f} MB, or has too many parts; "
+    f"{_REMEDY}"
+)
 
 
 def is_workbook(data: bytes) -> bool:
@@ -79,42 +83,39 @@ def _text(sheet: Any) -> str:
 
 @contextmanager
 def _reading() -> Iterator[None]:
-    """A damaged file makes zipfile and openpyxl raise errors of every kind."""
+    """A damaged file makes openpyxl raise errors of every kind."""
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
     except Exception:
-        raise InputError(f"the workbook is damaged or locked; {_REMEDY}", "body") from None
+        raise InputError(_DAMAGED, "body") from None
+
+
+@contextmanager
+def _unpacking() -> Iterator[None]:
+    """Advice on how to pack a zip is of no use for a workbook."""
+    try:
+        yield
+    except TooLargeError:
+        raise TooLargeError(_TOO_LARGE, "body") from None
+    except InputError:
+        raise InputError(_DAMAGED, "body") from None
 
 
 def _unpacked(data: bytes) -> io.BytesIO:
     """The XML parts in a zip without compression, whose sizes can be trusted."""
-    with _reading():
-        archive = zipfile.ZipFile(io.BytesIO(data))
-        parts = {
-            m.filename: m for m in archive.infolist() if m.filename.endswith((".xml", ".rels"))
-        }
-    size = sum(member.file_size for member in parts.values())
-    if size > _MAX_UNPACKED_BYTES or len(parts) > _MAX_MEMBERS:
-        raise TooLargeError(
-            f"the workbook unpacks to over {_MAX_UNPACKED_BYTES / 1e6:.0f} MB or "
-            f"{_MAX_MEMBERS:,} parts; {_REMEDY}",
-            "body",
-        )
+    with _unpacking():
+        parts = {m.path: m for m in read_archive(data) if m.ending in ("xml", "rels")}
+    size = sum(member.size for member in parts.values())
+    if size > _MAX_UNPACKED_BYTES:
+        raise TooLargeError(_TOO_LARGE, "body")
     declare_cost(work_s=5e-7 * size, memory_bytes=15 * size, remedy=_REMEDY, location="body")
-    plain = io.BytesIO()
-    with zipfile.ZipFile(plain, "w") as copy:
-        for name, member in parts.items():
-            checkpoint()
-            with _reading():
-                # Other methods unpack without bound, and so do the entities of a document type.
-                if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                    raise ValueError(name)
-                content = archive.open(member).read(member.file_size)
-                if b"<!DOCTYPE" in content.replace(b"\0", b""):
-                    raise ValueError(name)
-                copy.writestr(zipfile.ZipInfo(name), content)
-    return plain
+    with _unpacking():
+        contents = {path: member.head(member.size) for path, member in parts.items()}
+    # The entities of a document type unpack without bound.
+    if any(b"<!DOCTYPE" in content.replace(b"\0", b"") for content in contents.values()):
+        raise InputError(_DAMAGED, "body")
+    return io.BytesIO(write_archive(contents.items()))
 
 
 def _rows(sheet: Any) -> Iterator[tuple[object, ...]]:
