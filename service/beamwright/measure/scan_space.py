@@ -3,8 +3,9 @@
 import numpy as np
 
 from beamwright.antenna.build import BORESIGHT, BuiltAntenna
-from beamwright.antenna.changes import retuned
+from beamwright.antenna.changes import retuned, retuning_s
 from beamwright.antenna.illumination import FollowingFeed
+from beamwright.antenna.lengths import band_frequencies_hz
 from beamwright.core.geometry.directions import normalized
 from beamwright.core.geometry.layout import Layout, layout_of
 from beamwright.core.hardware.feed import Stage
@@ -17,6 +18,10 @@ from beamwright.core.studies.scans import (
 )
 from beamwright.core.types import Bools, Floats
 from beamwright.measure.batches import flat_lattice_of
+from beamwright.measure.beam_lobes import lobe_search_s
+
+# Within a band, the most frequencies of the data to measure, and the time for one scan of them.
+_MOST_INNER, _INNER_S = 24, 0.5
 
 
 class ScanSpace:
@@ -42,16 +47,30 @@ class ScanSpace:
         return np.asarray(np.hstack([scans, height]) @ self.frame)
 
     def band(self, half_band: float, *, both: bool = False) -> list[BuiltAntenna]:
-        """The antenna at the edges of a band about its operating frequency, the upper first.
+        """The antenna over a band about its operating frequency, the upper edge first.
 
         The upper edge shows every lobe of the array factor that other frequencies do. An element
-        pattern or a delay changes a lobe's level steadily with frequency, so the worst is at one
-        of the edges.
+        model or a delay changes a lobe's level steadily with frequency, so the worst is at one of
+        the edges. Tables and matrices can resonate, so their own frequencies follow the edges.
         """
         if not half_band:
             return [self.built]
         sides = (1,) if self._factor_alone and not both else (1, -1)
-        return [retuned(self.built, 1 + side * half_band) for side in sides]
+        scales = [1 + side * half_band for side in sides]
+        if inner := self.inner_scales(half_band):
+            each_s = retuning_s(self.built) + lobe_search_s(self.built.pattern)
+            count = min(max(int(_INNER_S / each_s), 1), _MOST_INNER, len(inner))
+            scales += [inner[len(inner) * (2 * n + 1) // (2 * count)] for n in range(count)]
+        return [retuned(self.built, scale) for scale in scales]
+
+    def inner_scales(self, half_band: float) -> list[float]:
+        """The frequencies of the antenna's data within the band, over the operating frequency.
+
+        `band` holds all of them, or as many as it can afford.
+        """
+        model, operating_hz = self.built.model, self.built.operating_hz or 1
+        scales = (hz / operating_hz for hz in band_frequencies_hz(model))
+        return [scale for scale in scales if abs(scale - 1) < half_band - 1e-9]
 
     def landmarks(self) -> Floats:
         """The few scans that are most often the worst."""

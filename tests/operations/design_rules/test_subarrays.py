@@ -328,6 +328,24 @@ def test_a_sizing_keeps_a_taper_that_is_set_by_attenuator_codes(post):
     assert not {"part_left_out", "codes_replaced"} & set(codes(result))
 
 
+def test_a_sizing_sees_a_resonance_within_the_band(post, monkeypatch):
+    angles_deg = {"theta_deg": list(range(0, 181, 15)), "phi_deg": list(range(0, 360, 15))}
+    theta, phi = map(np.radians, angles_deg.values())
+    u = np.outer(np.sin(theta), np.cos(phi))
+    # At 1 GHz alone, the element lifts the lobes near endfire from -30 dB by up to 15 dB.
+    first, *others = (
+        {"frequency_hz": hz, "power_db": (15 * u**2 * (hz == 1e9)).tolist()}
+        for hz in (0.98e9, 1e9, 1.01e9, 1.02e9)
+    )
+    element = {"type": "table", **angles_deg, **first, "other_frequencies": others}
+    antenna = line(8, taper=chebyshev(-30), frequency_hz=1e9, element=element)
+    body = {"antenna": antenna, "max_scan_deg": 2, "fractional_bandwidth": 0.04, "sidelobe_db": -22}
+    monkeypatch.setattr(sizing_search, "_MAX_SEARCH_S", 0)
+    assert not post(PATH, body)["sizing"]["met"]
+    monkeypatch.setattr("beamwright.measure.scan_space._MOST_INNER", 1)
+    assert "checked at 1 of them" in str(post(PATH, body)["warnings"])
+
+
 def test_a_sizing_says_what_it_has_not_verified(post, monkeypatch):
     body = {"max_scan_deg": 30, "fractional_bandwidth": 0.04, "sidelobe_db": -22}
     antenna = line(32, taper=TAYLOR, frequency_hz=1e9)

@@ -226,6 +226,12 @@ class Sizing:
                 f"this antenna is too costly to search, so the sizing holds only at the "
                 f"{len(search.scans)} scans measured; check others with /v1/sweeps"
             )
+        held, measured = len(search.space.inner_scales(self.offset)), len(search.band) - 2
+        if held > max(measured, 0):
+            messages.append(
+                f"the element or the coupling holds {held} frequencies within the band, and the "
+                f"sizing was checked at {measured} of them; check the others with /v1/sweeps"
+            )
         if abs(self.built.frequency_ratio - 1) > self.offset + 1e-9:
             messages.append(
                 "the sizing holds over the band about the design frequency, and the operating "
