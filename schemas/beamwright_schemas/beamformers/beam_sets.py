@@ -24,6 +24,9 @@ class BeamSetRequest(Model):
     far fields over the sphere, with the element pattern."""
     efficiencies: list[_Efficiency] | None = Field(default=None, max_length=256)
     """Wanted of each beam, as shares of its input power, to check against the limit."""
+    repeat_element: bool = True
+    """If false, each beam's antenna is isotropic and uncoupled, which keeps large tables out of the
+    reply; put your `element` and `coupling` back before you use it. The figures do not change."""
 
     @model_validator(mode="after")
     def _one_per_beam(self) -> Self:

@@ -13,6 +13,9 @@ class ButlerRequest(Model):
     antenna: Antenna
     """A linear or full rectangular array of up to 1,024 elements, with no steering, subarrays or
     hardware. Its taper and weights follow the matrix."""
+    repeat_element: bool = True
+    """If false, each beam's antenna is isotropic and uncoupled, which keeps large tables out of the
+    reply; put your `element` and `coupling` back before you use it. The figures do not change."""
 
 
 class ButlerBeam(Model):

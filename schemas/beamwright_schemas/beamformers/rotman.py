@@ -32,6 +32,9 @@ class RotmanRequest(Model):
     """Inside the lens. Its dimensions shrink by the root of this."""
     line_relative_permittivity: _Permittivity | None = None
     """Effective value in the lines; that of the lens by default."""
+    repeat_element: bool = True
+    """If false, each beam's antenna is isotropic and uncoupled, which keeps large tables out of the
+    reply; put your `element` and `coupling` back before you use it. The figures do not change."""
 
 
 class RotmanArrayPorts(Model):

@@ -165,7 +165,8 @@ def fixed_shift_uv(built: BuiltAntenna) -> Floats:
         if squared_magnitude(own).max() > 1e-12 * radiation.element_mean_power:
             fields = fields * own
     spacings = np.array([sites.width_x or 1, sites.width_y or 1]) / counts
-    return np.asarray(factor_peak_turns(fields.reshape(*counts[::-1], -1)) / spacings)
+    rows = fields[np.argsort(sites.cells)].reshape(*counts[::-1], -1)
+    return np.asarray(factor_peak_turns(rows) / spacings)
 
 
 def strongest_replica(built: BuiltAntenna, uv: Floats) -> Floats:

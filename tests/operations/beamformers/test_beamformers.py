@@ -319,3 +319,34 @@ def test_fixed_phases_move_the_beams_of_a_lens(post):
         assert (beam["theta_deg"], peak["azimuth_deg"]) == pytest.approx(
             [expected_deg] * 2, abs=1e-4
         )
+
+
+def test_a_butler_matrix_feeds_listed_positions_in_any_order(post, refused):
+    x, y = np.array([(3 - n // 2, n % 2) for n in range(8)]).T * 0.5 + 1
+    array = {"type": "custom", "x": x.tolist(), "y": y.tolist()}
+    # This slope moves every beam by 0.1 in u.
+    antenna = {"array": array, "weights": {"phase_deg": (-36 * x).tolist()}}
+    result = post(BUTLER, {"antenna": antenna})
+    for beam, row in zip(result["beams"], matrix(result["weights"]), strict=True):
+        paths = (beam["u"] - 0.1) * x + beam["v"] * y
+        assert abs(row @ np.exp(2j * np.pi * paths)) == pytest.approx(np.abs(row).sum())
+    for change in ({"z": x.tolist()}, {"x": (x + 0.1 * y).tolist()}):
+        assert refused(BUTLER, {"antenna": {"array": array | change}})
+
+
+def test_a_lens_feeds_listed_positions_about_their_centre(post):
+    listed = {"array": {"type": "custom", "x": [2.5, 1.0, 2.0, 1.5]}}
+    own, usual = (post(ROTMAN, {"antenna": each})["array_ports"] for each in (listed, line(4)))
+    for name, values in usual.items():
+        assert own[name] == pytest.approx([values[n] for n in (3, 0, 2, 1)])
+
+
+@pytest.mark.parametrize("path", [BUTLER, ROTMAN, SET])
+def test_beams_may_leave_their_element_out(post, path):
+    body = fan(4, 2, 1) if path == SET else {}
+    body["antenna"] = line(4, element={"type": "cosine"})
+    whole, bare = (post(path, body | {"repeat_element": repeat}) for repeat in (True, False))
+    for beam in bare["beams"]:
+        assert beam["antenna"]["element"]["type"] == "isotropic"
+        beam["antenna"]["element"] = whole["beams"][0]["antenna"]["element"]
+    assert bare == whole

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from beamwright.core.types import Floats, Ints
 
 
@@ -30,3 +32,15 @@ class Sites:
     def diameters(self) -> tuple[float, float]:
         """Of the round outline, or else of the ellipse that fits the cell aperture."""
         return self.ellipse or (self.diameter or self.width_x, self.diameter or self.width_y)
+
+    @property
+    def cells(self) -> Ints:
+        """Each element's place in a rectangular grid, along the rows from the lowest x and y."""
+        column, row = (
+            np.rint((values - values.min()) * count / (width or 1)).astype(int)
+            for values, count, width in (
+                (self.x, self.count_x, self.width_x),
+                (self.y, self.count_y, self.width_y),
+            )
+        )
+        return np.asarray(row * self.count_x + column)

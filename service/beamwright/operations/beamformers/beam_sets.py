@@ -17,7 +17,7 @@ from beamwright.core.work import checkpoint, declare_cost
 from beamwright.measure.beam import Beam, mean_power_s
 from beamwright.measure.pattern_notices import gathered, pattern_notices
 from beamwright.measure.steered_beams import SteeredBeams
-from beamwright.operations.beamformers.requirements import declare_beams
+from beamwright.operations.beamformers.requirements import beam_antenna, declare_beams
 from beamwright_schemas.base import Notice
 from beamwright_schemas.beamformers.beam_sets import BeamSetRequest, BeamSetResult, SetBeam
 from beamwright_schemas.warning_codes import WarningCode
@@ -27,7 +27,7 @@ def analyse_beam_set(request: BeamSetRequest) -> BeamSetResult:
     """Crossover levels, the coupling matrix and Stein's efficiency limit of simultaneous beams."""
     built = build_antenna(request.antenna.model_copy(update={"steer": request.beams[0]}))
     count = len(request.beams)
-    _check(built, count)
+    _check(built, count, request.repeat_element)
     antennas = [built.steered_to(direction) for direction in request.beams]
     weights = np.array([antenna.weights for antenna in antennas])
     aims = unit_vectors(request.beams)
@@ -40,7 +40,8 @@ def analyse_beam_set(request: BeamSetRequest) -> BeamSetResult:
             notices.append(_beam_notices(antenna, pattern, peak, mean_power))
         level_dbi = directivity_dbi(peak.power, mean_power)
         bearing = bearing_of(peak.direction, antenna.commanded_phi_deg)
-        beams.append(SetBeam(peak=bearing, directivity_dbi=level_dbi, antenna=antenna.model))
+        model = beam_antenna(antenna.model, request.repeat_element)
+        beams.append(SetBeam(peak=bearing, directivity_dbi=level_dbi, antenna=model))
 
     in_feed = request.coupling_over == "feed"
     gram = weights.conj() @ weights.T if in_feed else steered.radiated_gram(weights)
@@ -90,14 +91,14 @@ def _squinted(built: BuiltAntenna, aims: Floats) -> Floats:
     return moved
 
 
-def _check(built: BuiltAntenna, count: int) -> None:
+def _check(built: BuiltAntenna, count: int, repeat_element: bool) -> None:
     model = built.model
     for name, part in (("hardware", model), ("subarrays.hardware", model.subarrays)):
         if part is not None and part.hardware is not None and part.hardware.codes is not None:
             raise InputError(
                 "explicit codes hold one beam; leave them out", f"antenna.{name}.codes"
             )
-    declare_beams(built, count, 2 * count)
+    declare_beams(built, count, 2 * count, repeat_element)
     entries = count * built.layout.count
     beam_s = 5e-3 + 60 * built.pattern.work_s(33) + mean_power_s(built)
     declare_cost(

@@ -18,7 +18,12 @@ from beamwright.core.types import Complexes, Floats
 from beamwright.core.units import field_to_db, phasor
 from beamwright.core.work import checkpoint
 from beamwright.measure.steered_beams import SteeredBeams, fixed_shift_uv, strongest_replica
-from beamwright.operations.beamformers.requirements import declare_beams, require_unsteered
+from beamwright.operations.beamformers.requirements import (
+    beam_antenna,
+    declare_beams,
+    is_full_grid,
+    require_unsteered,
+)
 from beamwright_schemas.base import Notice
 from beamwright_schemas.beamformers.butler import ButlerBeam, ButlerRequest, ButlerResult
 from beamwright_schemas.design_rules.figures import RuleFigure
@@ -33,20 +38,20 @@ def design_butler_matrix(request: ButlerRequest) -> ButlerResult:
     require_unsteered(request.antenna, "a Butler matrix")
     built = build_antenna(request.antenna)
     sites, count = built.sites, built.layout.count
-    is_grid = request.antenna.array.type in ("linear", "rectangular")
-    if not is_grid or count != sites.count_x * sites.count_y or not 2 <= count <= _MAX_PORTS:
+    if not 2 <= count <= _MAX_PORTS or not is_full_grid(built):
         raise InputError(
-            f"use a linear or rectangular array of 2 to {_MAX_PORTS} elements, with no outline",
+            f"use a linear or rectangular array of 2 to {_MAX_PORTS} elements, with no outline, "
+            "or custom positions that fill such a grid exactly",
             "antenna.array",
         )
-    declare_beams(built, count, 4 * count)
+    declare_beams(built, count, 4 * count, request.repeat_element)
     counts = np.array([sites.count_x, sites.count_y])
     widths = np.array([sites.width_x or 1, sites.width_y or 1])
     indices = np.stack(np.meshgrid(*map(centred_indices, counts)), axis=-1).reshape(-1, 2)
-    weights = np.kron(butler_weights(sites.count_y), butler_weights(sites.count_x))
+    weights = np.kron(butler_weights(sites.count_y), butler_weights(sites.count_x))[:, sites.cells]
     shift = fixed_shift_uv(built)
     beams = [
-        _beam(built, index / widths, shift, -360 * index / counts + 0.0, row)
+        _beam(built, index / widths, shift, -360 * index / counts + 0.0, row, request)
         for index, row in zip(indices, weights, strict=True)
     ]
     # The fixed phases bring other beams to the centre. Crossovers are measured between those.
@@ -70,7 +75,12 @@ def design_butler_matrix(request: ButlerRequest) -> ButlerResult:
 
 
 def _beam(
-    built: BuiltAntenna, uv: Floats, shift: Floats, steps_deg: Floats, weights: Complexes
+    built: BuiltAntenna,
+    uv: Floats,
+    shift: Floats,
+    steps_deg: Floats,
+    weights: Complexes,
+    request: ButlerRequest,
 ) -> ButlerBeam:
     """The matrix steers to `uv`, and the fixed phases add `shift`, at the design frequency."""
     checkpoint()
@@ -85,7 +95,7 @@ def _beam(
         direction=bearing_of(from_uv(u, v)) if u**2 + v**2 <= 1 else None,
         phase_step_x_deg=float(steps_deg[0]),
         phase_step_y_deg=float(steps_deg[1]),
-        antenna=antenna,
+        antenna=beam_antenna(antenna, request.repeat_element),
     )
 
 

@@ -12,7 +12,12 @@ from beamwright.core.types import Floats
 from beamwright.core.units import phasor
 from beamwright.core.work import checkpoint
 from beamwright.measure.steered_beams import fixed_shift_uv, strongest_replica
-from beamwright.operations.beamformers.requirements import declare_beams, require_unsteered
+from beamwright.operations.beamformers.requirements import (
+    beam_antenna,
+    declare_beams,
+    is_full_grid,
+    require_unsteered,
+)
 from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.antenna.subarrays import Subarrays
 from beamwright_schemas.base import Notice
@@ -39,16 +44,19 @@ def design_rotman_lens(request: RotmanRequest) -> RotmanResult:
     """The contours, line lengths and path errors of a Rotman lens, and each beam's antenna."""
     require_unsteered(request.antenna, "a Rotman lens")
     built = build_antenna(request.antenna)
-    if request.antenna.array.type != "linear" or built.layout.count < 2:
-        raise InputError("use a linear array of two or more elements", "antenna.array")
+    if not is_full_grid(built) or not 2 <= built.layout.count == built.sites.count_x:
+        raise InputError(
+            "use a linear array of two or more elements, or custom positions evenly spaced along x",
+            "antenna.array",
+        )
     lens = _lens(request)
     focal_sine = math.sin(math.radians(request.focal_beam_deg or request.focal_angle_deg))
     expansion = focal_sine / math.sin(lens.alpha_rad)
     beams_deg = request.beams_deg or np.degrees(np.arcsin(np.linspace(-1, 1, 5) * focal_sine))
-    declare_beams(built, len(beams_deg), 3 * built.layout.count)
+    declare_beams(built, len(beams_deg), 3 * built.layout.count, request.repeat_element)
     angles = _port_angles_rad(lens, np.asarray(beams_deg), expansion)
 
-    heights = built.layout.positions[:, 0] * built.wavelength * expansion
+    heights = built.sites.x * built.wavelength * expansion
     shortest = float(heights.max()) / lens.max_eta()
     focal_length = request.focal_length or max(float(heights.max()) / _USUAL_ETA, 1.25 * shortest)
     if focal_length < shortest:
@@ -81,7 +89,9 @@ def design_rotman_lens(request: RotmanRequest) -> RotmanResult:
             y=float(distances[n] * np.sin(angles[n])),
             path_error=errors[n].tolist(),
             max_phase_error_deg=360 * float(np.abs(turns[n]).max()),
-            antenna=_beam_antenna(built, float(theta_deg), turns[n]),
+            antenna=beam_antenna(
+                _delayed(built, float(theta_deg), turns[n]), request.repeat_element
+            ),
         )
         for n, theta_deg in enumerate(beams_deg)
     ]
@@ -131,7 +141,7 @@ def _port_angles_rad(lens: Lens, beams_deg: Floats, expansion: float) -> Floats:
     return np.asarray(np.arcsin(sines))
 
 
-def _beam_antenna(built: BuiltAntenna, theta_deg: float, late_turns: Floats) -> Antenna:
+def _delayed(built: BuiltAntenna, theta_deg: float, late_turns: Floats) -> Antenna:
     checkpoint()
     antenna = with_weights(built, built.weights * phasor(-late_turns))
     steer = Direction(theta_deg=theta_deg)
