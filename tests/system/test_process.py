@@ -81,7 +81,7 @@ def test_it_says_where_it_listens_and_whether_keys_are_on(monkeypatch):
         (address,) = (line for line in log.splitlines() if line.startswith("Beamwright is at"))
         server.port = int(address.rpartition(":")[2])
         with connect(server) as client:
-            assert metric(client, "beamwright_warm_workers") == 4
+            wait_until(lambda: metric(client, "beamwright_warm_workers") == 4)
         assert len(workers_of(server.process.pid)) == 4
     assert "did you mean BEAMWRIGHT_DEADLINE_S?" in log
     assert "secret" not in log
