@@ -155,9 +155,10 @@ def test_a_damaged_number_is_refused_at_its_line(rejected, name, word):
         (files.ffd(theta_deg=np.arange(-90, 91, 15), phi_deg=[0]), "body: line 4: one plane cut"),
         (b"PK\x03\x04...", "body: the file is a zip archive or an .xlsx workbook"),
         ("theta,phi,dbi\n-90,0,1\n90,0,1\n-90,90,2\n90,90,2\n", "body: line 2: one cone"),
+        ("u,v,gain_db\n0,0,1\n0.5,0,0\n0,0.5,0\n0.5,0.5,-1\n", "body: line 1: a table over u"),
         ("", "body: the file is empty"),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_doubt_is_refused_with_its_remedy(rejected, text, expected):
     assert rejected("element", text).startswith(expected)

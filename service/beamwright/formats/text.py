@@ -25,7 +25,10 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _BINARY = {
-    b"PK\x03\x04": "a zip archive or an .xlsx workbook that is cut off; send one whole file",
+    b"PK\x03\x04": (
+        "a zip archive or an .xlsx workbook that is cut off; send one whole file, or a solver's "
+        "whole export to /v1/imports/antenna"
+    ),
     b"\xd0\xcf\x11\xe0": "an .xls workbook; save the sheet as CSV",
     b"\x1f\x8b": "compressed with gzip; unpack it",
     b"\x93NUMPY": "a NumPy array; write it with numpy.savetxt",

@@ -112,6 +112,12 @@ def _sources(table: Table, roles: dict[str, str]) -> tuple[list[Source], list[No
             "angle from +z with columns=theta=… for a pattern that is the same all round that axis",
             "columns",
         )
+    if not placed and {"u", "v"} <= {column.name.casefold() for column in table.columns}:
+        raise fault(
+            where,
+            "a table over u and v cannot be imported; export it over theta and phi, or as a "
+            "GRASP .grd file",
+        )
     if not placed or not any(source.meaning.component for source in sources):
         example = _EXAMPLE if not placed else "columns=gain=… with a heading or a number"
         raise fault(
