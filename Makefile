@@ -5,7 +5,7 @@ VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 INSTALL := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check -c constraints.txt
 ALL_EXTRAS := bench,browser,cluster,java,lint,sdk,system,test
-OLDEST_TESTS := tests/api tests/formats tests/operations/patterns tests/system/test_cluster.py
+OLDEST_TESTS := tests/api tests/operations/imports tests/operations/patterns tests/system/test_cluster.py
 
 export PATH := $(BIN):$(PATH)
 export OMP_NUM_THREADS := 1

@@ -8,7 +8,7 @@ import orjson
 from beamwright.formats.models.parsing import parse
 from beamwright_schemas import AnalysisRequest
 from tests.benchmarks.harness import best_s
-from tests.formats.exports import Model, zipped
+from tests.operations.imports.exports import Model, zipped
 
 
 def run(bench):

@@ -11,7 +11,7 @@ from pathlib import Path
 import atheris
 
 with atheris.instrument_imports(include=["beamwright.formats", "beamwright.operations.imports"]):
-    from tests.formats.damage import SEEDS, import_or_refuse
+    from tests.operations.imports.damage import SEEDS, import_or_refuse
 
 if __name__ == "__main__":
     warnings.simplefilter("error", RuntimeWarning)

@@ -11,8 +11,8 @@ from scipy.spatial.transform import Rotation
 from beamwright.antenna.build import build_antenna
 from beamwright_schemas import Antenna
 from tests.antennas import codes
-from tests.formats import writers
-from tests.formats.results import antenna_of, example
+from tests.operations.imports import writers
+from tests.operations.imports.results import antenna_of, example
 
 
 def positions(result):

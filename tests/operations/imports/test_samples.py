@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from tests.antennas import codes
-from tests.formats.results import antenna_of, components, matrix
+from tests.operations.imports.results import antenna_of, components, matrix
 
 POINT = {"type": "custom", "x": [0.0]}
 WAVELENGTH_M_HZ = 299_792_458

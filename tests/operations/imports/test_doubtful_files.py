@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from tests.antennas import codes
-from tests.formats.results import components
+from tests.operations.imports.results import components
 
 THETA, PHI = np.arange(0, 181, 10.0), np.arange(0, 361, 10.0)
 PARTS = "theta,phi,re(Etheta),im(Etheta),re(Ephi),im(Ephi)"

@@ -5,8 +5,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from tests.antennas import codes
-from tests.formats import writers
-from tests.formats.results import components
+from tests.operations.imports import writers
+from tests.operations.imports.results import components
 
 BAND_HZ = (3e9, 1e9, 2e9)
 

@@ -5,8 +5,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from tests.antennas import codes
-from tests.formats.results import antenna_of
-from tests.formats.writers import LAYOUT_FILES
+from tests.operations.imports.results import antenna_of
+from tests.operations.imports.writers import LAYOUT_FILES
 
 FULL = LAYOUT_FILES["full.csv"]
 

@@ -7,9 +7,9 @@ import pytest
 
 from beamwright.cli import main
 from tests.antennas import codes
-from tests.formats.exports import Model, json_list, unzipped, xml_list, zipped
-from tests.formats.results import example
-from tests.formats.writers import PATTERN_FILES
+from tests.operations.imports.exports import Model, json_list, unzipped, xml_list, zipped
+from tests.operations.imports.results import example
+from tests.operations.imports.writers import PATTERN_FILES
 
 HFSS_ZIP = example("hfss_export.zip")
 THREE, TWELVE = Model(3), Model(12, step_deg=30, digits=5)

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from tests.formats.writers import LAYOUT_FILES, NETWORK_FILES, PATTERN_FILES
+from tests.operations.imports.writers import LAYOUT_FILES, NETWORK_FILES, PATTERN_FILES
 
 FILES = {
     name: (kind, text)

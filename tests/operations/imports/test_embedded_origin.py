@@ -8,7 +8,7 @@ import pytest
 from tests.antenna.test_band import source, table
 from tests.antennas import codes, line
 
-FILES = Path(__file__).parents[1] / "reference" / "files" / "element_origin"
+FILES = Path(__file__).parents[2] / "reference" / "files" / "element_origin"
 
 
 def test_an_hfss_pattern_refers_to_its_own_element(upload, post):

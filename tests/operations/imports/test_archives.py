@@ -16,7 +16,7 @@ from beamwright.formats.archive import (
     read_archive,
 )
 from beamwright.formats.port_names import paired
-from tests.formats.exports import zipped
+from tests.operations.imports.exports import zipped
 
 
 def contents(data):

@@ -7,7 +7,7 @@ import numpy as np
 
 def example(name):
     """Files made from closed forms. Most hold an x-polarized field of cos²θ, which has 10 dBi."""
-    return (Path(__file__).parents[1] / "reference" / "files" / name).read_bytes()
+    return (Path(__file__).parents[2] / "reference" / "files" / name).read_bytes()
 
 
 def matrix(parts):

@@ -7,8 +7,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from tests.antennas import codes
-from tests.formats import writers as files
-from tests.formats.results import axes, components
+from tests.operations.imports import writers as files
+from tests.operations.imports.results import axes, components
 
 GAIN = np.sqrt(files.EFFICIENCY)
 

@@ -14,8 +14,8 @@ from beamwright_schemas.imports import (
     LayoutImportOptions,
     NetworkImportOptions,
 )
-from tests.formats import exports, writers
-from tests.formats.results import example
+from tests.operations.imports import exports, writers
+from tests.operations.imports.results import example
 
 
 def _import_unpacked(data, options):

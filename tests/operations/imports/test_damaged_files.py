@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from beamwright.operations.imports.layout import import_layout
 from beamwright_schemas.imports import LayoutImportOptions
-from tests.formats.damage import SEEDS, import_or_refuse
+from tests.operations.imports.damage import SEEDS, import_or_refuse
 
 INSERTS = [
     *b'\n \x00 " , ; \t - . e # [ ] ( ) ! 0 \xff nan 1e15 -1e15 1e-320 99999999999'.split(b" "),

@@ -5,8 +5,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from tests.antennas import codes
-from tests.formats import writers
-from tests.formats.results import axes, components, example
+from tests.operations.imports import writers
+from tests.operations.imports.results import axes, components, example
 
 TURN, HALF_TURN = np.arange(-180, 181, 15.0), np.arange(-90, 91, 15.0)
 

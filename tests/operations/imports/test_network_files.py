@@ -7,8 +7,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from tests.antennas import codes
-from tests.formats.results import matrix
-from tests.formats.writers import NETWORK_FILES, S_MATRIX, touchstone
+from tests.operations.imports.results import matrix
+from tests.operations.imports.writers import NETWORK_FILES, S_MATRIX, touchstone
 
 UNIT = np.eye(3)
 NORMALIZED_Z = (UNIT + S_MATRIX) @ np.linalg.inv(UNIT - S_MATRIX)

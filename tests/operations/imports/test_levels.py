@@ -5,8 +5,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from tests.antennas import codes
-from tests.formats import writers
-from tests.formats.results import components, example
+from tests.operations.imports import writers
+from tests.operations.imports.results import components, example
 
 FIELD = np.array(writers.field(writers.THETA_DEG[:, None], writers.PHI_DEG))
 # The power at which r·E in volts, squared, is the gain: 4π / (2 η).

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from tests.formats.results import antenna_of
+from tests.operations.imports.results import antenna_of
 
 POINT = {"type": "custom", "x": [0.0]}
 PANEL = {
