@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from beamwright.api import parsing
+from beamwright.formats.models import parsing
 from tests.api.probe import ProbeRequest, probe_client
 
 BOTH_PARSERS = pytest.mark.parametrize("size", [0, 1_000_001], ids=["small", "large"])

@@ -18,7 +18,7 @@ from tests.matrix.options import OPTIONS, antenna_with
 LINE = {"array": {"type": "linear", "count": 8}}
 REQUEST = json.dumps({"antenna": LINE})
 GZIP = {"Content-Encoding": "gzip"}
-FREE_TEXT = ("title", "name")
+FREE_TEXT = ("title", "name", "base64")
 
 
 def foreign(value, key=None):
