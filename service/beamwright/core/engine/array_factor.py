@@ -185,4 +185,9 @@ class ArrayFactor:
             along = turns[:, int(lattice.shape[0] == 1)]
             turns = np.stack([along, along * self._folded_row.shape[1]], axis=1)
             return transforms.lattice_sum(self._folded_row, turns), lattice.origin
-        return transforms.lattice_sum(self._grid, turns), lattice.origin
+        # Folding the grid costs about as much as it saves on a direction for each row and column.
+        few = len(turns) < 2 * sum(lattice.shape)
+        if few or min(lattice.shape) == 1 or max(lattice.shape) > transforms.MAX_FOLDED_SIDE:
+            return transforms.lattice_sum(self._grid, turns), lattice.origin
+        middle = lattice.origin + np.dot([(size - 1) / 2 for size in lattice.shape], lattice.steps)
+        return transforms.folded_lattice_sum(self._grid, turns), middle

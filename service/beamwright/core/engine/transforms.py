@@ -1,5 +1,7 @@
 """Sums of exponentials, Σ wₙ exp(+j 2π rₙ·s), by each of the engine's methods."""
 
+from functools import lru_cache
+
 import finufft
 import numpy as np
 from scipy import fft
@@ -21,6 +23,9 @@ LARGE_GRID_CELLS = 100_000
 _FOLDING_GAIN, _LEAST_FOLDED = 3, 300_000
 # So many samples at a time stay in the processor's cache.
 _CACHED = 1 << 13
+# The most cells along a side that `folded_lattice_sum` takes, and its terms at a time.
+MAX_FOLDED_SIDE = 128
+_FOLDED_TERMS = 20_000
 
 
 def direct_sum(positions: Floats, weights: Complexes, vectors: Floats) -> Complexes:
@@ -33,11 +38,15 @@ def direct_sum(positions: Floats, weights: Complexes, vectors: Floats) -> Comple
 
 def geometric_series(turns: Floats, count: int) -> Complexes:
     """exp(j 2π turns k) for k < count, shape (count, M), by repeated products."""
-    series = np.empty((count, len(turns)), dtype=complex)
-    series[0] = 1
     # For a few directions the library's exponential costs less than the calls in `phasor`.
     factor = phasor(turns) if len(turns) > 400 else np.exp(1j * _wrapped_rad(turns))
-    if count * len(turns) <= 1024:
+    return _progression(1, factor, count)
+
+
+def _progression(first: Complexes | int, factor: Complexes, count: int) -> Complexes:
+    series = np.empty((count, len(factor)), dtype=complex)
+    series[0] = first
+    if series.size <= 1024:
         series[1:] = factor
         return np.multiply.accumulate(series, out=series)
     filled = 1
@@ -66,6 +75,45 @@ def lattice_sum(grid: Complexes, turns: Floats) -> Complexes:
                 row_sums *= geometric_series(turns[part, 1], rows)
         field[part] = row_sums.sum(axis=0)
     return field
+
+
+def folded_lattice_sum(grid: Complexes, turns: Floats) -> Complexes:
+    """`lattice_sum` in half the arithmetic. The phase refers to the middle of the grid.
+
+    Cells on opposite sides of the middle share a cosine and a sine, so the terms are real.
+    """
+    rows, columns = grid.shape
+    folded = _unfolding(rows).T @ grid @ _unfolding(columns)
+    parts = np.concatenate([folded.real, folded.imag])
+    field = np.empty((len(turns), 2))
+    for part in blocks(len(turns), _FOLDED_TERMS // max(rows, columns)):
+        count = part.stop - part.start
+        if rows == columns:
+            both = _real_terms(turns[part].T.ravel(), columns)
+            along, across = both[:, :count], both[:, count:]
+        else:
+            along, across = _real_terms(turns[part, 0], columns), _real_terms(turns[part, 1], rows)
+        field[part] = np.einsum("prm,rm->pm", (parts @ along).reshape(2, -1, count), across).T
+    return field.view(complex)[:, 0]
+
+
+def _real_terms(turns: Floats, count: int) -> Floats:
+    """Cosines, then sines, of the phases of the cells from the middle outward."""
+    # The tangent of the half angle gives both, and is several times quicker than either.
+    tangent = np.tan((turns - 2 * np.rint(turns / 2)) * (np.pi / 2))
+    scale = 2 / (1 + tangent * tangent)
+    half_step = np.empty(len(turns), dtype=complex)
+    half_step.real, half_step.imag = scale - 1, scale * tangent
+    series = _progression(1 if count % 2 else half_step, half_step * half_step, (count + 1) // 2)
+    return np.concatenate([series.real, series.imag])
+
+
+@lru_cache(maxsize=16)
+def _unfolding(count: int) -> Complexes:
+    """From `_real_terms` to each cell's exponential."""
+    offsets = np.arange(count) - (count - 1) / 2
+    cosines = np.eye((count + 1) // 2)[np.abs(offsets).astype(int)]
+    return np.concatenate([cosines, 1j * np.sign(offsets)[:, None] * cosines], axis=1)
 
 
 def lattice_nufft(grid: Complexes, turns: Floats) -> Complexes:

@@ -24,6 +24,9 @@ _RESOLVED = 0.01
 _FIRST_RAYS, _MAX_RAYS = 48, 384
 _PER_LOBE = 8
 _NODES = 20
+# Fewer nodes integrate a ray to 1e-8 if it ends within this many lobes, and within this share of
+# the way to the horizon, where an element may have a cusp.
+_FEW_NODES, _SHORT_LOBES, _SHORT_SHARE = 12, 3.0, 0.8
 
 
 @dataclass(frozen=True)
@@ -51,7 +54,7 @@ def power_shares(pattern: Pattern, beams: Sequence[Peak], mean_power: float) -> 
                 sums = [_plane_rays(search.pattern, beam, azimuth) for beam in beams]
             else:
                 sums = [_sphere_rays(pattern, beam, azimuth) for beam in beams]
-            return np.asarray(np.sum(sums, axis=0))
+            return sum(sums[1:], start=sums[0])
 
         inside, solid_angle, error = _over_rays(rays, total)
     outside = total - inside
@@ -69,7 +72,7 @@ def _over_rays(rays: Callable[[Floats], Floats], total: float) -> tuple[float, f
     # The odd start keeps symmetric beams from hiding the difference between two rules.
     start = 0.0437
     sums = rays(start + 2 * np.pi * np.arange(count) / count)
-    previous, mean = sums[:, ::2].mean(axis=1), sums.mean(axis=1)
+    previous, mean = sums[:, ::2].sum(axis=1) * (2 / count), sums.sum(axis=1) / count
     while count < _MAX_RAYS and abs(mean[0] - previous[0]) > _RESOLVED * (total - mean[0]) + (
         1e-9 * total
     ):
@@ -88,7 +91,7 @@ def _line_lobe(search: LineSearch, peak: Peak) -> tuple[float, float]:
     centre = float(np.arccos(np.clip(peak.direction @ axes[0], -1, 1)))
     signs = np.array([-1.0, 1.0])
 
-    def level(distance: Floats, which: Ints) -> Floats:
+    def level(distance: Floats, which: Ints | slice) -> Floats:
         gamma = (centre + signs[which, None] * distance).ravel().clip(0, np.pi)
         return _level(search.envelope(gamma), peak, distance)
 
@@ -110,36 +113,40 @@ def _plane_rays(pattern: FactoredPattern, peak: Peak, azimuth: Floats) -> Floats
     Rays are straight in the plane's direction cosines, stretched so that the beam is round.
     """
     span = pattern.span
-    axes = span.axes * np.array([[1], [1], [-1 if peak.direction @ span.axes[2] < -1e-9 else 1]])
+    axes = span.axes * [[1], [1], [-1]] if peak.direction @ span.axes[2] < -1e-9 else span.axes
     size = span.extents[:2] + pattern.element_extent + 1
-    heading = np.stack([np.cos(azimuth), np.sin(azimuth)], axis=1) / size
+    heading = np.array([np.cos(azimuth), np.sin(azimuth)]) / size[:, None]
     centre = axes[:2] @ peak.direction
     # Along a ray, w² = square × (ahead - s)(behind + s).
-    square, half_slope = (heading**2).sum(axis=1), heading @ centre
+    square, half_slope = heading[0] ** 2 + heading[1] ** 2, centre @ heading
     root = np.sqrt(half_slope**2 + square * max(1 - centre @ centre, 0))
     ahead, behind = (root - half_slope) / square, (root + half_slope) / square
 
     def directions_at(distance: Floats, which: Ints | slice) -> Floats:
-        plane = centre + distance[..., None] * heading[which, None]
-        return np.asarray(from_uv(*plane.reshape(-1, 2).T) @ axes)
+        plane = (distance * heading[:, which, None]).reshape(2, -1) + centre[:, None]
+        return np.asarray(from_uv(plane[0], plane[1]) @ axes)
 
-    def level(distance: Floats, which: Ints) -> Floats:
+    def level(distance: Floats, which: Ints | slice) -> Floats:
         return _level(pattern.power(directions_at(distance, which)), peak, distance)
 
     edge = march(level, ahead, np.ones(len(azimuth)), 0.0, _PER_LOBE).minimum_distance()
     # s = ahead - t² removes the 1/w of the solid angle at the horizon.
-    nodes, weights = unit_rule(_NODES)
+    short = (edge < np.minimum(_SHORT_SHARE * ahead, _SHORT_LOBES)).all()
+    nodes, weights = unit_rule(_FEW_NODES if short else _NODES)
     top, bottom = np.sqrt(ahead), np.sqrt(np.maximum(ahead - edge, 0))
     t = bottom[:, None] + (top - bottom)[:, None] * nodes
     distance = np.maximum(ahead[:, None] - t**2, 0)
-    rule = 2 * (top - bottom)[:, None] * weights * distance * (2 * np.pi / size.prod())
+    rule = (top - bottom)[:, None] * (weights * (4 * np.pi / (size[0] * size[1]))) * distance
     rule /= np.sqrt(square[:, None] * (behind[:, None] + distance)) + 1e-300
     directions = directions_at(distance, slice(None))
     gain = pattern.element.power(directions)
     if not pattern.front_only:
-        gain = gain + pattern.element.power(span.mirrored(directions))
+        behind_gain = (
+            gain if pattern.element.flat else pattern.element.power(span.mirrored(directions))
+        )
+        gain = gain + behind_gain
     power = (pattern.factor_power(directions) * gain).reshape(rule.shape)
-    return np.stack([(power * rule).sum(axis=1), rule.sum(axis=1) * (2 - pattern.front_only)])
+    return np.array([(power * rule).sum(axis=1), rule.sum(axis=1) * (2 - pattern.front_only)])
 
 
 def _sphere_rays(pattern: Pattern, peak: Peak, azimuth: Floats) -> Floats:

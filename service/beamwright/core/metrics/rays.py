@@ -10,6 +10,7 @@ from beamwright.core.work import checkpoint
 
 # Levels are clamped here (-180 dB), so that rounding noise makes no minima.
 RAY_FLOOR = 1e-18
+_BESIDE = np.array([-1, 0, 1])
 
 
 class Walks(NamedTuple):
@@ -25,7 +26,7 @@ class Walks(NamedTuple):
     def minimum_distance(self) -> Floats:
         """From a parabola through the samples around each minimum."""
         inner = (self.minimum > 0) & (self.minimum < self.end)
-        around = np.arange(len(inner))[:, None], self.minimum[:, None] + np.outer(inner, [-1, 0, 1])
+        around = np.arange(len(inner))[:, None], self.minimum[:, None] + inner[:, None] * _BESIDE
         return vertex_distance(self.distance[around], self.level[around])
 
 
@@ -33,11 +34,15 @@ def vertex_distance(distance: Floats, level: Floats) -> Floats:
     """Where the parabola through each row of three samples is least, near the middle one."""
     (before, least, after), (near, at, far) = level.T, distance.T
     shift = (before - after) / np.maximum(2 * ((before - least) + (after - least)), 1e-300)
-    return np.asarray(at + shift.clip(-0.5, 0.5) * (far - near) / 2)
+    return np.asarray(at + np.minimum(np.maximum(shift, -0.5), 0.5) * (far - near) / 2)
 
 
 def march(
-    level: Callable[[Floats, Ints], Floats], ends: Floats, rate: Floats, bend: float, per_lobe: int
+    level: Callable[[Floats, Ints | slice], Floats],
+    ends: Floats,
+    rate: Floats,
+    bend: float,
+    per_lobe: int,
 ) -> Walks:
     """Walk each ray until past its first minimum or at its end.
 
@@ -47,22 +52,25 @@ def march(
     distance: Floats = np.zeros((len(ends), 1))
     levels: Floats = np.ones((len(ends), 1))
     minimum, end = np.zeros((2, len(ends)), dtype=int)
-    which = np.flatnonzero(ends > 0)
-    size = 3 * per_lobe
+    (which,) = (ends > 0).nonzero()
+    size, rate, ends = 3 * per_lobe, rate[:, None], ends[:, None]
     while which.size:
         checkpoint()
-        lobes = (distance.shape[1] + np.arange(size)) / per_lobe
-        further = 2 * lobes / (rate[:, None] + np.sqrt(rate[:, None] ** 2 + 2 * bend * lobes))
-        further = np.minimum(further, ends[:, None])
-        seen = np.ones(further.shape)
-        seen[which] = level(further[which], which)
-        distance, levels = np.hstack([distance, further]), np.hstack([levels, seen])
-        walked = levels[which]
-        end[which] = (distance[which] < ends[which, None]).sum(axis=1)
+        taken = distance.shape[1]
+        lobes = np.arange(taken, taken + size) / per_lobe
+        further = 2 * lobes / (rate + np.sqrt(rate**2 + 2 * bend * lobes)) if bend else lobes / rate
+        further = np.minimum(further, ends)
+        # A slice copies nothing, and mostly every ray ends in the first round.
+        rows = slice(None) if len(which) == len(ends) else which
+        distance = np.concatenate([distance, further], axis=1)
+        levels = np.concatenate([levels, np.ones(further.shape)], axis=1)
+        levels[rows, taken:] = level(further[rows], rows)
+        walked = levels[rows]
+        end[rows] = (distance[rows] < ends[rows]).sum(axis=1)
         rises = (walked[:, 1:] > walked[:, :-1] * (1 + 1e-9)) & (walked[:, :-1] <= 0.5)
-        minimum[which] = np.minimum(
-            np.where(rises.any(axis=1), rises.argmax(axis=1), distance.shape[1]), end[which]
+        minimum[rows] = np.minimum(
+            np.where(rises.any(axis=1), rises.argmax(axis=1), taken + size), end[rows]
         )
-        which = which[minimum[which] == distance.shape[1]]
+        which = which[minimum[rows] == taken + size]
         size = min(2 * size, 1 << 14)
     return Walks(distance, levels, minimum, end)

@@ -3,12 +3,13 @@
 A walk along each circle brackets the half-power point and the first minimum, and each bracket is
 then sampled ever more finely. Two close nulls look like one to the walk, so a minimum's bracket
 reaches well back towards the peak, and each round takes the first minimum in it, not the deepest.
-Where the first round shows the pattern to be smooth, a polynomial through its samples takes the
-place of the other rounds.
+Where a round shows the pattern to be smooth, a polynomial through its samples takes the place of
+the remaining rounds.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from math import isnan
 
 import numpy as np
 
@@ -122,7 +123,8 @@ def measure_widths(
     half, null = half_angles_rad(pattern, peak, np.concatenate([planes, -planes]), commanded)
 
     def full_deg(sides: Floats) -> tuple[float | None, float | None]:
-        scan, cross = (None if np.isnan(w) else float(w) for w in np.degrees(sides[:2] + sides[2:]))
+        widths = np.degrees(sides[:2] + sides[2:]).tolist()
+        scan, cross = (None if isnan(width) else width for width in widths)
         return scan, cross
 
     return Widths(full_deg(half), full_deg(null))
@@ -136,7 +138,7 @@ def half_angles_rad(
     def level(angle_rad: Floats, rays: Floats) -> Floats:
         directions = great_circle(peak.direction, rays[:, None], angle_rad).reshape(-1, 3)
         power = pattern.power(directions).reshape(angle_rad.shape) / peak.power
-        return np.asarray(power.clip(min=RAY_FLOOR))
+        return np.maximum(power, RAY_FLOOR)
 
     ends = horizon_angles_rad(pattern, peak, headings, commanded)
     rate = pattern.span.extent_along(headings) + pattern.element_extent + 3
@@ -145,22 +147,23 @@ def half_angles_rad(
 
     half, null = np.full((2, len(headings)), np.nan)
     crossings, minima = {}, {}
-    for ray, (angle, power, last, end) in enumerate(zip(*walks, strict=True)):
-        below = np.flatnonzero(power[: last + 1] <= 0.5 * (1 + 1e-12))
-        if not below.size:
+    halved = (walks.level <= 0.5 * (1 + 1e-12)).argmax(axis=1)
+    columns = (each.tolist() for each in (*walks, halved))
+    for ray, (angle, power, last, end, below) in enumerate(zip(*columns, strict=True)):
+        if not 0 < below <= last:
             continue
-        crossings[ray] = angle[below[0] - 1], angle[below[0]]
-        first = np.argmax(power <= RAY_FLOOR) if power[last] <= RAY_FLOOR else last
+        crossings[ray] = angle[below - 1], angle[below]
+        first = power.index(RAY_FLOOR) if power[last] <= RAY_FLOOR else last
         if last == end and power[last] < _NULL_AT_END:
             null[ray] = angle[last]
         elif last > first:
             null[ray] = (angle[first] + angle[last]) / 2
-        minima[ray] = angle[max(first - _LOOK_BACK, below[0] - 1)], angle[min(first + 1, end)]
+        minima[ray] = angle[max(first - _LOOK_BACK, below - 1)], angle[min(first + 1, end)]
     if not crossings:
         return half, null
 
     rays = np.array([*crossings])
-    headings = np.tile(headings[rays], (2, 1))
+    headings = headings[[*crossings, *minima]]
     brackets = np.array([*crossings.values(), *minima.values()]).T
     half[rays], least, rises = _narrowed(lambda angle: level(angle, headings), *brackets)
     # Still falling where the cut ends is no minimum.
@@ -176,7 +179,7 @@ def _narrowed(
     minimum, and whether the power was seen to rise again after it."""
     count, last = len(low) // 2, len(_ZOOM) - 1
     rows, rises = np.arange(2 * count), np.zeros(count, dtype=bool)
-    for number in range(_ROUNDS):
+    for _ in range(_ROUNDS):
         angle = low[:, None] + (high - low)[:, None] * _ZOOM
         power = level(angle)
         under, dip = power[:count] <= 0.5, power[count:]
@@ -189,7 +192,7 @@ def _narrowed(
         dip[:, 1:][risen] = np.inf
         # A multiple zero lies in the middle of the samples at the floor.
         least = (dip.argmin(axis=1) + last - dip[:, ::-1].argmin(axis=1)) // 2
-        if not number and rises.all() and (found := _interpolated(angle, power, after, least)):
+        if risen[:, -1].all() and (found := _interpolated(angle, power, after, least)):
             return *found, rises
         left = np.concatenate([after - 1, np.maximum(least - _LOOK_BACK, 0)])
         right = np.concatenate([after, np.minimum(least + 1, last)])
@@ -205,7 +208,7 @@ def _interpolated(
     angle: Floats, power: Floats, after: Ints, least: Ints
 ) -> tuple[Floats, Floats] | None:
     """The half-power points and the minima near these samples; None unless all are smooth."""
-    middle = np.concatenate([after, least]).clip(2, len(_ZOOM) - 3).tolist()
+    middle = [min(max(at, 2), len(_ZOOM) - 3) for at in (*after.tolist(), *least.tolist())]
     rows, count, steps = np.arange(len(middle)), len(after), []
     quartics = power[rows[:, None], np.add.outer(middle, _AROUND)] @ _QUARTIC.T
     # For so few numbers plain arithmetic is quicker than arrays.
