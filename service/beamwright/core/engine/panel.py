@@ -36,3 +36,6 @@ class PanelPattern(SharedElementPattern):
 
     def mean_power(self) -> float:
         return self._upright.mean_power()
+
+    def finer_mean_power(self, extent: float) -> float:
+        return self._upright.finer_mean_power(extent)

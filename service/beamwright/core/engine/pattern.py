@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from copy import copy
 
 import numpy as np
 
@@ -64,6 +65,12 @@ class Pattern(ABC):
     def mean_power(self) -> float:
         """The mean over the whole sphere; directivity is power over this."""
         return mean_over(self.sphere_rule(self.work_s), self.power)
+
+    def finer_mean_power(self, extent: float) -> float:
+        """As a check: by the rule for an element that is larger by `extent` wavelengths."""
+        finer = copy(self)
+        finer.element_extent += extent
+        return finer.mean_power()
 
     def sphere_rule(self, work_s: Callable[[int], float]) -> Rule:
         """Integrates this pattern. `work_s` gives the cost to declare for a count of directions."""

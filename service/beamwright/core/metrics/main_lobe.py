@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from beamwright.core.engine.pattern import FactoredPattern, Pattern
-from beamwright.core.engine.quadrature import cone_mean_power, unit_rule
+from beamwright.core.engine.quadrature import cone_mean_power, sphere_point_count, unit_rule
 from beamwright.core.geometry.directions import from_uv, great_circle, tangents, to_theta_phi
 from beamwright.core.metrics.line_search import LineSearch
 from beamwright.core.metrics.lobes import Peak, search_for
@@ -23,9 +23,13 @@ from beamwright.core.types import Floats, Ints
 _RESOLVED = 0.01
 _FIRST_RAYS, _MAX_RAYS = 48, 384
 _PER_LOBE = 8
+# The sphere integral of a noisy table is good to this share, and that of a smooth one far better.
+_TABLE_ERROR = 1e-5
+# A check of that integral resolves this much more aperture, and may take this long.
+_FINER_WAVELENGTHS, _MAX_CHECK_S = 12, 2.0
 _NODES = 20
 # Fewer nodes integrate a ray to 1e-8 if it ends within this many lobes, and within this share of
-# the way to the horizon, where an element may have a cusp.
+# the way to the horizon, where an element may have a cusp. A table may have noise anywhere.
 _FEW_NODES, _SHORT_LOBES, _SHORT_SHARE = 12, 3.0, 0.8
 
 
@@ -60,10 +64,23 @@ def power_shares(pattern: Pattern, beams: Sequence[Peak], mean_power: float) -> 
     outside = total - inside
     rest_sr = (2 if pattern.front_only else 4) * np.pi - solid_angle
     efficiency = min(inside / total, 1.0)
-    if outside * _RESOLVED < error + 1e-9 * total or rest_sr < 1e-3:
+    spare = (outside * _RESOLVED - error) / total - 1e-9
+    if spare < 0 or rest_sr < 1e-3 or not _is_known_within(spare, pattern, mean_power):
         return PowerShares(efficiency, None, None)
     lit_sr = rest_sr / 2 if pattern.tilted_half_space else rest_sr
     return PowerShares(efficiency, outside / inside, outside / lit_sr / beams[0].power)
+
+
+def _is_known_within(share: float, pattern: Pattern, mean_power: float) -> bool:
+    """Whether the mean power is that good. Where a table leaves doubt, a finer rule decides."""
+    if pattern.coverage is None or share > _TABLE_ERROR:
+        return True
+    diameter = pattern.span.diameter + pattern.element_extent + _FINER_WAVELENGTHS
+    count = sphere_point_count(diameter, front_only=pattern.front_only)
+    if pattern.work_s(count) > _MAX_CHECK_S:
+        return False
+    # The finer rule errs too, so the difference may be only part of the error.
+    return 3 * abs(pattern.finer_mean_power(_FINER_WAVELENGTHS) / mean_power - 1) < share
 
 
 def _over_rays(rays: Callable[[Floats], Floats], total: float) -> tuple[float, float, float]:
@@ -132,7 +149,7 @@ def _plane_rays(pattern: FactoredPattern, peak: Peak, azimuth: Floats) -> Floats
     edge = march(level, ahead, np.ones(len(azimuth)), 0.0, _PER_LOBE).minimum_distance()
     # s = ahead - t² removes the 1/w of the solid angle at the horizon.
     short = (edge < np.minimum(_SHORT_SHARE * ahead, _SHORT_LOBES)).all()
-    nodes, weights = unit_rule(_FEW_NODES if short else _NODES)
+    nodes, weights = unit_rule(_FEW_NODES if short and pattern.coverage is None else _NODES)
     top, bottom = np.sqrt(ahead), np.sqrt(np.maximum(ahead - edge, 0))
     t = bottom[:, None] + (top - bottom)[:, None] * nodes
     distance = np.maximum(ahead[:, None] - t**2, 0)
