@@ -138,7 +138,7 @@ def half_angles_rad(
     def level(angle_rad: Floats, rays: Floats) -> Floats:
         directions = great_circle(peak.direction, rays[:, None], angle_rad).reshape(-1, 3)
         power = pattern.power(directions).reshape(angle_rad.shape) / peak.power
-        return np.maximum(power, RAY_FLOOR)
+        return np.asarray(np.maximum(power, RAY_FLOOR))
 
     ends = horizon_angles_rad(pattern, peak, headings, commanded)
     rate = pattern.span.extent_along(headings) + pattern.element_extent + 3
