@@ -88,9 +88,13 @@ def gains_of(built: BuiltAntenna, peak: Peak, directivity_dbi: float) -> Gains:
 def commanded_gains(built: BuiltAntenna) -> Gains:
     """Towards the commanded direction, wherever the peak lies."""
     aim = commanded_aim(built)
+    return gains_of(built, aim, directivity_towards_dbi(built, aim))
+
+
+def directivity_towards_dbi(built: BuiltAntenna, aim: Peak) -> float:
     with located(built.location):
         mean_power = directivity.resolved_mean_power(built.pattern)
-    return gains_of(built, aim, directivity.directivity_dbi(aim.power, mean_power))
+    return directivity.directivity_dbi(aim.power, mean_power)
 
 
 def commanded_aim(built: BuiltAntenna) -> Peak:

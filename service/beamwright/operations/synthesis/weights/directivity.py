@@ -6,8 +6,7 @@ from beamwright.antenna.build import BuiltAntenna, build_antenna
 from beamwright.antenna.directions import unit_vectors
 from beamwright.antenna.ports import Ports, ports_of
 from beamwright.core.engine.power_matrix import integrated_matrix, shared_element_matrix
-from beamwright.core.errors import InputError, located
-from beamwright.core.metrics.directivity import directivity_dbi, resolved_mean_power
+from beamwright.core.errors import InputError
 from beamwright.core.synthesis.weights.directivity import (
     MAX_CONDITION,
     Optimum,
@@ -24,6 +23,7 @@ from beamwright.measure.depths import (
     realized_levels,
     shallow_null_notices,
 )
+from beamwright.measure.gain import commanded_aim, directivity_towards_dbi
 from beamwright.measure.kept import change_notices, held_polarization
 from beamwright.operations.synthesis.weights.nulls import check_null_count
 from beamwright_schemas.base import Notice
@@ -67,7 +67,7 @@ def synthesize_max_directivity(request: MaxDirectivityRequest) -> MaxDirectivity
     nulls = null_depths(built, analysis, ideal, directions)
     level_db = realized_levels(built, analysis).db(built.commanded[None])[0]
     realized_dbi = analysis.directivity_dbi + float(level_db)
-    quiescent_dbi = _commanded_dbi(ports.built)
+    quiescent_dbi = directivity_towards_dbi(ports.built, commanded_aim(ports.built))
     return MaxDirectivityResult(
         antenna=built.model,
         analysis=analysis,
@@ -105,12 +105,6 @@ def _power_matrix(ports: Ports, null_count: int) -> Complexes | Floats:
     network = radiation.network
     spread = ports.spread if network is None else network.transfer @ ports.spread
     return np.asarray(spread.conj().T @ matrix @ spread)
-
-
-def _commanded_dbi(built: BuiltAntenna) -> float:
-    with located(built.location):
-        power = float(built.pattern.power(built.commanded[None])[0])
-        return directivity_dbi(power, resolved_mean_power(built.pattern))
 
 
 def _notices(
