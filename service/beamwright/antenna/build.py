@@ -55,7 +55,7 @@ class BuiltAntenna:
     def commanded(self) -> Floats:
         return BORESIGHT if self.model.steer is None else unit_vector(self.model.steer)
 
-    @property
+    @cached_property
     def commanded_phi_deg(self) -> float:
         if self.model.steer is not None and not self.commanded[:2].any():
             return self.model.steer.phi_deg or 0.0

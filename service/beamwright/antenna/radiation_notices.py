@@ -92,12 +92,14 @@ def _port_taper_notices(antenna: Antenna) -> list[Notice]:
 
 def _crowding_notices(layout: Layout) -> list[Notice]:
     """Elements far closer than they could be built betray a forgotten unit."""
+    # Consecutive elements are neighbours in rows and rings, but not in a spiral or a scatter.
+    # Those are no further apart than if they covered the sphere around them.
+    on_sphere = layout.span.diameter * (np.pi / layout.count) ** 0.5
+    if layout.lattice and min(*layout.lattice.pitch.tolist(), on_sphere) >= _CROWDED_WAVELENGTHS:
+        return []
     steps = np.linalg.norm(np.diff(layout.positions[:1001], axis=0), axis=1)
     if not steps.any():
         return []
-    # Consecutive elements are neighbours in rows and rings, but not in a spiral or a scatter.
-    # Those are no further apart than if they covered the sphere around them.
-    on_sphere = layout.span.diameter * np.sqrt(np.pi / layout.count)
     spacing = min(np.median(steps[steps > 0]), on_sphere)
     if spacing >= _CROWDED_WAVELENGTHS:
         return []

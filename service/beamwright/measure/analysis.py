@@ -1,5 +1,9 @@
 """The figures of an antenna, measured on its pattern."""
 
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+from typing import NamedTuple
+
 import numpy as np
 
 from beamwright.antenna.build import BuiltAntenna
@@ -10,14 +14,15 @@ from beamwright.core.metrics.directivity import (
     directivity_dbi,
     taper_efficiency,
 )
-from beamwright.core.metrics.main_lobe import power_shares
-from beamwright.core.metrics.widths import Widths, measure_widths
+from beamwright.core.metrics.main_lobe import MainLobes, PowerShares, power_shares
+from beamwright.core.metrics.widths import AimedBeam, Widths, widths_of
 from beamwright.core.units import power_to_db
+from beamwright.core.work import checkpoint
 from beamwright.measure.antenna_batch import AntennaBatch
 from beamwright.measure.beam_lobes import BeamLobes, beam_lobes, has_difference_taper
 from beamwright.measure.conformal_notices import conformal_notices
 from beamwright.measure.gain import gains_of, summed_gain_dbi
-from beamwright.measure.main_beam import survey_region
+from beamwright.measure.main_beam import RegionSurvey, survey_region
 from beamwright.measure.pattern_notices import MAX_LISTED_LOBES, pattern_notices
 from beamwright.measure.polarization import polarization_of
 from beamwright_schemas.analysis import Analysis, BeamType, Beamwidth, DifferenceBeam
@@ -37,29 +42,69 @@ def analysis_of(
 def analysis_with_lobes(
     built: BuiltAntenna, main_beam: MainBeamRegion | None, beam_type: BeamType
 ) -> tuple[Analysis, BeamLobes]:
-    return analysis_in_batch(AntennaBatch([built]), 0, main_beam, beam_type)
+    return analyses_of(AntennaBatch([built]), main_beam, beam_type)[0]
 
 
-def analysis_in_batch(
+class _Found(NamedTuple):
+    lobes: BeamLobes
+    mean_power: float
+    region: RegionSurvey | None
+
+
+def analyses_of(
+    batch: AntennaBatch,
+    main_beam: MainBeamRegion | None,
+    beam_type: BeamType,
+    at_item: Callable[[int], AbstractContextManager[object]] = nullcontext,
+) -> list[tuple[Analysis, BeamLobes]]:
+    """`at_item` encloses the work on each antenna, to say which one an error belongs to."""
+    found, aimed, main_lobes, results = [], [], [], []
+    for item, built in enumerate(batch.antennas):
+        with at_item(item):
+            found.append(_find(batch, item, main_beam, beam_type))
+        lobes, mean_power, _ = found[-1]
+        aimed.append(AimedBeam(built.pattern, lobes.peak, built.commanded, built.commanded_phi_deg))
+        main_lobes.append(MainLobes(built.pattern, lobes.beams, mean_power))
+    with at_item(0), located(batch.antennas[0].location):
+        widths, shares = widths_of(aimed), power_shares(main_lobes)
+    for item, own in enumerate(found):
+        checkpoint()
+        with at_item(item):
+            analysis = _analysis(batch, item, own, widths[item], shares[item], beam_type)
+        results.append((analysis, own.lobes))
+    return results
+
+
+def _find(
     batch: AntennaBatch, item: int, main_beam: MainBeamRegion | None, beam_type: BeamType
-) -> tuple[Analysis, BeamLobes]:
-    built = batch.antennas[item]
-    pattern = built.pattern
-    with located("main_beam"):
+) -> _Found:
+    built, region = batch.antennas[item], None
+    # A fault in the weights is the antenna's, and not the region's.
+    _ = built.pattern
+    if main_beam:
         # First, so that a region too large to search is refused at once.
-        survey = survey_region(main_beam, built) if main_beam else None
+        with located("main_beam"):
+            region = survey_region(main_beam, built)
     with located(built.location):
-        lobes = beam_lobes(
-            built, survey.region.contains if survey else None, beam_type, batch.finder(item)
-        )
-        peak, grating_lobes, sidelobe = lobes.peak, lobes.grating_lobes, lobes.sidelobe
-        mean_power = batch.mean_power(item)
-        realized_dbi = directivity_dbi(peak.power, mean_power)
-        ideal_dbi = realized_dbi
+        inside = region.region.contains if region else None
+        lobes = beam_lobes(built, inside, beam_type, batch.finder(item))
+        return _Found(lobes, batch.mean_power(item), region)
+
+
+def _analysis(
+    batch: AntennaBatch,
+    item: int,
+    found: _Found,
+    widths: Widths,
+    shares: PowerShares,
+    beam_type: BeamType,
+) -> Analysis:
+    built, (lobes, mean_power, survey) = batch.antennas[item], found
+    peak, grating_lobes, sidelobe = lobes.peak, lobes.grating_lobes, lobes.sidelobe
+    with located(built.location):
+        realized_dbi = ideal_dbi = directivity_dbi(peak.power, mean_power)
         if not built.feed.ideal:
             ideal_dbi = batch.ideal_directivity_dbi(item, lobes.beams)
-        widths = measure_widths(pattern, peak, built.commanded, built.commanded_phi_deg)
-        shares = power_shares(pattern, lobes.beams, mean_power)
         scan_loss_db = batch.scan_loss_db(item, ideal_dbi)
         gains = gains_of(built, peak, realized_dbi)
         polarization = polarization_of(built, peak)
@@ -71,7 +116,7 @@ def analysis_in_batch(
         *gains.warnings,
         *conformal_notices(built, peak),
     ]
-    analysis = Analysis(
+    return Analysis(
         element_count=int(np.count_nonzero(built.weights)),
         peak=bearing_of(peak.direction, built.commanded_phi_deg),
         pointing_error_deg=float(angle_between_deg(aim.direction, built.commanded)),
@@ -93,7 +138,6 @@ def analysis_in_batch(
         main_beam=survey.shaped_beam(peak) if survey else None,
         warnings=notices,
     )
-    return analysis, lobes
 
 
 def beamwidth_of(widths: Widths) -> Beamwidth:

@@ -17,15 +17,13 @@ from beamwright.core.types import Floats
 _ELSEWHERE = 0.25
 
 
-def expected_beams(built: BuiltAntenna, commanded: Floats) -> Floats:
-    """In u and v, where squint puts them."""
-    return np.asarray(commanded[:, :2] / built.feed.squint(built.frequency_ratio)[:2])
+def squint_of(built: BuiltAntenna) -> Floats:
+    return built.feed.squint(built.frequency_ratio)
 
 
 def survey_of(built: BuiltAntenna) -> Survey | None:
     """Of the realized pattern alone."""
-    aims = expected_beams(built, built.commanded[None])
-    return PatternBatch([built.pattern], aims, 1).survey(0)
+    return PatternBatch([built.pattern], built.commanded[None], squint_of(built), 1).survey(0)
 
 
 def batched_analysis_s(built: BuiltAntenna) -> float | None:
@@ -52,6 +50,9 @@ class AntennaBatch:
     def finder(self, item: int) -> LobeFinder:
         built = self.antennas[item]
         return LobeFinder(built.pattern, built.commanded, self._batch.survey(item))
+
+    def commanded_power(self, item: int) -> float:
+        return self.finder(item).commanded_power
 
     def is_surveyed(self, item: int) -> bool:
         return self._batch.survey(item) is not None
@@ -92,13 +93,15 @@ class AntennaBatch:
         if not first.feed.ideal:
             patterns += [built.ideal_pattern for built in antennas]
             commanded += commanded[: len(antennas)]
-        return PatternBatch(patterns, expected_beams(first, np.array(commanded)), searched)
+        return PatternBatch(patterns, np.array(commanded), squint_of(first), searched)
 
     @cached_property
     def _unsteered_dbi(self) -> float:
         item = len(self.antennas)
-        finder = LobeFinder(self._batch.patterns[item], BORESIGHT, self._batch.survey(item))
-        return directivity_dbi(finder.peak.power, self.mean_power(item))
+        pattern, power = self._batch.patterns[item], self._batch.top_power(item)
+        if power is None or power < pattern.power_bound * (1 - 1e-12):
+            power = LobeFinder(pattern, BORESIGHT, self._batch.survey(item)).peak.power
+        return directivity_dbi(power, self.mean_power(item))
 
 
 def _has_scan_loss(built: BuiltAntenna) -> bool:

@@ -7,6 +7,7 @@ import numpy as np
 from beamwright.antenna.build import BuiltAntenna
 from beamwright.antenna.elements import tables_of
 from beamwright.antenna.radiation import Radiation
+from beamwright.core.elements.scalar import ScalarElement
 from beamwright.core.errors import located
 from beamwright.core.metrics import directivity
 from beamwright.core.metrics.lobes import Peak
@@ -108,6 +109,8 @@ def _quantity(built: BuiltAntenna) -> str:
 
 def _own_mean_power(radiation: Radiation, weights: Complexes) -> float:
     """Of an element alone. Embedded patterns share one scale, so theirs is a mean by power fed."""
+    if isinstance(radiation.element, ScalarElement):
+        return float(radiation.element.pair_kernel(np.zeros(1))[0])
     if radiation.embedded is None:
         return radiation.element_mean_power
     mean = np.average(radiation.embedded.mean_powers(), weights=squared_magnitude(weights))

@@ -26,8 +26,8 @@ def pattern_notices(
         worst = lobe_of(grating_lobes[0], peak)
         message = (
             f"grating lobes in visible space: {len(grating_lobes)}, the highest "
-            f"{worst.level_db:.2f} dB at theta {worst.theta_deg:.2f}°, phi {worst.phi_deg:.2f}°; "
-            "reduce the spacing or the scan"
+            f"{round(worst.level_db, 2) + 0.0:.2f} dB at theta {worst.theta_deg:.2f}°, "
+            f"phi {worst.phi_deg:.2f}°; reduce the spacing or the scan"
         )
         if len(grating_lobes) > MAX_LISTED_LOBES:
             message += f". Only the highest {MAX_LISTED_LOBES} are listed"

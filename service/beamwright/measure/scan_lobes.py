@@ -154,8 +154,7 @@ class ScanLobes:
     ) -> tuple[Floats, Floats]:
         """The peaks of the array factor, and how far they lie from those of ideal hardware."""
         ratio, stages = built.frequency_ratio, built.feed.stages
-        squint = built.feed.squint(ratio)[np.abs(batch.flat.frame[:2]).argmax(axis=1)]
-        aimed = batch.flat.folded(directions)[:, :2] / squint
+        aimed = batch.flat.expected_beams(directions, built.feed.squint(ratio))
         aimed /= np.maximum(np.linalg.norm(aimed, axis=1, keepdims=True), 1)
         if self._compares and (len(stages) > 1 or np.any(stages[0].phase_turns)):
             ideal = built.feed.drive(directions, ratio, ideal=True).weights

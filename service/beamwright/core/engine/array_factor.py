@@ -36,6 +36,12 @@ class ArrayFactor:
         field, reference = self._sum(vectors)
         return field * phasor(vectors @ reference)
 
+    def centred_field(self, vectors: Floats) -> Complexes:
+        """The phase refers to the middle of the array, where it changes most slowly."""
+        field, reference = self._sum(vectors)
+        offset = reference - self._centre
+        return field * phasor(vectors @ offset) if offset.any() else field
+
     def power(self, vectors: Floats) -> Floats:
         return squared_magnitude(self._sum(vectors)[0])
 
@@ -70,12 +76,7 @@ class ArrayFactor:
             directions = from_theta_phi(theta_deg[:, None], phi_deg).reshape(-1, 3)
             return self.power(directions).reshape(len(theta_deg), -1)
         declare_cost(work_s=resampled_s, memory_bytes=100 * count**2 + 30 * size, remedy=_REMEDY)
-
-        def centred_field(directions: Floats) -> Complexes:
-            field, reference = self._sum(directions)
-            return field * phasor(directions @ (reference - self._centre))
-
-        return rings.resampled_power(centred_field, count, theta_deg, phi_deg, flat=flat)
+        return rings.resampled_power(self.centred_field, count, theta_deg, phi_deg, flat=flat)
 
     def work_s(self, count: int) -> float:
         """Estimated time for `count` directions."""
@@ -104,7 +105,9 @@ class ArrayFactor:
 
     @cached_property
     def _centre(self) -> Floats:
-        positions = self.layout.positions
+        positions, lattice = self.layout.positions, self.layout.lattice
+        if lattice is not None and lattice.full:
+            return _middle(lattice)
         return np.asarray((positions.min(axis=0) + positions.max(axis=0)) / 2)
 
     @cached_property
@@ -189,5 +192,9 @@ class ArrayFactor:
         few = len(turns) < 2 * sum(lattice.shape)
         if few or min(lattice.shape) == 1 or max(lattice.shape) > transforms.MAX_FOLDED_SIDE:
             return transforms.lattice_sum(self._grid, turns), lattice.origin
-        middle = lattice.origin + np.dot([(size - 1) / 2 for size in lattice.shape], lattice.steps)
-        return transforms.folded_lattice_sum(self._grid, turns), middle
+        return transforms.folded_lattice_sum(self._grid, turns), _middle(lattice)
+
+
+def _middle(lattice: Lattice) -> Floats:
+    middle: Floats = np.dot([(size - 1) / 2 for size in lattice.shape], lattice.steps)
+    return lattice.origin + middle

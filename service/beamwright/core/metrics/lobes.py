@@ -112,6 +112,8 @@ class LobeFinder:
 
     @cached_property
     def commanded_power(self) -> float:
+        if self._survey:
+            return self._survey.commanded_power
         return float(self.pattern.power(self.commanded[None])[0])
 
     @cached_property
@@ -120,6 +122,10 @@ class LobeFinder:
         if self.commanded_power >= self.pattern.power_bound * (1 - 1e-12):
             return Peak(self.commanded, self.commanded_power)
         summits = self._survey.beams if self._survey else self._highest_summits()
+        if self._survey and self._is_lone_front_beam(summits):
+            if self.commanded_power >= summits.power[0] * (1 - _ROUNDING):
+                return Peak(self.commanded, self.commanded_power)
+            return Peak(summits.directions[0], float(summits.power[0]))
         equal = summits.power >= summits.power.max() * (1 - EQUAL)
         return _nearest_top(self.pattern, summits.directions[equal], self.commanded)
 
@@ -184,6 +190,15 @@ class LobeFinder:
             self._add(self.search.seeds_near(best.direction))
             best = self._highest(is_other)
         return best
+
+    def _is_lone_front_beam(self, beams: Summits) -> bool:
+        """A survey gives the stronger side of a plane, so no twin is then higher or nearer.
+
+        A table may have a kink at the top, where the survey's power is too rough to break a tie.
+        """
+        smooth_plane = self.pattern.span.rank == 2 and self.pattern.coverage is None
+        in_front = self.commanded[2] > 0 and beams.directions[0, 2] > 0
+        return len(beams.power) == 1 and smooth_plane and bool(in_front)
 
     def _is_surveyed(self, survey: Survey, known: Sequence[Peak], excluded: Region | None) -> bool:
         """Whether the survey left out just the `known` lobes, and its sidelobe counts."""

@@ -3,14 +3,14 @@
 A seed is a sample that no neighbour exceeds, moved to the top of a parabola along each axis. From
 there `maximise` takes Newton steps on the logarithm of power, whose top is nearly a parabola, with
 derivatives from differences. A step is no longer than a trust radius, and one that loses power is
-taken back (Nocedal and Wright, Numerical Optimization, chapter 4). So a climb never descends, and
-it says whether it reached a top.
+taken back (`newton`). So a climb never descends, and it says whether it reached a top.
 """
 
 from collections.abc import Callable
 
 import numpy as np
 
+from beamwright.core.metrics.newton import newton_step, principal_axes
 from beamwright.core.types import Bools, Floats, Ints
 from beamwright.core.work import checkpoint
 
@@ -23,7 +23,6 @@ _STENCILS = {
     1: _H * np.array([[0.0], [1], [-1]]),
     2: _H * np.array([[0.0, 0], [1, 0], [-1, 0], [0, 1], [0, -1], [1, 1], [-1, -1]]),
 }
-_PLUS_MINUS = np.array([1.0, -1.0])
 # In nepers of power: 4e-8 dB.
 _GAIN_TOLERANCE = 1e-8
 # Less upward curvature than this is rounding noise on a flat ridge.
@@ -57,7 +56,7 @@ def maximise(
         points[which[better]], samples[which[better]] = trial[better], values[better]
         shrunk = np.abs(steps[which]).max(axis=1) / 4
         radius[which] = np.where(better, np.minimum(2 * radius[which], 1.0), shrunk)
-        steps[which], gain = _newton_step(samples[which], radius[which])
+        steps[which], gain = _step(samples[which], radius[which])
         converged[which] = level = gain < _GAIN_TOLERANCE
         done = level | (radius[which] < _STALLED_RADIUS)
         # On a smooth top a short last step needs no check, and doubles the position's digits.
@@ -68,29 +67,17 @@ def maximise(
     return points, np.exp(samples[:, 0]), converged
 
 
-def _newton_step(samples: Floats, radius: Floats) -> tuple[Floats, Floats]:
-    """The step within the radius, and the gain that the quadratic model promises."""
-    centre, ahead, behind = samples[:, :1], samples[:, 1::2], samples[:, 2::2]
-    slope = np.divide((ahead - behind)[:, :2], 2 * _H, order="C")
-    second = (ahead + behind - 2 * centre) / _H**2
-    planar = samples.shape[1] > 3
-    curvature = second
-    if planar:
-        # Turn to the Hessian's principal axes.
-        mean, spread = (second[:, 0] + second[:, 1]) / 2, (second[:, 0] - second[:, 1]) / 2
-        mixed = second[:, 2] / 2 - mean
-        turn = np.exp(0.5j * np.arctan2(mixed, spread))[:, None]
-        curvature = mean[:, None] + np.hypot(spread, mixed)[:, None] * _PLUS_MINUS
-        slope = (slope.view(complex) / turn).view(float)
-    limit = radius[:, None]
-    step = slope / np.maximum(np.maximum(-curvature, np.abs(slope) / limit), 1e-9)
-    # A saddle or a minimum has no slope to follow, so leave it along its rising direction.
-    rising = curvature > _FLAT_CURVATURE
-    step = np.where(rising, np.copysign(limit, slope), step)
-    gain = slope * step + np.where(rising | (curvature < 0), curvature, 0) * step**2 / 2
-    if planar:
-        step = (np.ascontiguousarray(step).view(complex) * turn).view(float)
-    return step, gain.sum(axis=1)
+def _step(samples: Floats, radius: Floats) -> tuple[Floats, Floats]:
+    """From the stencils' samples: the step within the radius, and the gain that it promises."""
+    centre, ahead, behind = samples[:, 0], samples.T[1::2], samples.T[2::2]
+    slope, second = (ahead - behind) / (2 * _H), (ahead + behind - 2 * centre) / _H**2
+    if len(second) == 1:
+        step, gain = newton_step(slope, second, radius, second > _FLAT_CURVATURE)
+        return step.T, gain
+    axes, curvature = principal_axes(second[0], (second[2] - second[0] - second[1]) / 2, second[1])
+    slope = axes.real * slope[0] + axes.imag * slope[1]
+    step, gain = newton_step(slope, curvature, radius, curvature > _FLAT_CURVATURE)
+    return (step * axes).sum(axis=0)[:, None].view(float), gain
 
 
 def grid_maxima(power: Floats, floor: float) -> tuple[Floats, Floats]:

@@ -12,6 +12,9 @@ from beamwright.core.work import checkpoint
 RAY_FLOOR = 1e-18
 _BESIDE = np.array([-1, 0, 1])
 
+Rows = Ints | slice
+Level = Callable[[Floats, Rows], Floats]
+
 
 class Walks(NamedTuple):
     """Samples (rays, steps) along each ray, valid up to one past `minimum`."""
@@ -37,29 +40,37 @@ def vertex_distance(distance: Floats, level: Floats) -> Floats:
     return np.asarray(at + np.minimum(np.maximum(shift, -0.5), 0.5) * (far - near) / 2)
 
 
+def distance_across(lobes: Floats | float, rate: Floats, bend: Floats | None) -> Floats:
+    """Within a distance s, a ray crosses at most rate × s + bend × s²/2 lobes."""
+    if bend is None:
+        return lobes / rate
+    return np.asarray(2 * lobes / (rate + np.sqrt(rate**2 + 2 * bend * lobes)))
+
+
 def march(
-    level: Callable[[Floats, Ints | slice], Floats],
+    level: Level,
     ends: Floats,
     rate: Floats,
-    bend: float,
+    bend: Floats | None,
     per_lobe: int,
+    first_lobes: int = 3,
 ) -> Walks:
     """Walk each ray until past its first minimum or at its end.
 
-    A ray crosses at most rate × s + bend × s²/2 lobes within a distance s, and the samples are
-    evenly spaced in that count. `level` takes distances (K, S) and the numbers of the K rays.
+    The samples are evenly spaced in the count of `distance_across`. `level` takes distances (K, S)
+    and the numbers of the K rays. The first round crosses `first_lobes`.
     """
     distance: Floats = np.zeros((len(ends), 1))
     levels: Floats = np.ones((len(ends), 1))
     minimum, end = np.zeros((2, len(ends)), dtype=int)
     (which,) = (ends > 0).nonzero()
-    size, rate, ends = 3 * per_lobe, rate[:, None], ends[:, None]
+    size, rate, ends = first_lobes * per_lobe, rate[:, None], ends[:, None]
+    bend = None if bend is None else bend[:, None]
     while which.size:
         checkpoint()
         taken = distance.shape[1]
         lobes = np.arange(taken, taken + size) / per_lobe
-        further = 2 * lobes / (rate + np.sqrt(rate**2 + 2 * bend * lobes)) if bend else lobes / rate
-        further = np.minimum(further, ends)
+        further = np.minimum(distance_across(lobes, rate, bend), ends)
         # A slice copies nothing, and mostly every ray ends in the first round.
         rows = slice(None) if len(which) == len(ends) else which
         distance = np.concatenate([distance, further], axis=1)
@@ -72,5 +83,5 @@ def march(
             np.where(rises.any(axis=1), rises.argmax(axis=1), taken + size), end[rows]
         )
         which = which[minimum[rows] == taken + size]
-        size = min(2 * size, 1 << 14)
+        size = min(max(taken, 3 * per_lobe), 1 << 14)
     return Walks(distance, levels, minimum, end)

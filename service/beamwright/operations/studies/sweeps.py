@@ -13,7 +13,7 @@ from beamwright.antenna.directions import bearing_of
 from beamwright.core.errors import InputError, blamed_on, located
 from beamwright.core.units import power_to_db
 from beamwright.core.work import blocks, checkpoint, map_chunks
-from beamwright.measure.analysis import analysis_in_batch
+from beamwright.measure.analysis import analyses_of
 from beamwright.measure.antenna_batch import AntennaBatch, batched_analysis_s
 from beamwright.measure.batches import chunks_of, declare_items
 from beamwright.measure.beam_lobes import lobe_search_s
@@ -84,14 +84,12 @@ class _Sweep:
 
     def __call__(self, places: range) -> list[SweepPoint]:
         """`places` count every direction at the first frequency, then at the second, and so on."""
-        scans, points = len(self.request.directions or [0]), []
+        scans = len(self.request.directions or [0])
+        points: list[SweepPoint] = []
         for frequency, group in groupby(places, lambda place: place // scans):
             tuned, directions = self.tuned_to(frequency), [place % scans for place in group]
             for part in blocks(len(directions), _BATCH_ELEMENTS // tuned.layout.count):
-                batch = self._batch(tuned, directions[part], frequency)
-                for item, direction in enumerate(directions[part]):
-                    with self._at_point(direction, frequency):
-                        points.append(self._point(batch, item))
+                points += self._points(tuned, directions[part], frequency)
         return points
 
     def unsure_share(self, tuned: BuiltAntenna, directions: Sequence[int], frequency: int) -> float:
@@ -130,16 +128,24 @@ class _Sweep:
             index = direction * len(self.request.frequencies_hz or [0]) + frequency
             raise type(error)(f"at point {index}: {error.message}", error.location) from None
 
-    def _point(self, batch: AntennaBatch, item: int) -> SweepPoint:
-        built, request = batch.antennas[item], self.request
-        analysis, lobes = analysis_in_batch(batch, item, request.main_beam, request.beam_type)
-        level = built.pattern.power(built.commanded[None])[0] / lobes.peak.power
-        return SweepPoint(
-            direction=bearing_of(built.commanded, built.commanded_phi_deg),
-            frequency_hz=built.operating_hz,
-            analysis=analysis,
-            commanded_level_db=min(float(power_to_db(level)), 0.0),
+    def _points(
+        self, tuned: BuiltAntenna, directions: Sequence[int], frequency: int
+    ) -> Iterator[SweepPoint]:
+        batch, request = self._batch(tuned, directions, frequency), self.request
+        found = analyses_of(
+            batch,
+            request.main_beam,
+            request.beam_type,
+            lambda item: self._at_point(directions[item], frequency),
         )
+        for item, (analysis, lobes) in enumerate(found):
+            built, level = batch.antennas[item], batch.commanded_power(item) / lobes.peak.power
+            yield SweepPoint(
+                direction=bearing_of(built.commanded, built.commanded_phi_deg),
+                frequency_hz=built.operating_hz,
+                analysis=analysis,
+                commanded_level_db=min(float(power_to_db(level)), 0.0),
+            )
 
 
 def _worst_cases(points: list[SweepPoint], *, line: bool) -> SweepWorstCases:

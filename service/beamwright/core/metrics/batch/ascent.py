@@ -1,9 +1,8 @@
 """Climbing from many starts to their maxima at once, each on the pattern of its own item.
 
-Each round takes the exact slope and curvature of the logarithm of power, turns them to the axes
-of the curvature, and takes a Newton step along each axis, no longer than a trust radius (Nocedal
-and Wright, Numerical Optimization, chapter 4). A step that loses power is taken back and the
-radius shrinks. No step is longer than a quarter of a lobe, so a climb stays on its own lobe.
+Each round takes the exact slope and curvature of the logarithm of power, and a Newton step no
+longer than a trust radius (`newton`). A step that loses power is taken back and the radius
+shrinks. No step is longer than a quarter of a lobe, so a climb stays on its own lobe.
 
 The steps are taken on the sphere. There a flat array's factor is even about the horizon, so a lobe
 that the horizon cuts off is an ordinary maximum and needs no search of its own.
@@ -11,8 +10,8 @@ that the horizon cuts off is an ordinary maximum and needs no search of its own.
 
 import numpy as np
 
-from beamwright.core.geometry.directions import normalized
 from beamwright.core.metrics.batch.fields import FlatBatch
+from beamwright.core.metrics.newton import newton_step, principal_axes
 from beamwright.core.metrics.search import Summits
 from beamwright.core.types import Bools, Floats, Ints
 
@@ -26,7 +25,6 @@ _NOISE = 2e-5
 _TOWARDS_HORIZON = 0.45
 # Less upward curvature than this, in nepers over a full step, is noise on a flat ridge.
 _FLAT_CURVATURE = 1e-3
-_PLUS_MINUS = np.array([[1.0], [-1.0]])
 
 
 def ascend(
@@ -41,28 +39,34 @@ def ascend(
     flat = batch.flat
     with_element = not (bare_factor or flat.element.flat)
     barrier = with_element and not flat.gain.shaped
-    points, trial = starts.copy(), starts
-    local = np.full((9, len(item)), -np.inf)
-    power, radius = np.zeros(len(item)), np.ones(len(item))
-    which = np.arange(len(item))
-    for _ in range(_ITERATIONS):
-        if not which.size:
-            break
+    cell = tuple((flat.lobe / 4).tolist())
+    points, power, outward = starts.copy(), np.zeros(len(item)), np.zeros(len(item))
+    # Of the climbs still under way: the best point so far, its sample, and the point to try.
+    which, radius = np.arange(len(item)), np.ones(len(item))
+    best, known, trial = starts, np.full((9, 1), -np.inf), starts
+    for _ in range(_ITERATIONS if len(item) else 0):
         sample = _on_sphere(batch, item[which], trial, with_element)
-        better = sample[0] >= local[0, which] - _NOISE
-        points[which[better]], local[:, which[better]] = trial[better], sample[:, better]
-        radius[which] = own = np.minimum(radius[which] * np.where(better, 2, 0.25), 1)
-        sample = local[:, which]
-        trial, gain = _step(points[which], sample, own, flat.lobe / 4, flat.line, barrier)
+        better = sample[0] >= known[0] - _NOISE
+        if better.all():
+            best, known, radius = trial, sample, np.minimum(2 * radius, 1)
+        else:
+            best, known = np.where(better[:, None], trial, best), np.where(better, sample, known)
+            radius = np.minimum(radius * np.where(better, 2, 0.25), 1)
+        trial, gain = _step(best, known, radius, cell, flat.line, barrier)
         # A step that promises little only because it is cut short proves nothing.
-        close = gain < tolerance * np.minimum(4 * own, 1)
-        points[which[close]] = trial[close]
-        power[which] = np.exp(sample[0] + gain * close)
-        which, trial = which[~close], trial[~close]
+        close = gain < tolerance * np.minimum(4 * radius, 1)
+        points[which] = np.where(close[:, None], trial, best)
+        power[which], outward[which] = np.exp(known[0] + gain * close), known[8]
+        (going,) = (~close).nonzero()
+        if len(going) < len(which):
+            which = which[going]
+            if not going.size:
+                break
+            best, known, trial, radius = best[going], known[:, going], trial[going], radius[going]
     converged: Bools = np.ones(len(item), dtype=bool)
     converged[which] = False
     # Displacements and shaped elements put a kink in the horizon, also on the flank of a lobe.
-    on_flank = (points[:, 2] == 0) & (local[8] < 0)
+    on_flank = (points[:, 2] == 0) & (outward < 0)
     if with_element and flat.gain.shaped:
         converged &= ~on_flank
     else:
@@ -76,7 +80,8 @@ def _on_sphere(batch: FlatBatch, item: Ints, points: Floats, with_element: bool)
     field = batch.derivatives(item, points)
     value = np.where(np.abs(field[0]) > 1e-30, field[0], 1e-30)
     ratio = field[1:] / value
-    ratio[3:] -= ratio[[0, 0, 1]] * ratio[[0, 1, 1]]
+    ratio[3:5] -= ratio[0] * ratio[:2]
+    ratio[5] -= ratio[1] * ratio[1]
     by_u, by_v, by_w, uu, uv, vv = 2 * ratio.real
     # A vector in the u-v plane is a complex number here, so a product turns it.
     place, w = points[:, 0] + 1j * points[:, 1], points[:, 2]
@@ -106,7 +111,12 @@ def _on_sphere(batch: FlatBatch, item: Ints, points: Floats, with_element: bool)
 
 
 def _step(
-    points: Floats, local: Floats, radius: Floats, cell: Floats, line: bool, barrier: bool
+    points: Floats,
+    local: Floats,
+    radius: Floats,
+    cell: tuple[float, ...],
+    line: bool,
+    barrier: bool,
 ) -> tuple[Floats, Floats]:
     """The next points, and the gain that the quadratic model promises."""
     u, v, w = points.T
@@ -116,14 +126,10 @@ def _step(
         free = (w > 0) | (down <= 0)
         down, mixed, down_down = down * free, mixed * free, np.where(free, down_down, -1)
     if line:
-        along_theta, along_phi = np.ones((1, len(u))), np.zeros((1, len(u)))
-        curvature = down_down[None]
+        axes, curvature = np.ones((1, len(u)), dtype=complex), down_down[None]
     else:
-        spread = (down_down - round_round) / 2
-        turn = np.arctan2(mixed, spread) / 2
-        cos, sin = np.cos(turn), np.sin(turn)
-        along_theta, along_phi = np.array([cos, -sin]), np.array([sin, cos])
-        curvature = round_round + spread + np.hypot(spread, mixed) * _PLUS_MINUS
+        axes, curvature = principal_axes(down_down, mixed, round_round)
+    along_theta, along_phi = axes.real, axes.imag
     slope = along_theta * down + along_phi * round_
     moves_u = along_theta * (w * c) - along_phi * s
     moves_v = along_theta * (w * s) + along_phi * c
@@ -132,13 +138,11 @@ def _step(
     limit = radius * unit
     if barrier:
         limit = np.minimum(limit, _TOWARDS_HORIZON * w / np.maximum(np.abs(along_theta), 1e-9))
-    step = slope / np.maximum(np.maximum(-curvature, np.abs(slope) / limit), 1e-9)
-    # A saddle or a minimum has no slope to follow, so leave it along its rising direction.
-    rising = curvature * unit**2 > _FLAT_CURVATURE
-    step = np.where(rising, np.copysign(limit, slope), step)
-    gain = (step * (slope + curvature * (rising | (curvature < 0)) * step / 2)).sum(axis=0)
+    step, gain = newton_step(slope, curvature, limit, curvature * unit**2 > _FLAT_CURVATURE)
 
-    by_u, by_v, theta = (step * np.array([moves_u, moves_v, along_theta])).sum(axis=1)
-    height = w - theta * (u * c + v * s)
-    height = np.where(w == 0, np.abs(height), np.maximum(height, 0))
-    return normalized(np.array([u + by_u, v + by_v, height]).T), gain
+    moved = (step * np.array([moves_u, moves_v, along_theta])).sum(axis=1)
+    height = w - moved[2] * (u * c + v * s)
+    moved[2] = np.where(w == 0, np.abs(height), np.maximum(height, 0))
+    moved[:2] += points.T[:2]
+    moved /= np.sqrt((moved * moved).sum(axis=0))
+    return moved.T, gain

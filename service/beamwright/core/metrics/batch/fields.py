@@ -7,12 +7,13 @@ list of points. Meshes only find lobes and are in single precision. Derivatives 
 the precision of the weights.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from copy import copy
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
 from itertools import product
 from math import factorial, prod
+from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -46,6 +47,9 @@ _LEAST_SIZE = 6
 _CACHED_CELLS = 1 << 16
 # From this size on, copying an item for each of its points costs more than a turn of a loop.
 _SHARED_CELLS = 1 << 13
+# Up to so many cells and square wavelengths, a lattice's constants are small, and working them out
+# is much of an analysis.
+_REMEMBERED_SIZE = 4096
 
 # From the nine products of a moment along v and one along u, to the rows of `derivatives`.
 _FROM_MOMENTS = np.insert(np.eye(9, dtype=complex)[[0, 1, 3, 2, 4, 6]], 3, 0, axis=0)
@@ -76,6 +80,11 @@ class FlatLattice:
     """Rows: the two lattice axes and +z."""
     periods: Floats
     """Shape (1 or 2, 3): the translations between the active sites."""
+    kept: dict[Hashable, Any] = field(default_factory=dict)
+    """What the steps of the search have worked out from the above alone."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"kept": {}}
 
     @property
     def line(self) -> bool:
@@ -90,6 +99,17 @@ class FlatLattice:
         """Of the columns and of the rows, about the centre."""
         shape, pitch = self.lattice.shape, self.lattice.pitch
         return [(np.arange(n) - (n - 1) / 2) * d for n, d in zip(shape, pitch, strict=True)]
+
+    @cached_property
+    def both_axes(self) -> Floats:
+        """Shape (2, columns + rows): takes u and v to the turns of phase of each."""
+        x, y = self.coordinates
+        return np.array([np.concatenate([x, 0 * y]), np.concatenate([0 * x, y])])
+
+    @cached_property
+    def moments(self) -> Complexes:
+        """Shape (columns + rows, 3): what no, one and two derivatives multiply each by."""
+        return np.vander(2j * np.pi * np.concatenate(self.coordinates), 3, True)
 
     @cached_property
     def lobe(self) -> Floats:
@@ -116,6 +136,10 @@ class FlatLattice:
         """Into the frame, and onto the twin that is searched: in front, and above a line."""
         local = directions @ self.frame.T
         return from_uv(local[..., 0], local[..., 1] * (not self.line))
+
+    def expected_beams(self, commanded: Floats, squint: Floats) -> Floats:
+        """Shape (T, 2), in the frame. `squint` is that of `Feed.squint`, along x, y and z."""
+        return np.asarray(commanded / squint @ self.frame[:2].T * (1, not self.line))
 
     def unfolded(self, local: Floats, commanded: Floats) -> Floats:
         """Out of the frame. Among equal twins, the one nearest the commanded direction."""
@@ -193,7 +217,18 @@ def flat_lattice(layout: Layout, element: Element, periods: Floats) -> FlatLatti
         return None
     first = lattice.axes[0]
     second = lattice.axes[1] if rank == 2 else np.cross(up, first)
-    return FlatLattice(lattice, element, np.stack([first, second, up]), periods)
+    flat = FlatLattice(lattice, element, np.array([first, second, up]), periods)
+    small = max(prod(lattice.shape), 1 / flat.lobe.prod()) <= _REMEMBERED_SIZE
+    if not (small and lattice.full and isinstance(element, Isotropic | Cosine)):
+        return flat
+    same = _remembered(lattice.shape, lattice.steps.tobytes(), periods.tobytes(), element)
+    return same.setdefault("lattice", flat)
+
+
+@lru_cache(maxsize=8)
+def _remembered(*_: Hashable) -> dict[str, FlatLattice]:
+    """A place for the lattice with these values. Users vary the weights more than the lattice."""
+    return {}
 
 
 def _is_unbroken(element: Element) -> bool:
@@ -224,11 +259,8 @@ class FlatBatch:
             local = (2 * np.pi * flat.frame @ displacement.swapaxes(1, 2)).astype(self._real)
             self._shift_rad = flat.lattice.spread(local).real  # type: ignore[arg-type]
             self._order = 1 + int(np.searchsorted(_SERIES_RMS, rms))
-        x, y = flat.coordinates
-        self._both_axes = np.zeros((2, len(x) + len(y)))
-        self._both_axes[0, : len(x)], self._both_axes[1, len(x) :] = x, y
-        moments = np.vander(2j * np.pi * np.concatenate([x, y]), 3, True).astype(weights.dtype)
-        self._moments = moments[: len(x)], moments[len(x) :]
+        moments, columns = flat.moments.astype(weights.dtype, copy=False), flat.lattice.shape[0]
+        self._moments = moments[:columns], moments[columns:]
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -242,6 +274,11 @@ class FlatBatch:
         part.cells = self.cells[items]
         part._shift_rad = None if self._shift_rad is None else self._shift_rad[items]
         return part
+
+    def factor(self, item: Ints, directions: Floats) -> Complexes:
+        """The factor at one direction for each `item`, with every element on its site."""
+        along_x, along_y = self._phasors(directions)
+        return np.asarray((along_y[:, None] @ self.cells[item] @ along_x[..., None])[:, 0, 0])
 
     def derivatives(self, item: Ints, directions: Floats) -> Complexes:
         """Shape (7, K): the factor, then its derivatives by u, v, w, uu, uv and vv."""
@@ -287,7 +324,7 @@ class FlatBatch:
         if centres is not None:
             along_x, along_y = self._phasors(centres)
             cells = cells * (along_y[..., None] * along_x[:, None])
-        field = transform(cells.astype(np.complex64, copy=False))
+        summed = transform(cells.astype(np.complex64, copy=False))
         if self._shift_rad is not None:
             shift = self._shift_rad[part].swapaxes(0, 1)
             w = np.sqrt(np.maximum(1 - u * u - v * v, 0))
@@ -298,8 +335,8 @@ class FlatBatch:
                     scale = 1j ** len(axes) / prod(map(factorial, powers))
                     term = transform(cells * (scale * prod(shift[k] for k in axes)))
                     term *= prod(cosines[k] for k in axes)
-                    field += term
-        return np.abs(field)
+                    summed += term
+        return np.abs(summed)
 
     def mean_power(self) -> Floats:
         """Over the sphere, with every element on its site."""
@@ -315,6 +352,6 @@ class FlatBatch:
 
     def _phasors(self, directions: Floats) -> list[Complexes]:
         """Along the columns and along the rows."""
-        phasors = unit_phasor(_wrapped_rad(directions[:, :2] @ self._both_axes, self._real))
+        phasors = unit_phasor(_wrapped_rad(directions[:, :2] @ self.flat.both_axes, self._real))
         columns = self.flat.lattice.shape[0]
         return [phasors[:, :columns], phasors[:, columns:]]

@@ -43,8 +43,6 @@ class Gain:
         self.shaped = not isinstance(element, Isotropic | Cosine)
         """It has no closed form, and may vary with phi or rise away from boresight."""
         self.exponent = element.power_exponent if isinstance(element, Cosine) else 0.0
-        self.on_coarse_mesh: Floats | None = None
-        """Kept by the first batch for those that follow."""
 
     @cached_property
     def ceiling(self) -> float:

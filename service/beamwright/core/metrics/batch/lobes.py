@@ -13,14 +13,16 @@ climb that could matter must have ended. An item that fails is marked unsure, an
 goes on to search it exhaustively.
 """
 
+from functools import lru_cache
+from math import prod
 from typing import NamedTuple
 
 import numpy as np
 
-from beamwright.core.engine.transforms import transform_rows
+from beamwright.core.engine.transforms import geometric_series, transform_rows
 from beamwright.core.geometry.directions import from_uv, normalized
 from beamwright.core.metrics.batch.ascent import ascend
-from beamwright.core.metrics.batch.fields import FlatBatch, FlatLattice
+from beamwright.core.metrics.batch.fields import MATRIX_CELLS, FlatBatch, FlatLattice
 from beamwright.core.metrics.batch.seeds import coarse_steps, find_seeds
 from beamwright.core.metrics.search import RIPPLE, SAME_PLACE, Summits
 from beamwright.core.types import Bools, Complexes, Floats, Ints
@@ -44,6 +46,7 @@ _UNSETTLED, _OVERSTATED = 1.1, 0.95
 _TIED = 1e-7
 # The first null is sought in steps of an eighth of a lobe, below this share of the beam's field.
 _NULL_STEP, _NULL_STEPS, _NULL_LEVEL = 1 / 8, 64, 0.3
+_BOTH_SIDES = np.arange(-_NULL_STEPS, _NULL_STEPS + 1.0)
 # About a beam's top, in lobes: rings from a hundredth to a tenth, where the beam itself has fallen
 # by up to 0.14 dB. A smooth gain follows a quadratic there to well within the share below.
 _AROUND_TOP = np.outer([0.01, 0.04, 0.1], np.exp(1j * np.arange(0.2, 6.4, np.pi / 3))).ravel()
@@ -79,8 +82,7 @@ class BatchLobes(NamedTuple):
 
 def search_work_s(flat: FlatLattice, *, own_beam: bool = True) -> float:
     """Estimated time an item. Items with a beam of their own share no fine mesh."""
-    steps = coarse_steps(flat)
-    work_s = 6e-5 + 2e-8 * float(np.prod(2 / steps[steps > 0] + 5))
+    work_s = 6e-5 + 2e-8 * prod(2 / step + 5 for step in coarse_steps(flat).tolist() if step)
     if flat.gain.shaped:
         # The directions in which the element is evaluated, and a table takes longest over each.
         count = 300 + 4000 * own_beam
@@ -107,18 +109,28 @@ def replica_offsets(flat: FlatLattice, beams: Floats, radius: float) -> Floats |
 
 def beam_reach(flat: FlatLattice, weights: Complexes, beam: Floats) -> Floats:
     """Along each axis, the distance from the beam to just beyond its first null."""
-    x, y = flat.coordinates
-    cells = flat.lattice.spread(weights) * np.exp(2j * np.pi * (x * beam[0] + y[:, None] * beam[1]))
-    reach = np.zeros(2)
-    distance = np.arange(-_NULL_STEPS, _NULL_STEPS + 1) * _NULL_STEP
-    for axis, row in enumerate([cells.sum(axis=0), cells.sum(axis=1)][: 2 - flat.line]):
-        lobe = flat.lobe[axis]
-        cut = np.abs(transform_rows(row[None], distance * (lobe * flat.lattice.pitch[axis]))[0])
-        sides = np.array([cut[_NULL_STEPS:], cut[_NULL_STEPS::-1]])
-        past_null = sides[:, :-1] < np.minimum(sides[:, 1:], _NULL_LEVEL * sides[0, 0])
-        past_null[:, -1] = True
-        reach[axis] = min((past_null.argmax(axis=1).max() + 2) * _NULL_STEP * lobe, 2)
-    return reach
+    along_x, along_y = (np.exp(2j * np.pi * beam[k] * x) for k, x in enumerate(flat.coordinates))
+    cells = flat.lattice.spread(weights)
+    rows = [along_y @ cells * along_x, cells @ along_x * along_y][: 2 - flat.line]
+    cuts = np.abs([_cut(flat, axis, row) for axis, row in enumerate(rows)])
+    sides = np.array([cuts[:, _NULL_STEPS:], cuts[:, _NULL_STEPS::-1]])
+    past_null = sides[..., :-1] < np.minimum(sides[..., 1:], _NULL_LEVEL * sides[0, 0, 0])
+    past_null[..., -1] = True
+    steps = (past_null.argmax(axis=2).max(axis=0) + 2) * (1, not flat.line)
+    return np.asarray(np.minimum(steps * _NULL_STEP * flat.lobe, 2))
+
+
+def _cut(flat: FlatLattice, axis: int, row: Complexes) -> Complexes:
+    """The field of one row of weights on both sides of the beam, in the steps of `beam_reach`."""
+    step = _NULL_STEP * float(flat.lobe[axis] * flat.lattice.pitch[axis])
+    if len(row) <= MATRIX_CELLS:
+        return np.asarray(row @ _cut_matrix(len(row), step))
+    return np.asarray(transform_rows(row[None], step * _BOTH_SIDES)[0])
+
+
+@lru_cache(maxsize=8)
+def _cut_matrix(count: int, step_turns: float) -> Complexes:
+    return geometric_series(step_turns * _BOTH_SIDES, count)
 
 
 def find_lobes(batch: FlatBatch, starts: Floats, reach: Floats, below: float = 0.0) -> BatchLobes:

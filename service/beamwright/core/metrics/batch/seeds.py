@@ -12,6 +12,7 @@ in 1/L, a lobe's best sample is within a known share of its top. The horizon can
 sliver, so the samples on it compete only with one another, and get a wider margin.
 """
 
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -56,10 +57,9 @@ def find_seeds(batch: FlatBatch, centres: Floats, reach: Floats) -> tuple[BatchS
     `centres` (T or 1, lobes, 2) are the beam and its replicas, and `reach` is their half width.
     """
     flat = batch.flat
-    step = coarse_steps(flat)
-    fine_step = flat.lobe / (_LINE_DENSITY if flat.line else _PLANE_DENSITY)[1] * (step > 0)
-    coarse = _Mesh(batch, step, 1 + step)
-    fine = _Mesh(batch, fine_step, reach + 2 * step)
+    coarse = _coarse_mesh(flat)
+    step = coarse.step
+    fine = _fine_mesh(flat, reach + 2 * step)
     everyone = np.broadcast_to(centres, (len(batch), *centres.shape[1:]))
     corner = np.array([coarse.a[0], coarse.b[0]])
     low, high = (
@@ -70,8 +70,7 @@ def find_seeds(batch: FlatBatch, centres: Floats, reach: Floats) -> tuple[BatchS
     )
     top, found = np.empty(len(batch)), []
 
-    coarse.move_to(None)
-    inner = (~coarse.rim[0]).astype(np.float32)
+    inner = ~coarse.rim[0]
     for part in blocks(len(batch), _CACHED_SAMPLES // coarse.gain.size):
         level = coarse.levels(batch, part)
         for own, lows, highs in zip(level, low[part], high[part], strict=True):
@@ -79,37 +78,59 @@ def find_seeds(batch: FlatBatch, centres: Floats, reach: Floats) -> tuple[BatchS
                 own[slice(None) if flat.line else slice(bottom, above), left:right] = 0
         top[part] = (level * inner).max(axis=(1, 2))
         found.append(coarse.maxima(level, part, _LEAST_SAMPLE * top[part]))
-    seeds = coarse.seeds(*map(np.concatenate, zip(*found, strict=True)))
-    # The edge of a hole shows maxima that are none; the fine mesh covers it.
-    apart = np.abs(seeds.directions[:, None, :2] - everyone[seeds.item]) > reach + step
-    outside = np.all(np.any(apart, axis=2), axis=1) | (seeds.estimate == 0)
-    parts = [BatchSeeds(*(values[outside] for values in seeds))]
+    on_coarse = sum(len(each[0]) for each in found)
 
     for lobe in centres.swapaxes(0, 1):
-        found = []
         for part in blocks(len(batch), _CACHED_SAMPLES // (len(fine.a) * len(fine.b))):
             if len(lobe) > 1 or not part.start:
                 fine.move_to(lobe[part] if len(lobe) > 1 else lobe)
             found.append(fine.maxima(fine.levels(batch, part), part, _LEAST_SAMPLE * top[part]))
-        parts.append(fine.seeds(*map(np.concatenate, zip(*found, strict=True))))
-    return BatchSeeds(*map(np.concatenate, zip(*parts, strict=True))), top**2 * flat.gain.ceiling
+    item, place, rim, stencil = map(np.concatenate, zip(*found, strict=True))
+    is_fine = np.arange(len(item)) >= on_coarse
+    steps = np.where(is_fine, fine.step[:, None], step[:, None])
+    seeds = _seeds(batch, item, place, steps, rim, stencil)
+    # The edge of a hole shows maxima that are none; the fine mesh covers it.
+    apart = np.abs(seeds.directions[:, None, :2] - everyone[item]) > reach + step
+    keep = is_fine | apart.any(axis=2).all(axis=1) | (seeds.estimate == 0)
+    return BatchSeeds(*(values[keep] for values in seeds)), top**2 * flat.gain.ceiling
+
+
+def _coarse_mesh(flat: FlatLattice) -> "_Mesh":
+    if "coarse" not in flat.kept:
+        step = coarse_steps(flat)
+        mesh = _Mesh(flat, step, _counts(step, 1 + step))
+        mesh.move_to(None)
+        flat.kept["coarse"] = mesh
+    coarse: _Mesh = flat.kept["coarse"]
+    return coarse
+
+
+def _fine_mesh(flat: FlatLattice, half: Floats) -> "_Mesh":
+    """A copy, which the caller may move."""
+    step = flat.lobe / (_LINE_DENSITY if flat.line else _PLANE_DENSITY)[1] * (1, not flat.line)
+    counts = _counts(step, half)
+    mesh: _Mesh | None = flat.kept.get("fine")
+    if mesh is None or mesh.counts != counts:
+        flat.kept["fine"] = mesh = _Mesh(flat, step, counts)
+    return copy(mesh)
+
+
+def _counts(step: Floats, half: Floats) -> list[int]:
+    """Samples on each side of the middle."""
+    pairs = zip(step.tolist(), half.tolist(), strict=True)
+    return [int(extent / size) + 2 if size else 0 for size, extent in pairs]
 
 
 class _Mesh:
     """Samples in (item, v, u) order. Those at or just beyond the horizon form the rim."""
 
-    def __init__(self, batch: FlatBatch, step: Floats, half: Floats) -> None:
-        flat = batch.flat
-        self.flat, self.step = flat, step
-        # A bare factor runs on smoothly across the rim, so a parabola finds a top there too.
-        self._runs_on = flat.element.flat and not batch.displaced
-        self.a, self.b = (
-            size * np.arange(-count, count + 1)
-            for size, extent in zip(step, half, strict=True)
-            for count in [int(extent / size) + 2 if size else 0]
-        )
+    def __init__(self, flat: FlatLattice, step: Floats, counts: list[int]) -> None:
+        self.flat, self.step, self.counts = flat, step, counts
+        self.a, self.b = (size * np.arange(-n, n + 1) for size, n in zip(step, counts, strict=True))
         self._transform = flat.transform(self.a, self.b)
         self._strides = [1] if flat.line else [1, len(self.a)]
+        beside = np.array([0, -1, 1])
+        self._stencil = beside if flat.line else (beside + len(self.a) * beside[:, None]).ravel()
 
     def move_to(self, centres: Floats | None) -> None:
         self._centres = centres
@@ -124,14 +145,10 @@ class _Mesh:
         self.rim = radius > edge
         self.gain = (radius < 1 + band).astype(np.float32)
         gain = self.flat.gain
-        if centres is None and gain.on_coarse_mesh is not None:
-            self.gain = gain.on_coarse_mesh
-        elif gain.shaped:
+        if gain.shaped:
             self._apply_shaped_gain(np.minimum(edge / np.maximum(radius, 1e-9), 1))
         elif gain.exponent:
             self.gain *= (1 - np.minimum(radius, edge) ** 2) ** (gain.exponent / 4)
-        if centres is None:
-            gain.on_coarse_mesh = self.gain
 
     def _apply_shaped_gain(self, inward: Floats) -> None:
         """A rim sample takes the gain just inside the horizon or on it, whichever is higher."""
@@ -168,33 +185,34 @@ class _Mesh:
                 kept[:, :-stride] &= ~rising | apart
         values = level.ravel()
         index = np.flatnonzero(high)
-        offsets = np.array([0, -1, 1])
-        if not self.flat.line:
-            offsets = (offsets + len(self.a) * offsets[:, None]).ravel()
-        around = index[:, None] + offsets
+        around = index[:, None] + self._stencil
         stencil, rim = values[around], self.rim.ravel()[around % self.rim.size]
         # Rim samples compete among themselves, and so do the others.
         keep = ((stencil <= stencil[:, :1]) | (rim != rim[:, :1])).all(axis=1)
         item, row, column = np.unravel_index(index[keep], level.shape)
         own = item % len(self._u)
-        place = np.stack([self._u[own, 0, column], self._v[own, row, 0]], axis=1)
+        place = np.array([self._u[own, 0, column], self._v[own, row, 0]]).T
         return item + part.start, place, rim[keep].any(axis=1), stencil[keep]
 
-    def seeds(self, item: Ints, place: Floats, rim: Floats, stencil: Floats) -> BatchSeeds:
-        centre = stencil[:, 0].astype(float)
-        estimate, inside = centre.copy(), rim == 0
-        for axis, column in enumerate((1, 3)[: len(self._strides)]):
-            before, after = stencil[:, column], stencil[:, 2 * column]
-            bend = 4 * centre - 2 * (before + after)
-            offset = ((after - before) / np.maximum(bend, 1e-30)).clip(-1, 1)
-            shifts = inside | (self._runs_on & (bend > 0) & (before * after > 0))
-            place[:, axis] += shifts * offset * self.step[axis]
-            estimate += inside * (after - before) * offset / 4
-        radius = np.maximum(np.hypot(*place.T), 1e-9)
-        band = np.abs(place) @ self.step / radius
-        # No climb can start where the element has faded to nothing.
-        limit = 1.0 if self.flat.element.flat else 1 - band / 8
-        directions = from_uv(*(place.T * np.minimum(limit / radius, 1)))
-        bound = estimate * np.where(inside, _MARGIN, _RIM_MARGIN)
-        scale = self.flat.gain.ceiling
-        return BatchSeeds(item, directions, inside * estimate**2 * scale, bound**2 * scale)
+
+def _seeds(
+    batch: FlatBatch, item: Ints, place: Floats, steps: Floats, rim: Floats, stencil: Floats
+) -> BatchSeeds:
+    """From `_Mesh.maxima`, and the steps (2, K) of the mesh that each came from."""
+    flat, place = batch.flat, place.T.copy()
+    centre, inside = stencil[:, 0].astype(float), rim == 0
+    before, after = stencil.T[[[1], [2]] if flat.line else [[1, 3], [2, 6]]]
+    bend = 4 * centre - 2 * (before + after)
+    offset = np.minimum(np.maximum((after - before) / np.maximum(bend, 1e-30), -1), 1)
+    shifts = inside
+    if flat.element.flat and not batch.displaced:
+        # A bare factor runs on smoothly across the rim, so a parabola finds a top there too.
+        shifts = inside | ((bend > 0) & (before * after > 0))
+    place[: len(offset)] += shifts * offset * steps[: len(offset)]
+    estimate = centre + inside * ((after - before) * offset).sum(axis=0) / 4
+    radius = np.maximum(np.hypot(*place), 1e-9)
+    # No climb can start where the element has faded to nothing.
+    limit = 1.0 if flat.element.flat else 1 - (np.abs(place) * steps).sum(axis=0) / (8 * radius)
+    directions = from_uv(*(place * np.minimum(limit / radius, 1)))
+    bound, scale = estimate * np.where(inside, _MARGIN, _RIM_MARGIN), flat.gain.ceiling
+    return BatchSeeds(item, directions, inside * estimate**2 * scale, bound**2 * scale)

@@ -26,6 +26,7 @@ from beamwright.core.metrics.batch.lobes import (
 from beamwright.core.metrics.search import Peak, Summits
 from beamwright.core.metrics.small_apertures import MAX_EXTENT
 from beamwright.core.types import Complexes, Floats
+from beamwright.core.units import squared_magnitude
 from beamwright.core.work import declare_cost
 
 # With more lobes than this, the exhaustive search gains more by leaving out rows of its grid than
@@ -43,6 +44,7 @@ class Survey(NamedTuple):
     beams: Summits
     """The beam, then its replicas in sight."""
     sidelobe: Peak
+    commanded_power: float
 
 
 def lattice_to_survey(pattern: Pattern) -> FlatLattice | None:
@@ -57,14 +59,17 @@ def lattice_to_survey(pattern: Pattern) -> FlatLattice | None:
 
 
 class PatternBatch:
-    """Patterns that share their layout and element. Each beam is expected near its aim (T, 2),
-    in u and v.
+    """Patterns that share their layout and element. Each beam is expected where `squint` moves its
+    command (T, 3).
 
     The first `searched` are surveyed. Of the others only the beam is found.
     """
 
-    def __init__(self, patterns: Sequence[Pattern], aims: Floats, searched: int) -> None:
-        self.patterns, self._aims, self._searched = patterns, aims, searched
+    def __init__(
+        self, patterns: Sequence[Pattern], commanded: Floats, squint: Floats, searched: int
+    ) -> None:
+        self.patterns, self._searched = patterns, searched
+        self._commanded, self._squint = commanded, squint
         self._flat = lattice_to_survey(patterns[0])
 
     def top_power(self, item: int) -> float | None:
@@ -105,7 +110,7 @@ class PatternBatch:
     @cached_property
     def _beams(self) -> Summits:
         batch, flat = self._batch, self._batch.flat
-        place = self._aims @ flat.frame[:2, :2].T * [1, not flat.line]
+        place = flat.expected_beams(self._commanded, self._squint)
         radius = np.maximum(np.hypot(*place.T), _INSIDE)
         starts = from_uv(*(place.T * (_INSIDE / radius)))
         beams = ascend(batch, np.arange(len(batch)), starts, tolerance=EXACT_BEAM_TOLERANCE)
@@ -130,11 +135,16 @@ class PatternBatch:
         reach = beam_reach(flat, self._weights[items[0]], beams.directions[0])
         lobes = lobes_beside(batch.subset(chosen), beams, beams.directions, reach)
         sidelobes, surveys = flat.on_stronger_side(lobes.sidelobe), {}
-        for number in np.flatnonzero(lobes.sure):
+        commanded = self._commanded[chosen]
+        at_command = squared_magnitude(batch.factor(chosen, commanded @ flat.frame.T))
+        at_command *= flat.element.power(commanded)
+        tops = np.where(lobes.power[..., None] > 0, lobes.directions, beams.directions[:, None])
+        tops = flat.on_stronger_side(tops.reshape(-1, 3)).reshape(tops.shape)
+        for number in np.flatnonzero(lobes.sure).tolist():
             shown = lobes.power[number] > 0
-            directions = flat.on_stronger_side(lobes.directions[number, shown])
             surveys[items[number]] = Survey(
-                Summits(directions, lobes.power[number, shown], shown[shown]),
+                Summits(tops[number, shown], lobes.power[number, shown], shown[shown]),
                 Peak(sidelobes[number], float(lobes.sidelobe_power[number])),
+                float(at_command[number]),
             )
         return surveys
