@@ -59,6 +59,10 @@ def _hardware(**parts):
 
 
 _BOTH = _hardware(phase_shifter=_SHIFTER, attenuator=_ATTENUATOR)
+_SKEWED = {"states_deg": [0, 60, 150, 250]}
+_JOINT = _hardware(
+    joint_states={"gain_db": [[0] * 4, [-5] * 4], "phase_deg": [_SKEWED["states_deg"]] * 2}
+)
 _DRAWN = _hardware(phase_shifter=_SHIFTER, insertion={"phase_rms_deg": 30})
 _ROTATED = _PATCH | {"orientation": {"sequential_rotation": {}}}
 
@@ -113,6 +117,26 @@ CHANGES = {
     "hardware.insertion.phase_rms_deg": (_BOTH, 30),
     "hardware.insertion.seed": (_DRAWN, 5),
     "hardware.insertion.correct_gain": (_BOTH | {"hardware.insertion.gain_db": _UNEVEN}, False),
+    "hardware.insertion.path": (_BOTH | _BAND, _UNEVEN),
+    "hardware.phase_shifter.channel_states_deg": (
+        _hardware(phase_shifter={"channel_states_deg": [[0, 85, 183, 268]] * COUNT}),
+        [[offset, 110, 170 + offset, 290] for offset in _DEGREES],
+    ),
+    "hardware.phase_shifter.phase_sign": (_hardware(phase_shifter=_SKEWED), "lagging"),
+    "hardware.delay_unit.states": (_hardware(delay_unit=_DELAY), [0, 0.2, 0.9, 1.3, 2, 3, 3.3, 4]),
+    "hardware.delay_unit.states_gain_db": (_hardware(delay_unit=_DELAY), _UNEVEN),
+    "hardware.joint_states.gain_db": (_JOINT, [[0, -3, 0, -3], [-9, -12, -9, -12]]),
+    "hardware.joint_states.phase_deg": (_JOINT, [[0, 110, 170, 290], [40, 150, 200, 330]]),
+    "hardware.joint_states.phase_sign": (_JOINT, "lagging"),
+    "hardware.selection": (
+        _BOTH | {"hardware.phase_shifter": _STATES | {"states_gain_db": [0, -4, -1, -5]}},
+        "joint",
+    ),
+    "hardware.reference_element": (_BOTH | {"weights.phase_deg": _DEGREES}, 1),
+    "hardware.stuck_bits": (
+        _BOTH,
+        [{"channel": channel, "bit": 1, "value": channel % 2} for channel in range(4)],
+    ),
     "hardware.codes.phase": (_BOTH, _UNEVEN),
     "hardware.codes.attenuator": (_BOTH, _UNEVEN),
     "hardware.codes.delay": (_hardware(delay_unit=_DELAY), _UNEVEN),

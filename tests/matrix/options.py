@@ -148,6 +148,16 @@ _TAPERS = _tagged(
     gaussian_circular={"edge_db": -10},
     chebyshev_planar=_LEVEL,
 )
+_JOINT = {
+    "gain_db": [[-2.0 * row - 0.6 * (code % 2) for code in range(8)] for row in range(8)],
+    "phase_deg": [[3.0 * row + 45 * code for code in range(8)] for row in range(8)],
+}
+
+
+def _channel_states(count):
+    return [[45.0 * code + (code * channel) % 5 for code in range(8)] for channel in range(count)]
+
+
 _HARDWARE = _named(
     "hardware",
     bits={"phase_shifter": {"bits": 4}, "attenuator": {"bits": 4, "range_db": 15}},
@@ -161,6 +171,25 @@ _HARDWARE = _named(
         for rounding in ("added_offset", "two_value", "three_value")
     },
     delay={"delay_unit": _DELAY},
+    channel_states={
+        "phase_shifter": {"channel_states_deg": _channel_states, "phase_sign": "lagging"},
+        "reference_element": 1,
+    },
+    joint_states={"joint_states": _JOINT},
+    joint_selection={
+        "phase_shifter": {"channel_states_deg": _channel_states, "states_gain_db": [0, -1] * 4},
+        "attenuator": {"bits": 4, "range_db": 15},
+        "selection": "joint",
+    },
+    delay_states={
+        "delay_unit": _DELAY
+        | {
+            "states": [8 * code / 31 + 0.03 * (code % 3) for code in range(32)],
+            "states_gain_db": [-0.2 * code.bit_count() for code in range(32)],
+        }
+    },
+    path={"insertion": {"path": _ramp(0, 1.3)}},
+    stuck_bit={"phase_shifter": {"bits": 4}, "stuck_bits": [{"channel": 1, "bit": 1, "value": 1}]},
     random_insertion={
         "phase_shifter": {"bits": 5},
         "delay_unit": _DELAY,
@@ -182,6 +211,7 @@ _SUBARRAYS = _named(
         "size_x": 2,
         "hardware": {"insertion": {"gain_rms_db": 1, "correct_gain": False}},
     },
+    joint_states={"size_x": 2, "hardware": {"joint_states": _JOINT, "reference_element": 0}},
     groups={"groups": lambda count: [index // 2 for index in range(count)]},
     ports_only={"size_x": 2, "element_steering": "none", "subarray_steering": "delay"},
     tiers={

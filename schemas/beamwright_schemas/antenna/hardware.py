@@ -2,14 +2,19 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
-from beamwright_schemas.base import MAX_LIST_LENGTH, Bits, Indices, Length, Model, Seed
+from beamwright_schemas.antenna.complex_values import _equal_rows, shape_of
+from beamwright_schemas.base import MAX_LIST_LENGTH, Bits, Index, Indices, Length, Model, Seed
 
 _Decibels = Annotated[float, Field(ge=-200, le=200)]
 _Degrees = Annotated[float, Field(ge=-1e6, le=1e6)]
+_Path = Annotated[float, Field(ge=-1e12, le=1e12)]
 _PER_STATE = Field(min_length=2, max_length=65536, fail_fast=True)
 _PER_CHANNEL = Field(min_length=1, max_length=MAX_LIST_LENGTH, fail_fast=True)
+_DegreeRow = Annotated[list[_Degrees], _PER_STATE]
+_DecibelRow = Annotated[list[_Decibels], _PER_STATE]
+_EQUAL_ROWS = AfterValidator(_equal_rows)
 
 
 def _check_companion(name: str, values: list[float] | None, table: str, size: int) -> None:
@@ -18,14 +23,19 @@ def _check_companion(name: str, values: list[float] | None, table: str, size: in
 
 
 class PhaseShifter(Model):
-    """`bits` for even states, where code c adds c × 360°/2^bits, or a measured `states_deg`."""
+    """`bits` for even states, where code c adds c × 360°/2^bits, or a measured `states_deg` or
+    `channel_states_deg`."""
 
     bits: Bits | None = None
     """Number of control bits."""
     states_deg: Annotated[list[_Degrees], _PER_STATE] | None = None
     """Phase in degrees that each code adds. It may pass 360."""
+    channel_states_deg: Annotated[list[_DegreeRow], _PER_CHANNEL, _EQUAL_ROWS] | None = None
+    """The same for each channel: a row per channel, a column per code."""
     states_gain_db: Annotated[list[_Decibels], _PER_STATE] | None = None
-    """Gain in dB of each of `states_deg`. It is present in the realized weight."""
+    """Gain in dB of each measured state, in every channel. It is present in the realized weight."""
+    phase_sign: Literal["leading", "lagging"] = "leading"
+    """`lagging` for a part whose states delay: each then subtracts its phase."""
     mode: Literal["modulo", "switched_line"] = "modulo"
     """`modulo` holds its phase at every frequency; a `switched_line`'s grows in proportion."""
     rounding: Literal["nearest", "added_offset", "two_value", "three_value"] = "nearest"
@@ -36,11 +46,11 @@ class PhaseShifter(Model):
 
     @model_validator(mode="after")
     def _bits_or_table(self) -> Self:
-        if (self.bits is None) == (self.states_deg is None):
-            raise ValueError("give either bits or states_deg")
-        size = len(self.states_deg or ())
+        if [self.bits, self.states_deg, self.channel_states_deg].count(None) != 2:
+            raise ValueError("give either bits or states_deg, or else channel_states_deg")
+        size = len(self.channel_states_deg[0] if self.channel_states_deg else self.states_deg or ())
         _check_companion("states_gain_db", self.states_gain_db, "states_deg", size)
-        if self.states_deg is not None and self.rounding != "nearest":
+        if self.bits is None and self.rounding != "nearest":
             raise ValueError("randomised rounding needs bits; with states_deg use nearest")
         return self
 
@@ -71,13 +81,57 @@ class Attenuator(Model):
         return self
 
 
+class JointStates(Model):
+    """One measured part that sets both gain and phase: a row per attenuator code, a column per
+    phase code. Each channel takes the pair of codes nearest to its wanted weight."""
+
+    gain_db: Annotated[list[_DecibelRow], _PER_STATE, _EQUAL_ROWS]
+    """Gain in dB; less is weaker."""
+    phase_deg: Annotated[list[_DegreeRow], _PER_STATE, _EQUAL_ROWS]
+    """Phase in degrees that the part adds, the same at every frequency."""
+    phase_sign: Literal["leading", "lagging"] = "leading"
+    """`lagging` if `phase_deg` counts a delay as positive."""
+
+    @model_validator(mode="after")
+    def _same_shape(self) -> Self:
+        if shape_of(self.gain_db) != shape_of(self.phase_deg):
+            raise ValueError("give gain_db and phase_deg the same numbers of rows and columns")
+        levels_db = [sum(row) / len(row) for row in self.gain_db]
+        if max(levels_db) - min(levels_db) < 1e-6:
+            raise ValueError(
+                "the rows of gain_db have the same mean; give a row per attenuator code and a "
+                "column per phase code"
+            )
+        return self
+
+
 class DelayUnit(Model):
-    """A switched true time delay with even steps of range/(2^bits - 1)."""
+    """A switched true time delay with even steps of range/(2^bits - 1), or measured `states`."""
 
     bits: Bits
     """Number of control bits."""
     range: Length
-    """Delay of the last code, as a free-space path in `length_unit`."""
+    """Delay of the last code, as a free-space path in `length_unit`. Beside `states` it is the
+    nominal one, and only checks their unit."""
+    states: Annotated[list[_Path], _PER_STATE] | None = None
+    """Measured delay of each code, as a free-space path in `length_unit`. Only differences
+    count."""
+    states_gain_db: Annotated[list[_Decibels], _PER_STATE] | None = None
+    """Gain in dB of each code; a loss is negative. An attenuator at the same level takes it out,
+    unless `insertion.correct_gain` is false."""
+
+    @model_validator(mode="after")
+    def _one_value_a_code(self) -> Self:
+        for name, values in (("states", self.states), ("states_gain_db", self.states_gain_db)):
+            if values is not None and len(values) != 2**self.bits:
+                raise ValueError(f"{name} needs one value for each of the {2**self.bits} codes")
+        span = max(self.states) - min(self.states) if self.states else self.range
+        if not self.range / 2 <= span <= 2 * self.range:
+            raise ValueError(
+                f"states span {span:.4g} and range is {self.range:.4g}; give both as free-space "
+                "paths in length_unit"
+            )
+        return self
 
 
 class Insertion(Model):
@@ -88,6 +142,9 @@ class Insertion(Model):
     """Measured gain in dB, one per channel."""
     phase_deg: Annotated[list[_Degrees], _PER_CHANNEL] | None = None
     """Measured phase in degrees, one per channel."""
+    path: Annotated[list[_Path], _PER_CHANNEL] | None = None
+    """Extra free-space path in `length_unit`, one per channel. Its phase adds to `phase_deg`, and
+    is taken out at the design frequency only."""
     gain_rms_db: float | None = Field(default=None, ge=0, le=20)
     """Standard deviation in dB of a random gain."""
     phase_rms_deg: float | None = Field(default=None, ge=0, le=3600)
@@ -118,6 +175,19 @@ class Codes(Model):
     """Delay unit codes."""
 
 
+class StuckBit(Model):
+    """A control bit that keeps one value, whatever code is loaded."""
+
+    channel: Index
+    """The element or port, counted from 0."""
+    part: Literal["phase", "attenuator", "delay"] = "phase"
+    """Whose code holds the bit."""
+    bit: int = Field(ge=0, le=23)
+    """Worth 2^bit in the code, so 0 is the least significant."""
+    value: int = Field(ge=0, le=1)
+    """What it is stuck at."""
+
+
 class Hardware(Model):
     """What controls each channel. A part left out is ideal and continuous."""
 
@@ -131,3 +201,24 @@ class Hardware(Model):
     """Calibrated differences between the channels."""
     codes: Codes | None = None
     """Explicit states."""
+    joint_states: JointStates | None = None
+    """In place of `phase_shifter` and `attenuator`."""
+    selection: Literal["separate", "joint"] = "separate"
+    """`separate` rounds the attenuation and then the phase. `joint` takes the pair of codes
+    nearest to the wanted weight, which makes up for the gain of the phase states."""
+    reference_element: Index | None = None
+    """The element, or among ports the port, whose wanted phase is subtracted from all before
+    rounding. By default phase refers to the origin."""
+    stuck_bits: Annotated[list[StuckBit], Field(max_length=100_000, fail_fast=True)] | None = None
+    """Faults, forced into the codes after rounding, and into explicit codes."""
+
+    @model_validator(mode="after")
+    def _joint_or_separate(self) -> Self:
+        parts = (self.phase_shifter is not None) + (self.attenuator is not None)
+        if self.joint_states is not None and parts:
+            raise ValueError(
+                "joint_states stands in place of phase_shifter and attenuator; leave those out"
+            )
+        if self.selection == "joint" and self.joint_states is None and parts < 2:
+            raise ValueError("a joint selection needs both a phase_shifter and an attenuator")
+        return self

@@ -4,13 +4,14 @@ from dataclasses import replace
 from typing import Any
 
 from beamwright.antenna.build import BuiltAntenna, build_antenna
+from beamwright.antenna.channels import joint_table_of
 from beamwright.antenna.elements import tables_of
 from beamwright.core.errors import InputError
 from beamwright.core.hardware.channels import Channels
 from beamwright.core.hardware.feed import Feed
 from beamwright.core.types import Floats
 from beamwright_schemas.antenna.antenna import Antenna
-from beamwright_schemas.antenna.hardware import Codes, Hardware
+from beamwright_schemas.antenna.hardware import Attenuator, Codes, Hardware, PhaseShifter
 from beamwright_schemas.base import Model, Notice
 from beamwright_schemas.warning_codes import WarningCode
 
@@ -19,7 +20,7 @@ NOMINAL_HZ = 1e9
 
 # The most that the hardware models take.
 MAX_BITS = 24
-_CODES_OF = {"phase_shifter": "phase", "attenuator": "attenuator"}
+_CODES_OF = {"phase_shifter": "phase", "attenuator": "attenuator", "delay_unit": "delay"}
 
 
 def rebuilt(built: BuiltAntenna, **changes: Any) -> BuiltAntenna:
@@ -27,12 +28,38 @@ def rebuilt(built: BuiltAntenna, **changes: Any) -> BuiltAntenna:
     return build_antenna(built.model.model_copy(update=changes), built.location)
 
 
-def with_parts(built: BuiltAntenna, **parts: Model | None) -> BuiltAntenna:
-    """The antenna with parts of its element hardware replaced, and without their explicit codes."""
-    hardware = built.model.hardware or Hardware()
+def separated(hardware: Hardware) -> Hardware:
+    """With separate rounding, and the nearest separate parts in place of `joint_states`."""
+    changes: dict[str, Any] = {"selection": "separate", "joint_states": None}
+    if hardware.joint_states is not None:
+        attenuator, shifter = joint_table_of(hardware.joint_states).parts()
+        assert attenuator.table_db is not None and attenuator.table_turns is not None
+        assert shifter.table_turns is not None and shifter.table_gain_db is not None
+        changes["phase_shifter"] = PhaseShifter(
+            states_deg=(360 * shifter.table_turns).tolist(),
+            states_gain_db=shifter.table_gain_db.tolist(),
+        )
+        changes["attenuator"] = Attenuator(
+            states_db=attenuator.table_db.clip(max=200).tolist(),
+            states_phase_deg=(360 * attenuator.table_turns).tolist(),
+        )
+    return hardware.model_copy(update=changes)
+
+
+def replaced_parts(hardware: Hardware, **parts: Model | None) -> Hardware:
+    """With other parts, and without the explicit codes and stuck bits of the old ones."""
     stale = {_CODES_OF[name]: None for name in parts if name in _CODES_OF}
+    if stale.keys() - {"delay"}:
+        hardware = separated(hardware)
     codes = hardware.codes and hardware.codes.model_copy(update=stale)
-    hardware = hardware.model_copy(update=parts | {"codes": None if codes == Codes() else codes})
+    stuck = [fault for fault in hardware.stuck_bits or () if fault.part not in stale]
+    kept = {"codes": None if codes == Codes() else codes, "stuck_bits": stuck or None}
+    return hardware.model_copy(update=parts | kept)
+
+
+def with_parts(built: BuiltAntenna, **parts: Model | None) -> BuiltAntenna:
+    """The antenna with `replaced_parts` at its elements."""
+    hardware = replaced_parts(built.model.hardware or Hardware(), **parts)
     changed = None if hardware == Hardware() else hardware
     return built if changed == built.model.hardware else rebuilt(built, hardware=changed)
 
@@ -97,6 +124,21 @@ def replacement_notices(given: BuiltAntenna, name: str) -> list[Notice]:
             f"the measured states of hardware.{name} are replaced by even, ideal steps, so the "
             "bits allow nothing for their errors; check the measured part with /v1/sweeps"
         )
+        notices.append(WarningCode.part_left_out.notice(message))
+    if hardware.joint_states is not None:
+        message = (
+            f"hardware.joint_states is split into a separate phase shifter and attenuator, and the "
+            f"{name} is replaced by even, ideal steps; check the measured part with /v1/sweeps"
+        )
+        notices.append(WarningCode.part_left_out.notice(message))
+    elif hardware.selection == "joint":
+        message = (
+            "the bits are found for separate rounding, so hardware.selection is left out; set it "
+            "in the returned antenna and check that with /v1/sweeps"
+        )
+        notices.append(WarningCode.part_left_out.notice(message))
+    if any(fault.part == _CODES_OF[name] for fault in hardware.stuck_bits or ()):
+        message = f"the hardware.stuck_bits of the {name} are left out with the part that had them"
         notices.append(WarningCode.part_left_out.notice(message))
     if getattr(hardware.codes, _CODES_OF[name], None) is not None:
         message = (

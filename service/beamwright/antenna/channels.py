@@ -1,5 +1,6 @@
 """From taper, weights and hardware models to one stage of the feed."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +12,7 @@ from beamwright.core.geometry import outlines
 from beamwright.core.hardware import quantizers
 from beamwright.core.hardware.channels import Channels, draw_insertion
 from beamwright.core.hardware.feed import Stage, Steering
+from beamwright.core.hardware.joint import MAX_PAIRS, ChannelPairs, JointTable, pairs_of
 from beamwright.core.tapers.sites import Sites
 from beamwright.core.types import Bools, Floats, Ints
 from beamwright.core.units import db_to_field
@@ -18,6 +20,11 @@ from beamwright_schemas.antenna import hardware as models
 from beamwright_schemas.antenna.tapers import Taper
 from beamwright_schemas.antenna.weights import LevelTruncation, Truncation, Weights
 from beamwright_schemas.base import Notice
+
+_Part = quantizers.PhaseShifter | quantizers.Attenuator | quantizers.DelayUnit
+_SIGNS = {"leading": 1, "lagging": -1}
+# In wavelengths. A longer path leaves too few digits for its phase.
+_MAX_PATH = 1e7
 
 
 def wanted_weights(
@@ -74,11 +81,26 @@ def with_hardware(stage: Stage, hardware: models.Hardware | None, wavelength: fl
     with located("hardware"):
         shifter = _phase_shifter(hardware.phase_shifter, count) if hardware.phase_shifter else None
         attenuator = _attenuator(hardware.attenuator) if hardware.attenuator else None
+        table = joint_table_of(hardware.joint_states) if hardware.joint_states else None
+        pairs: JointTable | ChannelPairs | None = table
+        if table is not None:
+            attenuator, shifter = table.parts()
+        elif hardware.selection == "joint" and attenuator and shifter:
+            pairs = _pairs(attenuator, shifter)
         delay_unit = delay_unit_of(hardware.delay_unit, wavelength) if hardware.delay_unit else None
         _check_delay_unit(delay_unit, stage.steering)
         insertion = hardware.insertion or models.Insertion()
         gain_db, turns = _insertion(insertion, count)
         codes = hardware.codes or models.Codes()
+        if pairs is not None and (codes.phase is None) != (codes.attenuator is None):
+            raise InputError(
+                "phase and attenuator codes are chosen together here; give both or neither", "codes"
+            )
+        stuck = {}
+        if hardware.stuck_bits:
+            parts = {"phase": shifter, "attenuator": attenuator, "delay": delay_unit}
+            stuck = _stuck_bits(hardware.stuck_bits, parts, count)
+            delay_unit = delay_unit and replace(delay_unit, stuck=stuck.get("delay"))
         channels = Channels(
             shifter,
             attenuator,
@@ -87,13 +109,97 @@ def with_hardware(stage: Stage, hardware: models.Hardware | None, wavelength: fl
             _codes(codes.phase, shifter, count, "phase", "phase_shifter"),
             _codes(codes.attenuator, attenuator, count, "attenuator", "attenuator"),
             insertion.correct_gain,
+            _path(insertion.path, count, wavelength),
+            pairs,
+            table,
+            stuck.get("phase"),
+            stuck.get("attenuator"),
         )
         delay_codes = _codes(codes.delay, delay_unit, count, "delay", "delay_unit")
-    return replace(stage, channels=channels, delay_unit=delay_unit, delay_codes=delay_codes)
+        if (reference := hardware.reference_element) is not None:
+            _check_channel(reference, count, "reference_element")
+    return replace(
+        stage,
+        channels=channels,
+        delay_unit=delay_unit,
+        delay_codes=delay_codes,
+        reference=reference,
+    )
 
 
 def delay_unit_of(model: models.DelayUnit, wavelength: float) -> quantizers.DelayUnit:
-    return quantizers.DelayUnit(2**model.bits, model.range / wavelength)
+    gain_db = _optional(model.states_gain_db)
+    if model.states is None:
+        return quantizers.DelayUnit(2**model.bits, model.range / wavelength, None, gain_db)
+    table = (np.array(model.states) - min(model.states)) / wavelength
+    return quantizers.DelayUnit(len(table), float(table.max()), table, gain_db)
+
+
+def joint_table_of(model: models.JointStates) -> JointTable:
+    turns = np.array(model.phase_deg) / (360 * _SIGNS[model.phase_sign])
+    return JointTable(np.array(model.gain_db), turns)
+
+
+def _pairs(
+    attenuator: quantizers.Attenuator, shifter: quantizers.PhaseShifter
+) -> JointTable | ChannelPairs:
+    if attenuator.count * shifter.count > MAX_PAIRS:
+        raise InputError(
+            f"the parts have {attenuator.count * shifter.count:,} pairs of codes, and a joint "
+            f"selection takes at most {MAX_PAIRS:,}; use fewer bits, or a separate selection",
+            "selection",
+        )
+    return pairs_of(attenuator, shifter)
+
+
+def _path(values: list[float] | None, count: int, wavelength: float) -> Floats | None:
+    if values is None:
+        return None
+    path = per_channel(values, count, "insertion.path") / wavelength
+    if np.abs(path).max() > _MAX_PATH:
+        raise InputError(
+            f"a path is {np.abs(path).max():.3g} wavelengths long; give at most "
+            f"{_MAX_PATH * wavelength:.4g}, in the antenna's length_unit",
+            "insertion.path",
+        )
+    return path
+
+
+def _check_channel(channel: int, count: int, location: str) -> None:
+    if channel >= count:
+        raise InputError(f"there is no channel {channel}; use 0 to {count - 1}", location)
+
+
+def _stuck_bits(
+    faults: list[models.StuckBit], parts: Mapping[str, _Part | None], count: int
+) -> dict[str, quantizers.StuckBits]:
+    masks: dict[str, Ints] = {}
+    for number, fault in enumerate(faults):
+        location, part = f"stuck_bits.{number}", parts[fault.part]
+        if part is None:
+            raise InputError(
+                f"the hardware has no {fault.part} codes; give that part too", f"{location}.part"
+            )
+        _check_channel(fault.channel, count, f"{location}.channel")
+        if fault.bit >= (bits := control_bits(part, f"{location}.part")):
+            raise InputError(f"the part has {bits} bits; use 0 to {bits - 1}", f"{location}.bit")
+        if fault.part not in masks:
+            masks[fault.part] = np.zeros((2, count), dtype=np.int64)
+        if masks[fault.part][1 - fault.value, fault.channel] >> fault.bit & 1:
+            raise InputError("this bit is listed as stuck at both 0 and 1; keep one", location)
+        masks[fault.part][fault.value, fault.channel] |= 1 << fault.bit
+    return {name: quantizers.StuckBits(*mask) for name, mask in masks.items()}
+
+
+def control_bits(part: _Part, location: str) -> int:
+    """Of a part whose bits may stick, so that every pattern of bits must be one of its codes."""
+    if part.count & (part.count - 1):
+        raise InputError(
+            f"a stuck bit can give a code that the table of {part.count} states lacks; list all "
+            f"{2 ** part.count.bit_length()} states",
+            location,
+        )
+    return part.count.bit_length() - 1
 
 
 def _check_delay_unit(delay_unit: quantizers.DelayUnit | None, steering: Steering) -> None:
@@ -104,16 +210,25 @@ def _check_delay_unit(delay_unit: quantizers.DelayUnit | None, steering: Steerin
         )
 
 
-def _optional(values: list[float] | None, scale: float = 1.0) -> Floats | None:
+def _optional(values: list[float] | list[list[float]] | None, scale: float = 1.0) -> Floats | None:
     return None if values is None else np.array(values) / scale
 
 
 def _phase_shifter(model: models.PhaseShifter, channels: int) -> quantizers.PhaseShifter:
+    sign, rows = _SIGNS[model.phase_sign], model.channel_states_deg
+    if rows is not None and len(rows) != channels:
+        raise InputError(
+            f"there are {len(rows)} rows for {channels} channels; give exactly {channels}",
+            "phase_shifter.channel_states_deg",
+        )
+    table = _optional(rows or model.states_deg, 360 * sign)
     shifter = quantizers.PhaseShifter(
-        len(model.states_deg or ()) or 2 ** (model.bits or 0),
-        _optional(model.states_deg, 360),
+        2 ** (model.bits or 0) if table is None else table.shape[-1],
+        table,
         _optional(model.states_gain_db),
         switched_line=model.mode == "switched_line",
+        # A table that runs from 0 down to -360° delays, however it was entered.
+        sign=sign if table is None else -1 if table.mean() < -0.25 else 1,
     )
     return shifter.randomised(model.rounding, model.seed, channels)
 
@@ -147,7 +262,7 @@ def _insertion(model: models.Insertion, count: int) -> tuple[Floats | float, Flo
 
 def _codes(
     values: list[int] | None,
-    part: quantizers.PhaseShifter | quantizers.Attenuator | quantizers.DelayUnit | None,
+    part: _Part | None,
     count: int,
     name: str,
     part_name: str,

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from beamwright.antenna.build import BuiltAntenna
 from beamwright.antenna.changes import retuned
-from beamwright.antenna.reweight import kept_gain, realizing, unrounded_weights
+from beamwright.antenna.reweight import kept_factor, realizing, unrounded_weights
 from beamwright.core.engine.pattern import Pattern
 from beamwright.core.errors import InputError
 from beamwright.core.geometry.directions import normalized
@@ -246,7 +246,7 @@ def _network(built: BuiltAntenna) -> sparse.csr_array:
 
 def _steering(built: BuiltAntenna) -> Complexes:
     """What multiplies each port's wanted weight before rounding: the steering, with delays as they
-    are realized, and insertion gain that nothing corrects."""
+    are realized, and what no control takes out."""
     stages = list(built.feed.stages)
     level = len(stages) - (1 if built.model.subarrays is None else 2)
     on = stages[level].amplitude > 0
@@ -256,5 +256,6 @@ def _steering(built: BuiltAntenna) -> Complexes:
     port = drives[level]
     delay = np.divide(port.weights, port.setting.weights, out=np.ones(on.size, complex), where=on)
     above = [drive.weights for drive in drives[:level]]
-    own = delay * phasor(port.wanted_turns) * kept_gain(stages[level])
+    kept = kept_factor(stages[level], port, built.frequency_ratio)
+    own = delay / np.abs(delay) * phasor(port.wanted_turns) * kept
     return Feed(tuple(stages[: level + 1])).combine([*above, own])

@@ -1,5 +1,7 @@
 """Putting synthesized weights back into an Antenna model."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from beamwright.antenna.build import BuiltAntenna
@@ -7,7 +9,7 @@ from beamwright.antenna.illumination import Illumination
 from beamwright.antenna.orientation import rotation_feed_turns
 from beamwright.core.coupling.compensation import compensated
 from beamwright.core.errors import InputError, located
-from beamwright.core.hardware.feed import Stage
+from beamwright.core.hardware.feed import Feed, Stage, StageDrive
 from beamwright.core.types import Bools, Complexes, Floats
 from beamwright.core.units import db_to_field, phasor
 from beamwright_schemas.antenna.antenna import Antenna
@@ -44,7 +46,7 @@ def with_weights(built: BuiltAntenna, weights: Complexes) -> Antenna:
             "truncation": None,
             "weights": Weights(
                 amplitude=(amplitude / amplitude.max()).tolist(),
-                phase_deg=_phase_deg(turns, amplitude > 0),
+                phase_deg=_phase_deg(turns, _phased(built, amplitude > 0)),
             ),
             "hardware": hardware and hardware.model_copy(update={"codes": None}),
         }
@@ -54,10 +56,9 @@ def with_weights(built: BuiltAntenna, weights: Complexes) -> Antenna:
 def realizing(built: BuiltAntenna, weights: Complexes) -> Antenna:
     """The antenna that realizes `weights`, up to scale and rounding.
 
-    Beyond `with_weights`, it makes up for insertion gain that nothing corrects, and keeps
-    `steer_polarization`.
+    Beyond `with_weights`, it makes up for `kept_factor`, and keeps `steer_polarization`.
     """
-    antenna = with_weights(built, weights / kept_gain(built.feed.stages[-1]))
+    antenna = with_weights(built, weights / _element_factor(built, weights != 0))
     if built.model.steer_polarization is None:
         return antenna
     assert antenna.weights is not None and antenna.weights.phase_deg is not None
@@ -71,7 +72,9 @@ def realizing(built: BuiltAntenna, weights: Complexes) -> Antenna:
     # The aligning phases stand in place of a sequential rotation's.
     turns = np.divide(antenna.weights.phase_deg, 360) - aligning_turns
     turns += rotation_feed_turns(built.model.orientation, built.sites)
-    phased = antenna.weights.model_copy(update={"phase_deg": _phase_deg(turns, weights != 0)})
+    phased = antenna.weights.model_copy(
+        update={"phase_deg": _phase_deg(turns, _phased(built, weights != 0))}
+    )
     return aligned.model_copy(update={"weights": phased})
 
 
@@ -80,19 +83,43 @@ def kept_gain(stage: Stage) -> Floats | float:
     return db_to_field(stage.channels.insertion_gain_db) if stage.channels.keeps_gain else 1.0
 
 
+def kept_factor(stage: Stage, drive: StageDrive, frequency_ratio: float) -> Complexes:
+    """All that multiplies the wanted weights and that no control takes out: `kept_gain`, the loss
+    of delay states, and the phase of insertion paths off the design frequency."""
+    factor = kept_gain(stage) * phasor(stage.channels.drift_turns(frequency_ratio))
+    if stage.delay_unit and drive.delay_codes is not None and not stage.levels_delay_loss:
+        factor = factor * stage.delay_unit.field(drive.delay_codes)
+    return np.asarray(factor)
+
+
+def _element_factor(built: BuiltAntenna, on: Bools | None = None) -> Complexes:
+    """`kept_factor` of the elements. Delays count from the shortest of those that are `on`."""
+    stage, drive = built.feed.stages[-1], built.drive.stages[-1]
+    if on is not None and stage.delay_unit and stage.delay_unit.table_gain_db is not None:
+        stage = replace(stage, amplitude=on.astype(float), delay_codes=None)
+        feed = Feed((*built.feed.stages[:-1], stage))
+        drive = feed.drive(built.steering_vector, built.frequency_ratio).stages[-1]
+    return kept_factor(stage, drive, built.frequency_ratio)
+
+
 def unrounded_weights(built: BuiltAntenna) -> Complexes:
-    """The inverse of `realizing`: the ideal weights, with insertion gain that nothing corrects and
-    the growth of switched lines' phase off the design frequency."""
-    weights: Complexes = built.ideal_weights * kept_gain(built.feed.stages[-1])
+    """The inverse of `realizing`: the ideal weights, with `kept_factor` and the growth of switched
+    lines' phase off the design frequency."""
+    weights: Complexes = built.ideal_weights * _element_factor(built)
     channels, ratio = built.feed.stages[-1].channels, built.frequency_ratio
     shifter, drive = channels.phase_shifter, built.drive.stages[-1]
     if shifter is None or not shifter.switched_line or ratio == 1:
         return weights
-    built_in = channels.insertion_turns + shifter.offset_turns
+    built_in, sign = channels.built_in_turns + shifter.offset_turns, shifter.sign
     # The shortest line must not become the longest through floating-point error.
-    line = (drive.wanted_turns - built_in + 1e-9) % 1 - 1e-9
-    rounding = drive.setting.phase_turns - built_in - line * ratio
+    line = sign * ((sign * (drive.wanted_turns - built_in) + 1e-9) % 1 - 1e-9)
+    rounding = drive.setting.phase_turns - channels.drift_turns(ratio) - built_in - line * ratio
     return np.abs(weights) * phasor(np.angle(built.weights) / (2 * np.pi) - rounding)
+
+
+def _phased(built: BuiltAntenna, on: Bools) -> Bools:
+    """The elements whose phase counts: a reference's does even when it is off."""
+    return np.asarray(on | (np.arange(len(on)) == built.feed.stages[-1].reference))
 
 
 def _phase_deg(turns: Floats, on: Bools) -> list[float]:
@@ -113,18 +140,24 @@ def _phase_turns(built: BuiltAntenna, weights: Complexes) -> Floats:
         delayed, unit = path, elements.delay_unit
         if unit is not None:
             shortest = path[on].min()
-            delayed = shortest + unit.step * unit.codes((path - shortest) * on)
-    built_in = elements.channels.insertion_turns + shifter.offset_turns
-    added = turns + delayed * ratio - built_in
-    line = _line_turns(added, on, ratio, longest=1 - 1 / shifter.count)
-    return np.asarray(line + built_in + path - delayed)
+            delayed = shortest + unit.delay(unit.codes((path - shortest) * on))
+    built_in = elements.channels.built_in_turns + shifter.offset_turns
+    added, sign = shifter.sign * (turns + delayed * ratio - built_in), shifter.sign
+    if (reference := elements.reference) is not None:
+        # The reference's wanted phase is 0, which fixes its line and so the common phase.
+        own = -sign * np.broadcast_to(built_in, added.shape)[reference] % 1
+        added += own * ratio - added[reference]
+    line = _line_turns(added, on & (reference is None), ratio, longest=1 - 1 / shifter.count)
+    if reference is not None:
+        line[reference] = own
+    return np.asarray(sign * line + built_in + path - delayed)
 
 
 def _line_turns(added: Floats, on: Bools, ratio: float, longest: float) -> Floats:
     """Switched lines, by their phase at the design frequency, that add `added` at `ratio` of it.
 
     Below the design frequency they span less than a turn. A common phase is free, so it puts the
-    widest gap among the wanted phases where they do not reach; the rest take the nearer end.
+    widest gap among the phases that are `on` where they do not reach; the rest take the nearer end.
     """
     reach = longest * ratio
     if (added[on] % 1 > reach).any():

@@ -99,12 +99,14 @@ class ScanSpace:
             or shifter is None
             or shifter.table_turns is not None
             or (attenuator is not None and attenuator.table_turns is not None)
+            or stage.channels.pairs is not None
             or (len(feed.stages), stage.steering) != (1, "phase")
             or isinstance(feed, FollowingFeed)
             or np.abs(stage.positions @ self.frame[2]).max() > 1e-12
         ):
             return None
         x, end = stage.positions @ self.frame[:2].T @ line, self.volume.rim(2)[0] @ line
+        x = np.asarray(stage.referred(x))
         symmetric = self.mirrored and np.allclose(x, -x[::-1], rtol=0, atol=1e-12)
         symmetric = symmetric and np.allclose(stage.amplitude, stage.amplitude[::-1])
         low = 0.0 if symmetric else -end
@@ -115,7 +117,8 @@ class ScanSpace:
                 low = max(end - 2 / (shifter.count * spacing), 0.0)
         if switch_count(x, shifter.count, low, end) * (1 if symmetric else 2) > most:
             return None
-        fixed = stage.phase_turns - stage.channels.insertion_turns - shifter.offset_turns
+        fixed = stage.referred(stage.phase_turns + 0 * x) - stage.channels.built_in_turns
+        fixed -= shifter.offset_turns
         u = every_state(x, shifter.count, low, end, fixed * shifter.count + shifter.dither)
         return np.asarray(u[:, None] * line)
 
@@ -124,8 +127,7 @@ class ScanSpace:
         """The pattern is the array factor, of weights that do not change with frequency."""
         radiation = self.built.radiation
         return (radiation.plain and radiation.element.flat) and not any(
-            stage.steering == "delay" or _has_switched_lines(stage)
-            for stage in self.built.feed.stages
+            stage.steering == "delay" or _drifts(stage) for stage in self.built.feed.stages
         )
 
     def _periods(self, layout: Layout, active: Bools) -> Floats:
@@ -154,8 +156,10 @@ def _steps(stage: Stage) -> float:
     return shifter.count if shifter and stage.steering == "phase" else 0
 
 
-def _has_switched_lines(stage: Stage) -> bool:
-    return stage.channels.phase_shifter is not None and stage.channels.phase_shifter.switched_line
+def _drifts(stage: Stage) -> bool:
+    """Switched lines and insertion paths change their phase with frequency."""
+    shifter = stage.channels.phase_shifter
+    return stage.channels.insertion_path is not None or bool(shifter and shifter.switched_line)
 
 
 def _is_real(built: BuiltAntenna) -> bool:
@@ -163,8 +167,9 @@ def _is_real(built: BuiltAntenna) -> bool:
     for stage in built.feed.stages:
         channels = stage.channels
         shifter, attenuator = channels.phase_shifter, channels.attenuator
-        phases = [stage.phase_turns, channels.insertion_turns]
-        tables = [attenuator and attenuator.table_turns, stage.delay_unit]
+        phases = [stage.phase_turns, channels.built_in_turns]
+        tables: list[object] = [attenuator and attenuator.table_turns, stage.delay_unit]
+        tables += [channels.insertion_path, channels.stuck_phase]
         if shifter is not None:
             phases += [shifter.dither, shifter.offset_turns, float(shifter.switched_line)]
             tables += [shifter.table_turns, shifter.table_gain_db]

@@ -14,7 +14,7 @@ import numpy as np
 
 from beamwright.core.hardware.channels import Channels, Setting
 from beamwright.core.hardware.networks import Groups, Overlap
-from beamwright.core.hardware.quantizers import DelayUnit
+from beamwright.core.hardware.quantizers import DelayUnit, forced
 from beamwright.core.types import Bools, Complexes, Floats, Ints
 from beamwright.core.units import phasor
 
@@ -37,6 +37,16 @@ class Stage:
     """Used instead of rounding."""
     network: Groups | Overlap | None = None
     """From the stage above to this one."""
+    reference: int | None = None
+    """The channel whose wanted phase is subtracted from all."""
+
+    @property
+    def levels_delay_loss(self) -> bool:
+        """Whether attenuators take out the gain of the delay states."""
+        return self.channels.attenuator is not None and self.channels.correct_gain
+
+    def referred(self, turns: Floats) -> Floats:
+        return turns if self.reference is None else turns - turns[..., self.reference, None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +88,10 @@ class Feed:
     @property
     def ideal(self) -> bool:
         """The realized weights are the ideal ones."""
-        return not self.quantized and not any(stage.channels.keeps_gain for stage in self.stages)
+        return not self.quantized and not any(
+            stage.channels.keeps_gain or stage.channels.insertion_path is not None
+            for stage in self.stages
+        )
 
     @property
     def has_delays(self) -> bool:
@@ -150,7 +163,7 @@ def _drive_stage(
     if not _steers(stage, below):
         path = np.zeros_like(path)
     if stage.steering != "delay":
-        wanted = stage.phase_turns - path
+        wanted = stage.referred(stage.phase_turns - path)
         setting = channels.set(stage.amplitude, wanted, frequency_ratio)
         return StageDrive(wanted, setting, setting.weights), path
 
@@ -158,13 +171,25 @@ def _drive_stage(
     shortest = path.min(axis=-1, keepdims=True, where=on, initial=np.inf)
     delay, codes = (path - shortest) * on, None
     needed_range = float(delay.max())
-    if stage.delay_unit is not None and not ideal:
-        codes = stage.delay_unit.codes(delay) if stage.delay_codes is None else stage.delay_codes
-        delay = codes * stage.delay_unit.step
+    unit, amplitude = None if ideal else stage.delay_unit, stage.amplitude
+    if unit is not None:
+        codes = unit.codes(delay) if stage.delay_codes is None else stage.delay_codes
+        delay = unit.delay(codes)
+        if unit.table_gain_db is not None and stage.levels_delay_loss:
+            amplitude = amplitude / unit.field(codes)
     # The common delay goes back in, so that phase still refers to the origin.
     delayed = delay + shortest
     taken = delayed if stage.channels.phase_shifter is None else path
-    wanted = stage.phase_turns + delayed - (0 if _steers_in_full(below) else taken)
-    setting = channels.set(stage.amplitude, wanted, frequency_ratio)
-    weights = setting.amplitude * phasor(setting.phase_turns - delayed * frequency_ratio)
+    wanted = stage.referred(stage.phase_turns + delayed - (0 if _steers_in_full(below) else taken))
+    setting = channels.set(amplitude, wanted, frequency_ratio)
+    amplitude = setting.amplitude
+    if unit is not None and codes is not None:
+        if unit.stuck is not None:
+            # No other control knows of the fault.
+            codes = forced(codes, unit.stuck)
+            delay = unit.delay(codes)
+            delayed = delay + shortest
+        if unit.table_gain_db is not None:
+            amplitude = amplitude * unit.field(codes)
+    weights = amplitude * phasor(setting.phase_turns - delayed * frequency_ratio)
     return StageDrive(wanted, setting, weights, delay, codes, needed_range), taken

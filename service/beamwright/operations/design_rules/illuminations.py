@@ -8,7 +8,7 @@ import numpy as np
 
 from beamwright.antenna.aperture import axis_tapers, taylor_designs
 from beamwright.antenna.build import BuiltAntenna, build_antenna
-from beamwright.antenna.changes import rebuilt
+from beamwright.antenna.changes import rebuilt, replaced_parts
 from beamwright.core.design_rules import transmit as rules
 from beamwright.core.design_rules.taylor import first_null_u
 from beamwright.core.elements.scalar import Isotropic
@@ -126,7 +126,8 @@ def uniform_transmit(
     """The same array and steering hardware, with the elements that are `on` at full drive."""
 
     def without_attenuation(hardware: Hardware | None) -> Hardware | None:
-        return hardware and hardware.model_copy(update={"attenuator": None, "codes": None})
+        hardware = hardware and hardware.model_copy(update={"codes": None})
+        return hardware and replaced_parts(hardware, attenuator=None)
 
     weights = Weights(
         amplitude=None if on.all() else on.astype(float).tolist(),

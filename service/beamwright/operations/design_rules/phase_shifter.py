@@ -39,6 +39,7 @@ def design_phase_shifter(request: PhaseShifterRuleRequest) -> PhaseShifterRuleRe
     delay = delay_range(given, request)
     hardware = given.model.hardware or Hardware()
     own = hardware.phase_shifter or PhaseShifter(bits=1)
+    sign = (hardware.joint_states or own).phase_sign
     rounding = request.rounding or own.rounding
     insertion = InsertionPhases(hardware.insertion, request)
     # The finest shifter stands for an ideal one, which also takes up a delay unit's remainder.
@@ -46,7 +47,7 @@ def design_phase_shifter(request: PhaseShifterRuleRequest) -> PhaseShifterRuleRe
     exact = Beam(with_parts(given, phase_shifter=finest, insertion=insertion.model))
     count, pointing_deg = exact.effective_count, pointing_deg_per_rad(exact)
     peak_factor = 1 / allowed_floor(0, 1, allowed_exceedance(math.ceil(count), 0, PEAK_YIELD))
-    shifter = PhaseShifter(bits=1, mode=own.mode, rounding=rounding, seed=own.seed)
+    shifter = PhaseShifter(bits=1, mode=own.mode, phase_sign=sign, rounding=rounding, seed=own.seed)
     effects = RoundingEffects(request, exact, shifter, insertion)
 
     def figures(bits: int) -> Figures:

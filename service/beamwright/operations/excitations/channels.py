@@ -112,7 +112,7 @@ def _level(
         "codes": dict.fromkeys(Codes.model_fields) | stage_codes(own),
         "delay": _per_channel(own.delay, built.wavelength),
         "delay_ns": _per_channel(own.delay, 1e9 / frequency_hz) if frequency_hz else None,
-        "built_in_phase_deg": _per_channel(channels.insertion_turns + offset_turns, 360),
+        "built_in_phase_deg": _per_channel(channels.built_in_turns + offset_turns, 360),
         "built_in_gain_db": _per_channel(channels.insertion_gain_db, 1),
     }
 

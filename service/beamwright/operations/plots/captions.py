@@ -34,6 +34,10 @@ def describe(antenna: Antenna, *, steering: bool = True, frequency: bool = True)
         for name in ("phase_shifter", "attenuator", "delay_unit"):
             if part := getattr(hardware, name):
                 parts.append(f"{part.bits} bit {name}" if part.bits else f"measured {name}")
+        if hardware.joint_states:
+            parts.append("measured gain and phase states")
+        if hardware.stuck_bits:
+            parts.append("stuck bits")
     if frequency and (frequency_hz := antenna.operating_frequency_hz or antenna.frequency_hz):
         parts.append(frequency_text(frequency_hz))
     return "  ·  ".join(parts).replace("_", " ").replace("-", "−")

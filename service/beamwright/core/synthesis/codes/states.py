@@ -82,8 +82,11 @@ def _window(
 ) -> tuple[Ints, Ints]:
     """Each channel's codes in order of their `values`, and the place of its own among them."""
     order = None if values is None else np.argsort(values, kind="stable")
-    rank = codes if order is None else np.argsort(order)[codes]
+    channel, rank = np.arange(len(codes)), codes
+    if order is not None:
+        rank = np.broadcast_to(np.argsort(order), (len(codes), count))[channel, codes]
+        order = np.broadcast_to(order, (len(codes), count))
     size = min(count, 2 * reach + 1)
     first = rank - size // 2 if circle else (rank - size // 2).clip(0, count - size)
     ranks = (first[:, None] + np.arange(size)) % count
-    return ranks if order is None else order[ranks], rank - first
+    return ranks if order is None else order[channel[:, None], ranks], rank - first

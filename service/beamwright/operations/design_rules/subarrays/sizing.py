@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from beamwright.antenna.build import build_antenna
-from beamwright.antenna.changes import MAX_BITS, at_centre
+from beamwright.antenna.changes import MAX_BITS, at_centre, replaced_parts
 from beamwright.antenna.directions import bearing_of
 from beamwright.core.design_rules import subarrays as rules
 from beamwright.core.errors import InputError
@@ -244,9 +244,10 @@ def _kept(hardware: Hardware | None) -> Hardware | None:
     """The elements' hardware without what would delay the beam or hold it still."""
     if hardware is None:
         return None
-    amplitudes = hardware.codes and hardware.codes.attenuator
+    paired = hardware.joint_states or hardware.selection == "joint"
+    amplitudes = not paired and hardware.codes and hardware.codes.attenuator
     codes = Codes(attenuator=amplitudes) if amplitudes else None
-    return hardware.model_copy(update={"delay_unit": None, "codes": codes})
+    return replaced_parts(hardware.model_copy(update={"codes": codes}), delay_unit=None)
 
 
 def _replaced(model: Antenna) -> list[Notice]:
@@ -263,6 +264,13 @@ def _replaced(model: Antenna) -> list[Notice]:
         "subarrays.hardware.phase_shifter": ports.phase_shifter,
         "subarrays.hardware.attenuator": ports.attenuator,
         "subarrays.hardware.insertion": ports.insertion,
+        "subarrays.hardware.joint_states": ports.joint_states,
+        "subarrays.hardware.stuck_bits": ports.stuck_bits,
+        "subarrays.hardware.reference_element": ports.reference_element is not None,
+        "subarrays.hardware.delay_unit.states": ports.delay_unit and ports.delay_unit.states,
+        "subarrays.hardware.delay_unit.states_gain_db": (
+            ports.delay_unit and ports.delay_unit.states_gain_db
+        ),
     }
     codes = {
         "hardware.codes.phase": own_codes.phase,

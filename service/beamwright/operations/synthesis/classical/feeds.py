@@ -84,7 +84,8 @@ def synthesize_leaky_wave(request: LeakyWaveRequest) -> LeakyWaveResult:
 def _left_out_notices(built: BuiltAntenna) -> list[Notice]:
     channels = built.feed.stages[-1].channels
     parts = {
-        "hardware.attenuator": channels.attenuator is not None,
+        "hardware.attenuator": channels.attenuator is not None and channels.joint_table is None,
+        "hardware.joint_states": channels.joint_table is not None,
         "hardware.insertion": channels.keeps_gain,
         "coupling": built.model.coupling is not None,
     }

@@ -128,7 +128,9 @@ def _declare_cost(request: CodeSearchRequest, built: BuiltAntenna) -> None:
 
 def _without_codes(model: Antenna) -> tuple[Antenna, list[Notice]]:
     hardware = model.hardware
-    if hardware is None or (hardware.phase_shifter is None and hardware.attenuator is None):
+    if hardware is None or not (
+        hardware.phase_shifter or hardware.attenuator or hardware.joint_states
+    ):
         ports = "; the codes of subarray ports are not searched" if model.subarrays else ""
         raise InputError(
             f"give the elements a phase_shifter or an attenuator to search{ports}",
