@@ -44,9 +44,11 @@ from .patterns.samples import *
 from .plots import *
 from .polarization import *
 from .service import *
+from .studies.beam_grids import *
 from .studies.beam_tables import *
 from .studies.sweeps import *
 from .studies.tolerances import *
+from .studies.wiring import *
 from .synthesis.classical.feeds import *
 from .synthesis.classical.lines import *
 from .synthesis.classical.shapes import *

@@ -77,6 +77,8 @@ class WarningCode(Enum):
     dense_spacing = "The spacing is so small that it is hard to build and couples strongly."
     periodic_phase_errors = "Rounding errors are periodic, though the mean figures assume not."
     beam_narrower_than_asked = "Sidelobes and errors set the design's size, not its beamwidth."
+    search_shortened = "A long beam table takes the quick code search, to fit the limit on work."
+    channel_left_on = "The model has a channel off, but the wiring has no words that switch it off."
     no_errors = "Nothing is random, so every trial is the nominal antenna."
     all_elements_failed = "No element works in some trials."
 
@@ -92,7 +94,7 @@ class WarningCode(Enum):
     null_filled = "The hardware makes a null shallower than it was designed."
     too_few_channels = "There are more interferers than degrees of freedom."
     uncontrolled_sidelobe = "A lobe that the method does not set is higher than those that it does."
-    sector_not_covered = "A shaped beam keeps within its ripple over only a part of the sector."
+    sector_not_covered = "A shaped beam or a fan holds its level over only a part of the sector."
     sector_too_narrow = "The sector is narrower than the array's own beam."
     element_too_weak = "The element falls too far within a shaped beam to be made up for."
     density_saturated = "The density taper cannot hold so many elements, and is flattened."

@@ -51,7 +51,9 @@ from .operations.plots.studies import plot_sweep_svg as plot_sweep_svg
 from .operations.plots.studies import plot_tolerances_png as plot_tolerances_png
 from .operations.plots.studies import plot_tolerances_svg as plot_tolerances_svg
 from .operations.studies.beam_tables import compute_beam_table as compute_beam_table
+from .operations.studies.beam_tables import compute_beam_table_binary as compute_beam_table_binary
 from .operations.studies.beam_tables import compute_beam_table_csv as compute_beam_table_csv
+from .operations.studies.beam_tables import compute_beam_table_header as compute_beam_table_header
 from .operations.studies.sweeps import sweep_antenna as sweep_antenna
 from .operations.studies.tolerances import simulate_tolerances as simulate_tolerances
 from .operations.synthesis.classical.convolution import synthesize_convolution as synthesize_convolution

@@ -185,12 +185,12 @@ _ROUTES = (
     "analysis beam-tables beamformers budgets coupling design-rules/lattice design-rules/transmit "
     "patterns plots/grating-lobes plots/layout plots/pattern sweeps two-way"
 )
-# A PNG is drawn by the same code as its SVG twin.
+# A PNG is drawn by the same code as its SVG twin, and a C header holds what the binary does.
 CHECKED = {
     target.path: target
     for target in TARGETS
     if target.path.removeprefix("/v1/").startswith(tuple(_ROUTES.split()))
-    and target.call.route.media_type != "image/png"
+    and target.call.route.media_type not in ("image/png", "text/x-c")
 }
 
 

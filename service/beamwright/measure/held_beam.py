@@ -1,6 +1,7 @@
 """The beam that a code search must hold, measured on true patterns."""
 
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from beamwright.core.synthesis.codes.guards import Guards, beam_guards
 from beamwright.core.synthesis.held_polarization import HELD_DRIFT
 from beamwright.core.types import Complexes, Floats
 from beamwright.core.units import db_to_power, power_to_db, squared_magnitude
-from beamwright.measure.beam_lobes import BeamLobes, beam_lobes
+from beamwright.measure.beam_lobes import BeamLobes, aim_of, beam_lobes
 from beamwright.measure.kept import held_polarization
 from beamwright_schemas.synthesis.codes import CodeSearchRequest
 
@@ -41,6 +42,8 @@ class Figures:
     nulls: Floats
     drift: float
     """From the polarization of the ideal weights, at `lobe`."""
+    pointing: Floats
+    """The realized peak; of a difference beam, its null."""
 
 
 class HeldBeam:
@@ -54,6 +57,7 @@ class HeldBeam:
             self._nulls = np.concatenate([self._nulls, ideal.difference.null.direction[None]])
             deepest_db.append(_DEEPEST_DIFFERENCE_NULL_DB)
         self._polarization = held_polarization(ideal_twin(rounded), self.aim)
+        self._measured: WeakKeyDictionary[BuiltAntenna, Figures] = WeakKeyDictionary()
         self.start = start = self.measure(rounded)
         self._max_drift = max(HELD_DRIFT, start.drift)
         self.one_beam = ideal.sidelobe is None or ideal.sidelobe.power < ideal.peak.power / 2
@@ -74,6 +78,11 @@ class HeldBeam:
         self._max_pointing_deg = max(asked_deg, start.pointing_deg)
 
     def measure(self, built: BuiltAntenna) -> Figures:
+        if built not in self._measured:
+            self._measured[built] = self._figures(built)
+        return self._measured[built]
+
+    def _figures(self, built: BuiltAntenna) -> Figures:
         pattern, lobes = built.pattern, beam_lobes(built)
         lobe, peak_power = climb(pattern, self.aim[None]), lobes.peak.power
         widths = measure_widths(pattern, lobe, built.commanded, built.commanded_phi_deg)
@@ -87,6 +96,7 @@ class HeldBeam:
             float(angle_between_deg(lobe.direction, self.aim)),
             pattern.power(self._nulls) / peak_power if len(self._nulls) else np.empty(0),
             0.0 if held is None else held.drift(pattern.field(top), top),
+            aim_of(lobes),
         )
 
     def gain_loss_db(self, figures: Figures) -> float:

@@ -175,7 +175,7 @@ HUGE = PLANE | {"array": {"type": "rectangular", "count_x": 300, "count_y": 300}
         ("sweeps", {"antenna": FROZEN, "directions": BEAMS}, "antenna.hardware.codes"),
         ("sweeps", {"antenna": HUGE, "directions": BEAMS * 3000}, "directions"),
         ("beam-tables", {"antenna": FROZEN, "beams": BEAMS}, "antenna.hardware.codes"),
-        ("beam-tables", {"antenna": LINE, "beams": BEAMS}, "antenna.hardware"),
+        ("beam-tables/bin", {"antenna": LINE, "beams": BEAMS}, "antenna.hardware"),
         ("beam-tables", {"antenna": HUGE, "beams": BEAMS * 3000}, "beams"),
     ],
 )

@@ -23,4 +23,11 @@ __getattr__ = subject.lazy_router
 subject.add("/sweeps", beamwright.sweep_antenna, _SWEEP, stream=True)
 subject.add("/beam-tables", beamwright.compute_beam_table, _TABLE, stream=True)
 subject.add("/beam-tables/csv", beamwright.compute_beam_table_csv, _TABLE, media_type="text/csv")
+subject.add("/beam-tables/h", beamwright.compute_beam_table_header, _TABLE, media_type="text/x-c")
+subject.add(
+    "/beam-tables/bin",
+    beamwright.compute_beam_table_binary,
+    _TABLE,
+    media_type="application/octet-stream",
+)
 subject.add("/tolerances", beamwright.simulate_tolerances, _TOLERANCES, stream=True)

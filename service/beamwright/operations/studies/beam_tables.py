@@ -1,37 +1,37 @@
-"""The codes of many beams."""
+"""The codes, weights and control words of many beams, as JSON and as files."""
 
-from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from beamwright.antenna.build import BuiltAntenna, build_antenna
 from beamwright.antenna.changes import require_free_steering
-from beamwright.antenna.directions import unit_vectors
-from beamwright.antenna.drive_notices import drive_notices
-from beamwright.antenna.excitations import stage_codes
 from beamwright.antenna.illumination import FollowingFeed
-from beamwright.core.errors import InputError, blamed_on
+from beamwright.core.errors import InputError
 from beamwright.core.geometry import directions as frames
-from beamwright.core.hardware.feed import Drive
-from beamwright.core.metrics.batch.fields import FlatLattice
-from beamwright.core.metrics.batch.pointing import find_beams, has_replica
-from beamwright.core.types import Bools, Floats, Ints
-from beamwright.core.work import map_chunks
+from beamwright.core.types import Column, Floats
 from beamwright.formats.arrays import write_json
-from beamwright.formats.wide_tables import write_wide_csv
-from beamwright.measure.batches import chunks_of, declare_items, flat_lattice_of
-from beamwright.measure.beam_lobes import aim_of, beam_lobes, lobe_search_s
-from beamwright.operations.synthesis.codes.search import synthesize_codes
+from beamwright.formats.control_words import WordFile, word_headings, write_binary, write_header
+from beamwright.formats.wide_tables import numbered, write_wide_csv
+from beamwright.operations.studies.beam_grids import grid_lines, middle_of
+from beamwright.operations.studies.beam_lines import Lines, Tabulator
+from beamwright.operations.studies.wiring import Controller
+from beamwright.operations.synthesis.codes.search import without_codes
 from beamwright_schemas.antenna.hardware import Codes
 from beamwright_schemas.base import Notice
 from beamwright_schemas.directions import Bearing
+from beamwright_schemas.studies.beam_grids import GridFigures
 from beamwright_schemas.studies.beam_tables import BeamTableRequest, BeamTableResult
-from beamwright_schemas.synthesis.codes import CodeSearchRequest
 from beamwright_schemas.warning_codes import WarningCode
 
-_CHUNK_CELLS = 1 << 18
-_PROBES = 8
+
+class _Table(NamedTuple):
+    lines: Lines
+    grid: GridFigures | None
+    words: WordFile | None
+    warnings: list[Notice]
+    polar: tuple[Floats, Floats] | None
+    """Amplitudes, and phases in degrees."""
 
 
 def compute_beam_table(request: BeamTableRequest) -> BeamTableResult:
@@ -40,15 +40,20 @@ def compute_beam_table(request: BeamTableRequest) -> BeamTableResult:
 
 
 def compute_beam_table_json(request: BeamTableRequest) -> bytes:
-    """The codes to load for each of many beams, and where each then points."""
-    table = _table(request)
+    """The codes to load for each of many beams, and where each then points.
+
+    The beams are a list, a fan, a grid over a sector or a DFT codebook. An antenna without codes
+    gets weights.
+    """
+    lines, grid, words, warnings, polar = _table(request)
     absent = dict.fromkeys(Codes.model_fields)
-    error_deg = frames.angle_between_deg(table.pointing, table.commanded).tolist()
+    error_deg = frames.angle_between_deg(lines.pointing, lines.commanded).tolist()
+    improvement_db, sidelobe_db = lines.improvement_db.tolist(), lines.sidelobe_db.tolist()
     beams = []
     for index, (direction, pointing) in enumerate(
-        zip(_bearings(table.commanded), _bearings(table.pointing), strict=True)
+        zip(_bearings(lines.commanded), _bearings(lines.pointing), strict=True)
     ):
-        levels = [absent | {name: own[index] for name, own in c.items()} for c in table.codes]
+        levels = [absent | {name: own[index] for name, own in c.items()} for c in lines.codes]
         beams.append(
             {
                 "direction": direction,
@@ -57,163 +62,137 @@ def compute_beam_table_json(request: BeamTableRequest) -> bytes:
                 "delay_tier_codes": levels[2:],
                 "pointing": pointing,
                 "pointing_error_deg": error_deg[index],
-                "improvement_db": table.improvement_db[index] if request.code_search else None,
+                "improvement_db": improvement_db[index],
+                "peak_sidelobe_db": sidelobe_db[index],
+                "weights": polar and {"amplitude": polar[0][index], "phase_deg": polar[1][index]},
+                "words": words and words.words[index],
             }
         )
-    warnings = [notice.model_dump() for notice in table.warnings]
     return write_json(
-        {"warnings": warnings, "beams": beams, "max_pointing_error_deg": max(error_deg)}
+        {
+            "warnings": [notice.model_dump() for notice in warnings],
+            "beams": beams,
+            "max_pointing_error_deg": max(error_deg),
+            "grid": grid and grid.model_dump(),
+            "banks": words and [bank.model_dump() for bank in words.banks],
+        }
     )
 
 
 def compute_beam_table_csv(request: BeamTableRequest) -> bytes:
-    """The beam table with a line per beam and a column per code, such as `phase_code_17`."""
-    table = _table(request)
-    theta_deg, phi_deg = frames.to_theta_phi(table.commanded)
-    columns = {
+    """The beam table with a line per beam and a column per code, such as `phase_code_17`.
+
+    With `wiring` the columns are control words in chip order.
+    """
+    lines, grid, words, warnings, polar = _table(request)
+    theta_deg, phi_deg = frames.to_theta_phi(lines.commanded)
+    columns: dict[str, Column] = {
         "beam": np.arange(len(theta_deg)),
         "theta_deg": theta_deg,
         "phi_deg": phi_deg,
-        "u": table.commanded[:, 0] + 0.0,
-        "v": table.commanded[:, 1] + 0.0,
-        "pointing_error_deg": frames.angle_between_deg(table.pointing, table.commanded),
+        "u": lines.commanded[:, 0] + 0.0,
+        "v": lines.commanded[:, 1] + 0.0,
+        "pointing_error_deg": frames.angle_between_deg(lines.pointing, lines.commanded),
     }
     if request.code_search:
-        columns["improvement_db"] = np.array(table.improvement_db)
-    prefixes = ["", "subarray_", *(f"tier{number}_" for number in range(1, len(table.codes)))]
-    codes = {
-        f"{prefix}{name}_code": values
-        for prefix, level in zip(prefixes, table.codes, strict=False)
+        columns["improvement_db"] = lines.improvement_db
+    # Programs read the plain table of a list by the places of its columns, so it gets no others.
+    if grid or words or polar or request.include_sidelobes:
+        if request.code_search or request.include_sidelobes:
+            columns["peak_sidelobe_db"] = lines.sidelobe_db
+        if grid:
+            columns |= {"column": np.array(grid.columns), "row": np.array(grid.rows)}
+        said = " | ".join(f"{notice.code}: {notice.message}" for notice in warnings)
+        columns["warnings"] = np.array([" ".join(said.split()), *[""] * (len(phi_deg) - 1)], object)
+    prefixes = ["", "subarray_", *(f"tier{number}_" for number in range(1, len(lines.codes)))]
+    matrices = [
+        numbered(f"{prefix}{name}_code", values)
+        for prefix, level in zip(prefixes, lines.codes, strict=False)
         for name, values in level.items()
-    }
-    return write_wide_csv(columns, codes)
-
-
-class _Lines(NamedTuple):
-    codes: list[dict[str, Ints]]
-    """From the elements up, each (beams, channels)."""
-    commanded: Floats
-    pointing: Floats
-    warnings: list[Notice]
-    improvement_db: list[float]
-    """Empty without a code search."""
-
-
-def _table(request: BeamTableRequest) -> _Lines:
-    require_free_steering(request.antenna)
-    built = build_antenna(request.antenna.model_copy(update={"steer": request.beams[0]}))
-    if not built.feed.quantized:
-        raise InputError(
-            "there are no codes to list; give a phase_shifter, an attenuator or a delay_unit",
-            "antenna.hardware",
-        )
-    commanded, count = unit_vectors(request.beams), len(request.beams)
-    study = _Beams(replace(built), flat_lattice_of(built), request, commanded)
-    cells = built.layout.count if study.flat is None else int(np.prod(study.flat.lattice.shape))
-    per_beam = sum(own.size for stage in built.drive.stages for own in stage_codes(stage).values())
-    memory_bytes = count * (24 * per_beam + 3000) + 200 * max(cells, _CHUNK_CELLS)
-    each_s = 2e-5 + 1e-7 * cells
-    declare_items(count, each_s, memory_bytes, "beams", "beams")
-    probes = commanded[:: -(-count // _PROBES)]
-    slow_share = 1 - np.mean([study.quickly(probe[None])[2][0] for probe in probes])
-    each_s += float(slow_share) * lobe_search_s(built.pattern)
-    if request.code_search:
-        each_s += 0.15 + 2.5 * request.code_search.effort + 16 * lobe_search_s(built.pattern)
-    declare_items(count, each_s, memory_bytes, "beams", "beams")
-
-    chunks = chunks_of(count, min(_CHUNK_CELLS / cells, 0.25 / each_s))
-    parts = list(map_chunks("beams", study, chunks))
-    codes = [
-        {name: np.concatenate([part.codes[level][name] for part in parts]) for name in names}
-        for level, names in enumerate(parts[0].codes)
     ]
-    notices = [*built.warnings, *(notice for part in parts for notice in part.warnings)]
-    notices += [*_steering_notices(built, commanded), *_amplitude_notices(built, commanded)]
-    warnings = list({notice.code: notice for notice in reversed(notices)}.values())[::-1]
-    pointing = np.concatenate([part.pointing for part in parts])
-    improvement_db = [value for part in parts for value in part.improvement_db]
-    return _Lines(codes, commanded, pointing, warnings, improvement_db)
+    if words:
+        matrices = [(word_headings(words.banks), words.words)]
+    if polar:
+        matrices += map(numbered, ("amplitude", "phase_deg"), polar)
+    return write_wide_csv(columns, matrices)
 
 
-@dataclass(frozen=True, eq=False)
-class _Beams:
-    built: BuiltAntenna
-    flat: FlatLattice | None
-    request: BeamTableRequest
-    commanded: Floats
-
-    def __call__(self, indices: range) -> _Lines:
-        commanded = self.commanded[indices.start : indices.stop]
-        drive, pointing, sure = self.quickly(commanded)
-        codes: list[dict[str, Ints]] = [
-            {
-                name: np.broadcast_to(own, (len(commanded), own.shape[-1])).astype(np.int32)
-                for name, own in stage_codes(stage).items()
-            }
-            for stage in reversed(drive.stages)
-        ]
-        search, improvement_db = self.request.code_search, []
-        for index in np.flatnonzero(~sure | bool(search)):
-            with blamed_on(f"beams.{indices[index]}"):
-                steered = self.built.steered_to(self.request.beams[indices[index]])
-            if search:
-                found = synthesize_codes(CodeSearchRequest(antenna=steered.model, **dict(search)))
-                steered = build_antenna(found.antenna)
-                improvement_db.append(found.improvement_db)
-                for name, own in stage_codes(steered.drive.stages[-1]).items():
-                    codes[0][name][index] = own
-            with blamed_on(f"beams.{indices[index]}"):
-                pointing[index] = aim_of(beam_lobes(steered))
-        notices = drive_notices(drive, self.built.wavelength)
-        return _Lines(codes, commanded, pointing, notices, improvement_db)
-
-    def quickly(self, commanded: Floats) -> tuple[Drive, Floats, Bools]:
-        """The settings, and the pointing of those beams that need no search."""
-        ratio = self.built.frequency_ratio
-        drive = self.built.feed.drive(commanded, ratio)
-        if self.flat is None:
-            return drive, commanded.copy(), np.zeros(len(commanded), dtype=bool)
-        weights = np.broadcast_to(drive.weights, (len(commanded), self.built.layout.count))
-        return drive, *find_beams(self.flat, weights, commanded, ratio)
+def compute_beam_table_header(request: BeamTableRequest) -> bytes:
+    """The beam table's control words in chip order, as a C header."""
+    return write_header(_word_file(request))
 
 
-def _steering_notices(built: BuiltAntenna, commanded: Floats) -> list[Notice]:
-    pattern, notices = built.pattern, []
-    behind = np.flatnonzero(commanded[:, 2] < -1e-9)
-    if pattern.front_only and behind.size:
-        message = (
-            f"{behind.size} beams, first beam {behind[0]}, lie behind the array, where the "
-            "elements radiate nothing; steer to a theta within ±90°"
+def compute_beam_table_binary(request: BeamTableRequest) -> bytes:
+    """The beam table's control words in chip order, packed with a description and a checksum."""
+    return write_binary(_word_file(request))
+
+
+def _word_file(request: BeamTableRequest) -> WordFile:
+    if request.include_weights:
+        raise InputError(
+            "this file holds control words only; take the weights from the JSON or the CSV",
+            "include_weights",
         )
-        notices.append(WarningCode.steered_behind.notice(message))
-    if len(pattern.periods) == pattern.span.rank > 0:
-        beams = commanded / built.feed.squint(built.frequency_ratio)
-        repeated = np.flatnonzero(has_replica(pattern.periods, beams))
-        if repeated.size:
-            message = (
-                f"{repeated.size} beams, first beam {repeated[0]}, have a grating lobe in visible "
-                "space; reduce the spacing or the scan"
-            )
-            notices.append(WarningCode.grating_lobe.notice(message))
-    return notices
+    words = _table(request, wired=True).words
+    assert words is not None
+    return words
 
 
-def _amplitude_notices(built: BuiltAntenna, commanded: Floats) -> list[Notice]:
-    """A sector or a curved array's taper follows the beam, and codes may not be able to."""
+def _table(request: BeamTableRequest, *, wired: bool = False) -> _Table:
+    if request.grid and not request.beams:
+        first = middle_of(request.grid)
+    elif request.beams and not request.grid:
+        first = request.beams[0]
+    else:
+        raise InputError("give either beams, a list of directions, or a grid", "beams")
+    require_free_steering(request.antenna)
+    model, notices = request.antenna.model_copy(update={"steer": first}), list[Notice]()
+    if request.code_search:
+        model, notices = without_codes(model)
+    built = build_antenna(model)
+    controller = Controller(request.wiring, built) if wired or request.wiring else None
+    tabulator = Tabulator(request, built, controller.words_per_beam if controller else 0)
+    if request.grid:
+        lines, grid, about_grid = grid_lines(request.grid, tabulator)
+    else:
+        lines, grid, about_grid = tabulator.lines(request.beams or []), None, []
+
+    notices = [*built.warnings, *notices, *lines.warnings]
+    if controller or not tabulator.gives_weights:
+        switched = controller is not None and controller.switches_elements
+        notices += _amplitude_notices(built, lines.commanded, switched)
+    warnings = list({notice.code: notice for notice in reversed(notices)}.values())[::-1]
+    warnings += about_grid
+    words = polar = None
+    if controller:
+        warnings += controller.notices(lines)
+        words = controller.word_file(lines, grid, warnings)
+    if tabulator.gives_weights and lines.weights is not None:
+        amplitude = np.abs(lines.weights)
+        polar = amplitude, np.angle(lines.weights, deg=True) * (amplitude > 0) + 0.0
+    return _Table(lines, grid, words, warnings, polar)
+
+
+def _amplitude_notices(built: BuiltAntenna, commanded: Floats, switched: bool) -> list[Notice]:
+    """A sector or a curved array's taper follows the beam, and codes may not be able to.
+
+    The control words hold which elements are on, if they are `switched`.
+    """
     if not isinstance(built.feed, FollowingFeed):
         return []
     furthest = commanded[(commanded @ commanded[0]).argmin()]
     elements = built.feed.aimed(np.stack([commanded[0], furthest])).stages[-1]
     first, other = elements.amplitude
-    if ((first > 0) != (other > 0)).any():
+    both = (first > 0) & (other > 0)
+    if not switched and ((first > 0) != (other > 0)).any():
         what = "which elements are switched on"
-    elif elements.channels.attenuator is None and not np.allclose(first, other):
+    elif elements.channels.attenuator is None and not np.allclose(first[both], other[both]):
         what = "the amplitudes, for want of an attenuator"
     else:
         return []
     message = (
         f"the codes do not hold all that changes from beam to beam, namely {what}; read that from "
-        "/v1/excitations for each beam"
+        "the weights, with include_weights"
     )
     return [WarningCode.part_left_out.notice(message)]
 

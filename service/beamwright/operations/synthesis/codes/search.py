@@ -8,6 +8,7 @@ from beamwright.antenna.build import BuiltAntenna, build_antenna
 from beamwright.antenna.changes import ideal_twin, with_elements
 from beamwright.core.errors import InputError, located
 from beamwright.core.synthesis.chart import Chart
+from beamwright.core.synthesis.codes.descent import descend_codes, descent_steps
 from beamwright.core.synthesis.codes.search import plan_search, search_codes, varied_starts
 from beamwright.core.synthesis.codes.states import code_states
 from beamwright.core.synthesis.codes.walk import Landscape
@@ -16,7 +17,9 @@ from beamwright.core.types import Ints
 from beamwright.core.units import db_to_power, power_to_db
 from beamwright.core.work import declare_cost, size_remedy
 from beamwright.measure.analysis import analysis_of
-from beamwright.measure.beam_lobes import beam_lobes
+from beamwright.measure.antenna_batch import batched_analysis_s
+from beamwright.measure.beam import mean_power_s
+from beamwright.measure.beam_lobes import beam_lobes, lobe_search_s
 from beamwright.measure.held_beam import SLACK, Figures, HeldBeam
 from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.antenna.hardware import Codes
@@ -31,7 +34,7 @@ def synthesize_codes(request: CodeSearchRequest) -> CodeSearchResult:
     The beam keeps its gain, width, pointing, nulls and polarization. The result is never worse
     than rounding.
     """
-    model, notices = _without_codes(request.antenna)
+    model, notices = without_codes(request.antenna)
     rounded = build_antenna(model)
     _declare_cost(request, rounded)
     with located("antenna"):
@@ -59,7 +62,34 @@ def synthesize_codes(request: CodeSearchRequest) -> CodeSearchResult:
     )
 
 
-def _search(request: CodeSearchRequest, rounded: BuiltAntenna, held: HeldBeam) -> BuiltAntenna:
+def search_beam(
+    request: CodeSearchRequest, rounded: BuiltAntenna, *, quick: bool
+) -> tuple[BuiltAntenna, Figures, Figures]:
+    """One beam of many: the searched antenna, and its figures before and after."""
+    with located("antenna"):
+        held = HeldBeam(request, rounded, beam_lobes(ideal_twin(rounded)))
+        searched = _search(request, rounded, held, quick) if held.searchable else rounded
+    return searched, held.start, held.measure(searched)
+
+
+def beam_search_s(request: CodeSearchRequest, built: BuiltAntenna, *, quick: bool) -> float:
+    """Estimated time of `search_beam`. It refuses an antenna too large for one search."""
+    _declare_cost(request, built)
+    chart, count = Chart(built.ideal_pattern, built.commanded), built.layout.count
+    samples = chart.size(_per_lobe(chart))
+    map_s = map_cost(built.radiation, samples)[0]
+    measure_s = batched_analysis_s(built) or lobe_search_s(built.pattern) + mean_power_s(built)
+    set_up_s = 0.01 + 2 * measure_s + 6e-7 * samples + 2e-6 * count
+    if quick:
+        step_s = 2e-4 + 0.7 * map_s + 5e-8 * samples + 2e-7 * count
+        return set_up_s + 1.2 * measure_s + descent_steps(request.effort) * step_s
+    plan = plan_search(count, samples, map_s, request.effort)
+    return set_up_s + min(plan.rounds, 10) * measure_s + plan.work_s
+
+
+def _search(
+    request: CodeSearchRequest, rounded: BuiltAntenna, held: HeldBeam, quick: bool = False
+) -> BuiltAntenna:
     radiation, stage = rounded.radiation, rounded.feed.stages[-1]
     chart = Chart(rounded.ideal_pattern, held.aim)
     directions = chart.sidelobes(rounded.ideal_pattern, held.lobes, chart.grid(_per_lobe(chart)))
@@ -94,8 +124,11 @@ def _search(request: CodeSearchRequest, rounded: BuiltAntenna, held: HeldBeam) -
     for null_power in held.null_goals:
         rng = np.random.default_rng(request.seed)
         landscape = Landscape(states, sidelobes, *held.guards(null_power))
-        starts = varied_starts(landscape, rounded.ideal_weights, held.tilts, plan.walks, rng)
-        search_codes(landscape, starts, accept, plan, rng)
+        if quick:
+            descend_codes(landscape, accept, descent_steps(request.effort), rng)
+        else:
+            starts = varied_starts(landscape, rounded.ideal_weights, held.tilts, plan.walks, rng)
+            search_codes(landscape, starts, accept, plan, rng)
         if best is not rounded:
             break
     return best
@@ -126,7 +159,7 @@ def _declare_cost(request: CodeSearchRequest, built: BuiltAntenna) -> None:
     declare_cost(work_s=work_s, memory_bytes=memory_bytes, remedy=remedy, location="antenna.array")
 
 
-def _without_codes(model: Antenna) -> tuple[Antenna, list[Notice]]:
+def without_codes(model: Antenna) -> tuple[Antenna, list[Notice]]:
     hardware = model.hardware
     if hardware is None or not (
         hardware.phase_shifter or hardware.attenuator or hardware.joint_states
