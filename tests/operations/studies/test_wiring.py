@@ -117,3 +117,38 @@ def test_a_wrong_bank_is_refused(refused, changes, location):
 def test_a_word_is_never_cut_short(refused):
     body = wired(word_bits=8, banks=[BANK | {"off_words": [0, 0, 256]}])
     assert refused(f"{PATH}/bin", body)[0]["location"] == "wiring.word_bits"
+
+
+@pytest.mark.parametrize(
+    ("sign", "codes"), [("leading", [0, 27, 53, 16]), ("lagging", [0, 37, 11, 48])]
+)
+def test_the_reference_element_and_the_phase_sign_reach_the_words(post, sign, codes):
+    # The step is 360° × 2 sin 45°, or 90.51 codes of six bits.
+    hardware = {"phase_shifter": {"bits": 6, "phase_sign": sign}, "reference_element": 0}
+    antenna = {"array": {"type": "linear", "count": 4, "spacing": 2}, "hardware": hardware}
+    table = {"code": "phase", "words": [[4 * code + 1] for code in range(64)]}
+    wiring = {"banks": [{"chip": [1, 1, 0, 0], "channel": [1, 0, 0, 1], "tables": [table]}]}
+    body = {"antenna": antenna, "beams": [{"theta_deg": -45}], "wiring": wiring}
+    assert post(PATH, body)["beams"][0]["words"] == [4 * codes[n] + 1 for n in (2, 3, 1, 0)]
+
+
+@pytest.mark.parametrize("search", [None, {"method": "quick"}])
+def test_the_words_of_a_measured_joint_part_give_the_weights(post, search):
+    rng = np.random.default_rng(1)
+    gain_db = -2.0 * np.arange(5)[:, None] + rng.uniform(-0.5, 0.5, (5, 8))
+    phase_deg = 45.0 * np.arange(8) + rng.uniform(-9, 9, (5, 8))
+    states = {"gain_db": gain_db.tolist(), "phase_deg": phase_deg.tolist(), "phase_sign": "lagging"}
+    stuck = [{"channel": 3, "bit": 0, "value": 1}]
+    antenna = {
+        "array": {"type": "linear", "count": 16},
+        "taper": {"type": "taylor", "sidelobe_db": -25},
+        "hardware": {"joint_states": states, "reference_element": 2, "stuck_bits": stuck},
+    }
+    body = {"antenna": antenna, "beams": [{"u": 0.31}, {"u": -0.6}], "code_search": search}
+    wiring = {"banks": [{"tables": [{"code": "attenuator_and_phase"}]}]}
+    gains = (10 ** (gain_db / 20) * np.exp(-1j * np.radians(phase_deg))).ravel()
+    for beam in post(PATH, body | {"wiring": wiring, "include_weights": True})["beams"]:
+        loaded, weights = gains[beam["words"]], beam["weights"]
+        assert beam["words"][3] % 2 == 1
+        expected = weights["amplitude"] * np.exp(1j * np.radians(weights["phase_deg"]))
+        np.testing.assert_allclose(loaded / np.abs(loaded).max(), expected, atol=1e-9)
