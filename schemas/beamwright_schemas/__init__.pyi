@@ -43,6 +43,9 @@ from .patterns.exports import *
 from .patterns.samples import *
 from .plots import *
 from .polarization import *
+from .radar.directions import *
+from .radar.monopulse import *
+from .radar.pulses import *
 from .service import *
 from .studies.beam_grids import *
 from .studies.beam_tables import *

@@ -12,6 +12,8 @@ from beamwright_schemas.design_rules.figures import ScanLimitDeg
 from beamwright_schemas.excitations import ExcitationsRequest
 from beamwright_schemas.main_beam import MainBeamRegion
 from beamwright_schemas.patterns.samples import PatternRequest
+from beamwright_schemas.radar.monopulse import MonopulseRequest
+from beamwright_schemas.radar.pulses import PulseResponseRequest
 from beamwright_schemas.studies.sweeps import SweepRequest
 from beamwright_schemas.studies.tolerances import ToleranceRequest
 from beamwright_schemas.two_way import TwoWayRequest
@@ -79,3 +81,11 @@ class SweepPlotRequest(_Titled, SweepRequest):
 
 class TolerancePlotRequest(_Levels, ToleranceRequest):
     """A Monte Carlo study to draw; without an `envelope`, in the commanded plane."""
+
+
+class MonopulsePlotRequest(_Titled, MonopulseRequest):
+    """A monopulse curve to draw; without `offsets_deg`, across its usable range."""
+
+
+class PulseResponsePlotRequest(_Titled, PulseResponseRequest):
+    """A pulse to draw, as it arrives and after the matched filter."""

@@ -113,6 +113,11 @@ class WarningCode(Enum):
     attenuator_loss_not_counted = "The power or the noise leaves out the attenuators' loss."
     mismatch_already_counted = "The antenna holds its mismatch, so a stated one is not used."
 
+    # Monopulse and pulses
+    axis_off_beam = "The axis, along which the figures are taken, lies outside the beam."
+    null_off_axis = "The monopulse ratio is zero far from the axis, or nowhere."
+    null_lost = "Some trials have no monopulse null, and are left out of the spread."
+
     # Imports
     encoding_assumed = "The file is not Unicode, and its names were read as cp1252."
     no_header = "The table has no header, so its columns were taken by their order."

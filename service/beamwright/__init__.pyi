@@ -46,10 +46,17 @@ from .operations.plots.patterns import plot_pattern_png as plot_pattern_png
 from .operations.plots.patterns import plot_pattern_svg as plot_pattern_svg
 from .operations.plots.patterns import plot_two_way_png as plot_two_way_png
 from .operations.plots.patterns import plot_two_way_svg as plot_two_way_svg
+from .operations.plots.radar import plot_monopulse_png as plot_monopulse_png
+from .operations.plots.radar import plot_monopulse_svg as plot_monopulse_svg
+from .operations.plots.radar import plot_pulse_response_png as plot_pulse_response_png
+from .operations.plots.radar import plot_pulse_response_svg as plot_pulse_response_svg
 from .operations.plots.studies import plot_sweep_png as plot_sweep_png
 from .operations.plots.studies import plot_sweep_svg as plot_sweep_svg
 from .operations.plots.studies import plot_tolerances_png as plot_tolerances_png
 from .operations.plots.studies import plot_tolerances_svg as plot_tolerances_svg
+from .operations.radar.directions import convert_directions as convert_directions
+from .operations.radar.monopulse import analyse_monopulse as analyse_monopulse
+from .operations.radar.pulses import compute_pulse_response as compute_pulse_response
 from .operations.studies.beam_tables import compute_beam_table as compute_beam_table
 from .operations.studies.beam_tables import compute_beam_table_binary as compute_beam_table_binary
 from .operations.studies.beam_tables import compute_beam_table_csv as compute_beam_table_csv

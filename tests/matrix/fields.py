@@ -183,7 +183,8 @@ _PROBES = np.array([[0.36, 0.48, 0.8], [-0.6, 0, 0.8], [0.8, -0.36, 0.48]])
 
 _ROUTES = (
     "analysis beam-tables beamformers budgets coupling design-rules/lattice design-rules/transmit "
-    "patterns plots/grating-lobes plots/layout plots/pattern sweeps two-way"
+    "monopulse patterns plots/grating-lobes plots/layout plots/pattern pulse-response sweeps "
+    "two-way"
 )
 # A PNG is drawn by the same code as its SVG twin, and a C header holds what the binary does.
 CHECKED = {

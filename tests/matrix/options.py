@@ -271,8 +271,11 @@ def antenna_with(base, names):
     antenna = dict(base)
     for name in names:
         antenna |= OPTIONS[name]
-    bare = Antenna.model_validate({"array": antenna["array"]})
-    return _resolved(antenna, build_antenna(bare).layout.count)
+    return _resolved(antenna, element_count(antenna))
+
+
+def element_count(antenna):
+    return build_antenna(Antenna.model_validate({"array": antenna["array"]})).layout.count
 
 
 def _resolved(value, count):

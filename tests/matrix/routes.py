@@ -6,7 +6,7 @@ from typing import get_args
 from beamwright.api.calls import Call, discover
 from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.base import Model
-from tests.matrix.options import antenna_with
+from tests.matrix.options import antenna_with, element_count
 
 _SQUARE = {"array": {"type": "rectangular", "count_x": 4, "count_y": 4}, "frequency_hz": 1e10}
 _LINE = _SQUARE | {"array": {"type": "linear", "count": 8}}
@@ -47,6 +47,7 @@ _SMALL = {
     "sweeps": (_SQUARE, {"directions": _ONE_BEAM, "frequencies_hz": None}),
     "plots/sweeps": (_SQUARE, {"directions": _ONE_BEAM}),
     "beam-tables": (_SQUARE | {"hardware": {"phase_shifter": {"bits": 3}}}, {"beams": _ONE_BEAM}),
+    "monopulse": (_SQUARE, {"errors": {"phase_rms_deg": 2, "position_rms": 0.01}, "trials": 2}),
     "tolerances": (_SQUARE, {"trials": 2}),
     "plots/tolerances": (_SQUARE, {"trials": 2}),
 }
@@ -79,8 +80,21 @@ class Target:
     def request_for(self, antenna):
         body = {**self.call.route.example, **self._small[1]}
         for slot in self.slots:
-            body = _put(body, slot, antenna)
+            if slot[-1] != "difference":
+                body = _put(body, slot, antenna)
+            elif len(slot) == 1:
+                # A budget's is optional, and to give it would hide every antenna with no null.
+                body = _put(body, slot, _as_difference(antenna))
         return body
+
+
+def _as_difference(antenna):
+    """With the first half of the elements reversed in sign."""
+    count = element_count(antenna)
+    weights = antenna.get("weights") or {}
+    phases_deg = weights.get("phase_deg") or [0] * count
+    reversed_deg = [phase + 180 * (n < count / 2) for n, phase in enumerate(phases_deg)]
+    return antenna | {"weights": weights | {"phase_deg": reversed_deg}}
 
 
 def _put(body, slot, antenna):

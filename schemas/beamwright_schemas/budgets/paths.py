@@ -5,6 +5,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
+from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.antenna.tapers import Taper
 from beamwright_schemas.base import FrequencyHz, Model, Result
 from beamwright_schemas.budgets.antenna import AntennaBudget, AntennaBudgetRequest
@@ -80,6 +81,18 @@ class Monopulse(Model):
     difference_taper: Taper | None = None
     """Forms the difference beam whose slope is measured, in place of the subarray ports' taper
     if there is one, or else of the antenna's."""
+    difference: Antenna | None = None
+    """The difference channel of the receiving antenna. Its normalized slope, as /v1/monopulse
+    measures it, stands in place of `slope`."""
+
+    @model_validator(mode="after")
+    def _one_slope(self) -> Self:
+        stated = self.difference_taper is not None or not math.isclose(
+            self.slope, math.sqrt(2), rel_tol=1e-6
+        )
+        if self.difference is not None and stated:
+            raise ValueError("difference gives the slope; leave slope and difference_taper out")
+        return self
 
 
 class RadarBudgetRequest(_PathRequest):
@@ -103,7 +116,10 @@ class MonopulseAccuracy(Model):
     cross_plane_rms_deg: float | None
     """The same across it."""
     measured_rms_deg: float | None
-    """In degrees across the null of `difference_taper`, from that beam's own slope and gain."""
+    """In degrees across the null of `difference` or `difference_taper`, from that beam's own
+    slope and gain."""
+    normalized_slope: float | None = None
+    """The slope behind the first two: as given, or measured on `difference`."""
 
 
 class RadarBudgetResult(_PathResult):

@@ -1,11 +1,14 @@
 """From a request's errors to the draws of a study."""
 
+import numpy as np
+
 from beamwright.antenna.build import BuiltAntenna
 from beamwright.core.errors import InputError
 from beamwright.core.studies.build_errors import ErrorModel, Spread
+from beamwright.core.types import Floats
 from beamwright_schemas.antenna.hardware import Hardware
 from beamwright_schemas.base import Notice
-from beamwright_schemas.studies.tolerances import BuildErrors
+from beamwright_schemas.studies.tolerances import BuildErrors, Percentiles
 from beamwright_schemas.warning_codes import WarningCode
 
 _MAX_POSITION_RMS = 1.0
@@ -53,6 +56,11 @@ def unvaried_notices(errors: ErrorModel, built: BuiltAntenna, *, redraw: bool) -
             "out how displacements change it; allow for that in phase_rms_deg and gain_rms_db"
         )
     return [WarningCode.part_left_out.notice(message) for message in messages]
+
+
+def percentiles_of(values: Floats) -> Percentiles:
+    least, p5, p50, p95, greatest = np.percentile(values, [0, 5, 50, 95, 100]).tolist()
+    return Percentiles(min=least, p5=p5, p50=p50, p95=p95, max=greatest, mean=float(values.mean()))
 
 
 def _levels(built: BuiltAntenna) -> dict[str, Hardware | None]:

@@ -226,3 +226,17 @@ def test_the_service_starts_without_importing_matplotlib():
         "import sys, beamwright.api.app as a; a.create_app(); sys.exit('matplotlib' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_a_monopulse_picture_prints_the_slope_of_two_halves(words):
+    row = {"array": {"type": "linear", "count": 16}, "steer": {"theta_deg": 20}}
+    odd = row | {"weights": {"phase_deg": [180] * 8 + [0] * 8}}
+    assert {"1.395", "-7.466°", "7.841°"} <= set(
+        words("monopulse", {"sum": row, "difference": odd})
+    )
+
+
+def test_a_pulse_picture_prints_the_losses_at_the_fill_time(words):
+    row = {"array": {"type": "linear", "count": 200}, "steer": {"u": 0.5}, "frequency_hz": 1e10}
+    body = {"antenna": row, "pulse": {"type": "rectangular", "duration_s": 5e-9}}
+    assert {"1.76 dB", "2.50 dB", "5 ns"} <= set(words("pulse-response", body))

@@ -2,6 +2,7 @@
 
 import beamwright
 from beamwright.api.routes.analysis import EXAMPLE_ANTENNA
+from beamwright.api.routes.radar import EXAMPLE_MONOPULSE, EXAMPLE_PULSE
 from beamwright.api.subject import Subject
 
 _ANTENNA = {"antenna": EXAMPLE_ANTENNA}
@@ -26,6 +27,13 @@ for name, example, png, svg in (
     ),
     ("sweeps", _SWEEP, beamwright.plot_sweep_png, beamwright.plot_sweep_svg),
     ("tolerances", _TOLERANCES, beamwright.plot_tolerances_png, beamwright.plot_tolerances_svg),
+    ("monopulse", EXAMPLE_MONOPULSE, beamwright.plot_monopulse_png, beamwright.plot_monopulse_svg),
+    (
+        "pulse-response",
+        EXAMPLE_PULSE,
+        beamwright.plot_pulse_response_png,
+        beamwright.plot_pulse_response_svg,
+    ),
 ):
     subject.add(f"/{name}/png", png, example, media_type="image/png")
     subject.add(f"/{name}/svg", svg, example, media_type="image/svg+xml")

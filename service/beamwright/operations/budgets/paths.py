@@ -1,6 +1,7 @@
 """Link and radar budgets (Mailloux, Phased Array Antenna Handbook, eqs 1.34-1.41)."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 from beamwright.antenna.build import build_antenna
@@ -10,6 +11,8 @@ from beamwright.core.budgets.noise import BOLTZMANN_J_K
 from beamwright.core.errors import InputError, located
 from beamwright.core.units import FLOOR_DB, SPEED_OF_LIGHT_M_S, db_to_field, power_to_db
 from beamwright.measure.beam import Beam
+from beamwright.measure.monopulse import MonopulseCut
+from beamwright.measure.monopulse_notices import pointing_notices
 from beamwright.operations.budgets.antenna import (
     Terminal,
     beam_of,
@@ -17,12 +20,12 @@ from beamwright.operations.budgets.antenna import (
     terminal_of,
 )
 from beamwright.operations.budgets.footing import own_tilt_difference_deg, radar_target
+from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.antenna.tapers import Taper
 from beamwright_schemas.budgets.antenna import PolarizationEllipse
 from beamwright_schemas.budgets.paths import (
     LinkBudgetRequest,
     LinkBudgetResult,
-    Monopulse,
     MonopulseAccuracy,
     RadarBudgetRequest,
     RadarBudgetResult,
@@ -150,8 +153,9 @@ def compute_radar_budget(request: RadarBudgetRequest) -> RadarBudgetResult:
     snr_db = accuracy = None
     if figures["snr_db"] is not None:
         snr_db = figures["snr_db"] + integration_db
-        accuracy = _accuracy(request.monopulse, path.receive, snr_db)
-        if snr_db < _MONOPULSE_SNR_DB and any(dict(accuracy).values()):
+        accuracy = _accuracy(request, path, snr_db)
+        errors = accuracy.scan_plane_rms_deg, accuracy.cross_plane_rms_deg
+        if snr_db < _MONOPULSE_SNR_DB and any([*errors, accuracy.measured_rms_deg]):
             message = f"the monopulse errors hold only above {_MONOPULSE_SNR_DB:g} dB of SNR"
             path.warnings.append(WarningCode.outside_validity.notice(message))
     return RadarBudgetResult(
@@ -194,19 +198,43 @@ def _minor_over_major(ellipse: PolarizationEllipse) -> float:
     return sign * float(db_to_field(-ellipse.axial_ratio_db))
 
 
-def _accuracy(monopulse: Monopulse, receive: Terminal, snr_db: float) -> MonopulseAccuracy:
+def _accuracy(request: RadarBudgetRequest, path: _Path, snr_db: float) -> MonopulseAccuracy:
     """Eq. 1.41: the error is 1/(slope √(2 S/N)), with the slope of difference over sum."""
+    monopulse, receive = request.monopulse, path.receive
     noise = float(db_to_field(-max(snr_db, FLOOR_DB))) / math.sqrt(2)
     widths_deg = monopulse.beamwidth_deg, monopulse.beamwidth_deg
     if monopulse.beamwidth_deg is None and receive.beam is not None:
         widths_deg = receive.beam.widths.half_power_deg
-    scan, cross = (width and width * noise / monopulse.slope for width in widths_deg)
+    slope: float | None = monopulse.slope
     measured = None
     if monopulse.difference_taper is not None:
         measured = noise / _difference_slope_per_deg(monopulse.difference_taper, receive)
+    if monopulse.difference is not None:
+        end = "receive" if request.receive else "transmit"
+        slope, per_deg = _pair_slopes(monopulse.difference, path, end)
+        measured = noise / per_deg
+    scan, cross = (width and slope and width * noise / slope for width in widths_deg)
     return MonopulseAccuracy(
-        scan_plane_rms_deg=scan, cross_plane_rms_deg=cross, measured_rms_deg=measured
+        scan_plane_rms_deg=scan,
+        cross_plane_rms_deg=cross,
+        measured_rms_deg=measured,
+        normalized_slope=slope,
     )
+
+
+def _pair_slopes(model: Antenna, path: _Path, end: str) -> tuple[float | None, float]:
+    """The normalized slope, and that per degree over the sum's field where the SNR holds."""
+    location, beam, aim = "monopulse.difference", path.receive.beam, path.receive.aim
+    if beam is None or aim is None:
+        raise InputError("this needs a receiving antenna; give one, or leave this out", location)
+    if model.frequency_hz is None and beam.built.frequency_ratio == 1:
+        # As at the ends, data at several frequencies are taken at the path's.
+        model = model.model_copy(update={"frequency_hz": beam.built.operating_hz})
+    total = replace(beam.built, location=f"{end}.antenna")
+    cut = MonopulseCut(total, build_antenna(model, location))
+    path.warnings += prefixed(f"{location}: ", [*cut.difference.warnings, *pointing_notices(cut)])
+    level = float(db_to_field(-power_to_db(aim.power / cut.axis_peak.power)))
+    return cut.normalized_slope, math.radians(cut.slope_per_rad) * level
 
 
 def _difference_slope_per_deg(taper: Taper, receive: Terminal) -> float:

@@ -28,7 +28,7 @@ from beamwright.core.work import declare_cost, limits, map_chunks
 from beamwright.measure.analysis import analysis_with_lobes
 from beamwright.measure.batches import declare_items
 from beamwright.measure.beam_lobes import aim_of
-from beamwright.measure.build_errors import error_model, unvaried_notices
+from beamwright.measure.build_errors import error_model, percentiles_of, unvaried_notices
 from beamwright.measure.sampling import axis_values
 from beamwright.measure.trials import Trials
 from beamwright_schemas.base import Notice
@@ -36,7 +36,6 @@ from beamwright_schemas.main_beam import ShapedBeamRegion
 from beamwright_schemas.studies.tolerances import (
     ErrorClosedForms,
     PatternEnvelope,
-    Percentiles,
     ToleranceRequest,
     ToleranceResult,
     TrialFigures,
@@ -85,10 +84,10 @@ def simulate_tolerances(request: ToleranceRequest) -> ToleranceResult:
     unvaried = unvaried_notices(errors, built, redraw=request.redraw_calibration)
     return ToleranceResult(
         trials=request.trials,
-        peak_sidelobe_db=_percentiles(sidelobe_db) if sidelobe_db.max() > FLOOR_DB else None,
-        gain_loss_db=_percentiles(gain_loss_db),
-        directivity_loss_db=_percentiles(directivity_loss_db),
-        pointing_error_deg=_percentiles(pointing_error_deg),
+        peak_sidelobe_db=percentiles_of(sidelobe_db) if sidelobe_db.max() > FLOOR_DB else None,
+        gain_loss_db=percentiles_of(gain_loss_db),
+        directivity_loss_db=percentiles_of(directivity_loss_db),
+        pointing_error_deg=percentiles_of(pointing_error_deg),
         pointing_rms_deg=float(np.sqrt(np.mean(shift_deg**2))),
         sidelobe_yield=None
         if limit_db is None
@@ -133,11 +132,6 @@ def _run(
         if study.cut is not None:
             histogram.add(own.cut_power / np.maximum(own.peak_power, 1e-300)[:, None])
     return figures
-
-
-def _percentiles(values: Floats) -> Percentiles:
-    least, p5, p50, p95, greatest = np.percentile(values, [0, 5, 50, 95, 100]).tolist()
-    return Percentiles(min=least, p5=p5, p50=p50, p95=p95, max=greatest, mean=float(values.mean()))
 
 
 def _closed_forms(study: Trials) -> ErrorClosedForms:

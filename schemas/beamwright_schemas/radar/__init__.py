@@ -1,0 +1,1 @@
+"""Monopulse, pulses and compass directions."""

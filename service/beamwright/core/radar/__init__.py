@@ -1,0 +1,1 @@
+"""The numerics of monopulse ratios and of pulses."""
