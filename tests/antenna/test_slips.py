@@ -46,6 +46,9 @@ def test_every_route_with_an_antenna_names_gigahertz_typed_as_hertz(post, target
     body = target.request([])
     if "budgets" in target.path:
         body.pop("frequency_hz", None)
+    if "pulse" in body:
+        # A pulse shorter than the carrier's period is refused, with the same words.
+        body["pulse"] = {"type": "rectangular", "duration_s": 1}
     assert "frequency_unit" in codes(post(target.path, in_gigahertz(body)))
 
 

@@ -207,6 +207,9 @@ def without_bearing(target):
     if target.path.endswith(("csv", "ffd", "msi")):
         # It only draws a warning, for which these formats have no place.
         fields.add("coupling.frequency_hz")
+    if "pulse-response" in target.path:
+        # The pattern that all elements share cancels from a loss.
+        fields.add("element")
     if "layout" in target.path:
         # It shows the positions and the weights, and not how they radiate.
         radiating = ("frequency_hz", "coupling.", "orientation.roll_deg", "orientation.reference")

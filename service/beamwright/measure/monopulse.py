@@ -15,8 +15,9 @@ import numpy as np
 from beamwright.antenna.build import BuiltAntenna
 from beamwright.core.errors import InputError, located
 from beamwright.core.geometry.directions import great_circle, normalized, tangents, to_theta_phi
+from beamwright.core.metrics.beam_planes import horizon_angles_rad, scan_tangents
 from beamwright.core.metrics.lobes import Peak
-from beamwright.core.metrics.widths import half_angles_rad, horizon_angles_rad, scan_tangents
+from beamwright.core.metrics.widths import half_angles_rad
 from beamwright.core.radar.ratios import NODES, nulls_of, ratio_of
 from beamwright.core.types import Bools, Complexes, Floats, Ints
 from beamwright.core.units import phasor, squared_magnitude
@@ -96,8 +97,8 @@ class MonopulseCut:
         """Of the sum's lobe that holds the axis, on the cut."""
         offsets, power, _ = self._walk
         inside = np.arange(power.shape[1]) <= _first(_dips(power))[:, None]
-        offsets, power, inside = (_joined(each) for each in (offsets, power, inside))
-        at = int(np.where(inside, power, -1).argmax())
+        at = int(_joined(np.where(inside, power, -1)).argmax())
+        offsets, power = _joined(offsets), _joined(power)
         offset = offsets[at]
         if 0 < at < len(power) - 1:
             before, after = offsets[[at - 1, at + 1]] - offset
@@ -274,9 +275,9 @@ def _stops(rise: Floats) -> Bools:
 
 def _first(marks: Bools) -> Ints:
     """The first that is set in each row, or else the last."""
-    return np.where(marks.any(axis=1), marks.argmax(axis=1), marks.shape[1] - 1)
+    return np.asarray(np.where(marks.any(axis=1), marks.argmax(axis=1), marks.shape[1] - 1))
 
 
-def _joined(sides: Floats | Bools) -> Floats:
+def _joined(sides: Floats) -> Floats:
     """Both sides of a walk as one ascending row."""
     return np.concatenate([sides[0, :0:-1], sides[1]])

@@ -100,7 +100,7 @@ class NullTrials:
             variances = ErrorVariances.from_rms(**vars(spread))
             gain = (1 + variances.amplitude) / variances.survival - 1
             phase = variances.phase + more_phase
-            moved += gain * (own.real @ own.real) + phase * (own.imag @ own.imag)
+            moved += float(gain * (own.real @ own.real) + phase * (own.imag @ own.imag))
             whole += (gain + phase) * squared_magnitude(own).sum()
         return (max(whole - moved, 0.0), moved**0.5 / cut.slope_per_rad) if whole else None
 

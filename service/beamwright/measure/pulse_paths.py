@@ -33,7 +33,8 @@ class PulsePaths:
     def copies(self) -> tuple[Complexes, Floats]:
         """Fields (paths, components) and delays of the paths that carry a signal."""
         weights, delays = self._elements
-        fields, delays = weights[:, None] * self._responses, delays - self._lead
+        fields: Complexes = weights[:, None] * self._responses
+        delays = delays - self._lead
         if self._overlap is not None:
             fields, delays = self._through(self._overlap, fields, delays)
         carried = fields != 0

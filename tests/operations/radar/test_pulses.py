@@ -163,7 +163,8 @@ _HUGE_OVERLAP = PANEL | {
     ("antenna", "pulse", "location"),
     [
         (line(8, frequency_hz=None), CHIRP, "antenna.frequency_hz"),
-        (line(8, frequency_hz=10), BURST, "pulse.duration_s"),
+        (line(8, frequency_hz=10), BURST, "antenna.frequency_hz"),
+        (line(8), BURST | {"duration_s": 1e-11}, "pulse.duration_s"),
         (line(8), CHIRP | {"bandwidth_hz": 2e10}, "pulse.bandwidth_hz"),
         (line(8, 20, taper={"type": "bayliss", "sidelobe_db": -25}), CHIRP, "antenna.steer"),
         (line(8, 150, element={"type": "cosine"}), CHIRP, "antenna.steer"),

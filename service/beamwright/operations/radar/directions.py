@@ -4,6 +4,7 @@ import numpy as np
 
 from beamwright.antenna.directions import bearing_of, unit_vectors
 from beamwright.core.geometry.mounting import attitude, from_compass, to_compass
+from beamwright.core.types import Floats
 from beamwright.core.work import blocks, declare_cost
 from beamwright_schemas.radar.directions import DirectionsRequest, DirectionsResult, EarthDirection
 
@@ -18,7 +19,7 @@ def convert_directions(request: DirectionsRequest) -> DirectionsResult:
         to_earth = attitude(platform.heading_deg, platform.pitch_deg, platform.roll_deg) @ to_earth
     if request.earth is None:
         own = unit_vectors(request.directions or [])
-        earth = own @ to_earth.T
+        earth: Floats = own @ to_earth.T
     else:
         earth = from_compass(*np.array([(e.compass_deg, e.altitude_deg) for e in request.earth]).T)
         own = earth @ to_earth

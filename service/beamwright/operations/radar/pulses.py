@@ -4,6 +4,7 @@ import numpy as np
 
 from beamwright.antenna.build import BuiltAntenna, build_antenna
 from beamwright.antenna.directions import bearing_of
+from beamwright.antenna.frequency_notices import band_notices, frequency_notices
 from beamwright.antenna.lengths import band_frequencies_hz
 from beamwright.core.errors import InputError
 from beamwright.core.radar.pulses import ChirpCopies, Copies, uniform_line_shares
@@ -74,7 +75,13 @@ def compute_pulse_response(request: PulseResponseRequest) -> PulseResponseResult
             energy_loss_db=0 - float(power_to_db(energy_share)),
             peak_loss_db=0 - float(field_to_db(peak_share)),
         ),
-        warnings=[*built.warnings, *notices, *weak, *_left_out(built, paths.dispersion(edge))],
+        warnings=[
+            *built.warnings,
+            *band_notices(band_hz, design_hz),
+            *notices,
+            *weak,
+            *_left_out(built, paths.dispersion(edge)),
+        ],
     )
 
 
@@ -85,9 +92,11 @@ def _frequencies_hz(request: PulseResponseRequest) -> tuple[float, float]:
         raise InputError("a pulse needs its carrier; give frequency_hz", "antenna.frequency_hz")
     carrier_hz = antenna.operating_frequency_hz or antenna.frequency_hz
     if pulse.duration_s * carrier_hz < 1 - 1e-9:
+        if slips := frequency_notices(antenna):
+            raise InputError(slips[0].message, "antenna.frequency_hz")
         raise InputError(
             f"this is less than one period of the carrier at {carrier_hz:.6g} Hz; "
-            f"give at least {1 / carrier_hz:.6g} s, or a higher frequency_hz",
+            f"give at least {1 / carrier_hz:.6g} s",
             "pulse.duration_s",
         )
     band_hz = pulse.bandwidth_hz if isinstance(pulse, ChirpPulse) else 0.0
