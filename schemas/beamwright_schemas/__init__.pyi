@@ -21,6 +21,7 @@ from .beamformers.rotman import *
 from .budgets.antenna import *
 from .budgets.noise import *
 from .budgets.paths import *
+from .calibration import *
 from .conformal import *
 from .coupling import *
 from .design_rules.attenuator import *

@@ -118,6 +118,15 @@ class WarningCode(Enum):
     null_off_axis = "The monopulse ratio is zero far from the axis, or nowhere."
     null_lost = "Some trials have no monopulse null, and are left out of the spread."
 
+    # Calibration
+    calibration_uncertain = "The measurements leave a channel's error uncertain by over 5 %."
+    calibration_ambiguous = "Power readings fit two solutions: a channel may be strong or weak."
+    calibration_misfit = "The measurements fit no setting of the antenna as it was described."
+    calibration_ill_conditioned = "The probe's positions hide a part of the channels' errors."
+    calibrated_off_design = "The errors were measured away from the design frequency."
+    channels_failed = "Calibration found dead channels, and switched them off."
+    channels_unmeasured = "The measurements say nothing of some channels."
+
     # Imports
     encoding_assumed = "The file is not Unicode, and its names were read as cp1252."
     no_header = "The table has no header, so its columns were taken by their order."

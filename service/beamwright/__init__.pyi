@@ -12,6 +12,8 @@ from .operations.beamformers.rotman import design_rotman_lens as design_rotman_l
 from .operations.budgets.antenna import compute_antenna_budget as compute_antenna_budget
 from .operations.budgets.paths import compute_link_budget as compute_link_budget
 from .operations.budgets.paths import compute_radar_budget as compute_radar_budget
+from .operations.calibration.fields import calibrate_from_fields as calibrate_from_fields
+from .operations.calibration.power import calibrate_from_power as calibrate_from_power
 from .operations.conformal.phase_modes import synthesize_phase_modes as synthesize_phase_modes
 from .operations.conformal.rules import design_conformal as design_conformal
 from .operations.coupling.compensation import compensate_coupling as compensate_coupling

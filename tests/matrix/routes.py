@@ -3,10 +3,14 @@
 from dataclasses import dataclass
 from typing import get_args
 
+import numpy as np
+
 from beamwright.api.calls import Call, discover
 from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.base import Model
 from tests.matrix.options import antenna_with, element_count
+from tests.matrix.options import antenna_with
+from tests.operations.calibration.bench import scan_of
 
 _SQUARE = {"array": {"type": "rectangular", "count_x": 4, "count_y": 4}, "frequency_hz": 1e10}
 _LINE = _SQUARE | {"array": {"type": "linear", "count": 8}}
@@ -20,6 +24,7 @@ _SPHERE = {
     "phi_deg": {"start": 0, "stop": 360, "count": 9},
 }
 _ONE_BEAM = [{"theta_deg": 20, "phi_deg": 45}]
+_SWEEPS = {"phases_deg": [0, 90, 180, 270], "power_db": [[18.062, 16.99, 15.563, 16.99]] * 8}
 
 # By the start of the path: the antenna that options are put on, and changes to the example.
 _SMALL = {
@@ -44,6 +49,8 @@ _SMALL = {
     "synthesis/convolution": ({"array": {"type": "rectangular", "count_x": 3, "count_y": 3}}, {}),
     "synthesis/failures": (_TAPERED, {"failed": [1]}),
     "beamformers": (_LINE, {}),
+    "calibration/power": (_LINE, _SWEEPS),
+    "calibration/fields": (_LINE, scan_of(np.arange(8) / 2 - 1.75)),
     "sweeps": (_SQUARE, {"directions": _ONE_BEAM, "frequencies_hz": None}),
     "plots/sweeps": (_SQUARE, {"directions": _ONE_BEAM}),
     "beam-tables": (_SQUARE | {"hardware": {"phase_shifter": {"bits": 3}}}, {"beams": _ONE_BEAM}),

@@ -1,0 +1,1 @@
+"""Each channel's complex error, solved from readings at a probe."""

@@ -1,0 +1,1 @@
+"""Calibration from power sweeps and from field samples."""
