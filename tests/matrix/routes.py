@@ -9,7 +9,6 @@ from beamwright.api.calls import Call, discover
 from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.base import Model
 from tests.matrix.options import antenna_with, element_count
-from tests.matrix.options import antenna_with
 from tests.operations.calibration.bench import scan_of
 
 _SQUARE = {"array": {"type": "rectangular", "count_x": 4, "count_y": 4}, "frequency_hz": 1e10}

@@ -3,7 +3,7 @@
 import beamwright
 from beamwright.api.subject import Subject
 
-_ROW = {"array": {"type": "linear", "count": 4}}
+_ROW = {"array": {"type": "linear", "count": 4}, "hardware": {"insertion": {"correct_gain": False}}}
 _SWEEPS = {
     "antenna": _ROW,
     "phases_deg": [0, 45, 135, 270],
