@@ -48,6 +48,7 @@ from .radar.directions import *
 from .radar.monopulse import *
 from .radar.pulses import *
 from .service import *
+from .specifications import *
 from .studies.beam_grids import *
 from .studies.beam_tables import *
 from .studies.sweeps import *

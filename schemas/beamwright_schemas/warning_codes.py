@@ -76,9 +76,10 @@ class WarningCode(Enum):
     nbar_range_empty = "No `nbar` lies within the usual bounds at this level."
     dense_spacing = "The spacing is so small that it is hard to build and couples strongly."
     periodic_phase_errors = "Rounding errors are periodic, though the mean figures assume not."
-    beam_narrower_than_asked = "Sidelobes and errors set the design's size, not its beamwidth."
     search_shortened = "A long beam table takes the quick code search, to fit the limit on work."
     channel_left_on = "The model has a channel off, but the wiring has no words that switch it off."
+    beam_narrower_than_asked = "Other requirements set the design's size, not its beamwidth."
+    other_parts_would_serve = "Other rounding, stock parts or delays would meet the specification."
     no_errors = "Nothing is random, so every trial is the nominal antenna."
     all_elements_failed = "No element works in some trials."
 

@@ -242,20 +242,19 @@ class EmbeddedElement(Model):
     it is told from the patterns' phase centres, with a warning."""
 
 
+SharedElement = (
+    IsotropicElement
+    | HalfSpaceElement
+    | CosineElement
+    | PolarizedCosineElement
+    | ShortDipoleElement
+    | DipoleElement
+    | CrossedDipoleElement
+    | SlotElement
+    | PatchElement
+    | TableElement
+)
+
 ElementModel = TypeAliasType(
-    "ElementModel",
-    Annotated[
-        IsotropicElement
-        | HalfSpaceElement
-        | CosineElement
-        | PolarizedCosineElement
-        | ShortDipoleElement
-        | DipoleElement
-        | CrossedDipoleElement
-        | SlotElement
-        | PatchElement
-        | TableElement
-        | EmbeddedElement,
-        Field(discriminator="type"),
-    ],
+    "ElementModel", Annotated[SharedElement | EmbeddedElement, Field(discriminator="type")]
 )

@@ -1,6 +1,7 @@
 """An antenna's length unit and frequencies, and its per-channel lists."""
 
 from collections.abc import Sequence
+from typing import Protocol
 
 import numpy as np
 
@@ -13,7 +14,14 @@ from beamwright_schemas.antenna.antenna import Antenna
 _UNITS_PER_M = {"m": 1.0, "mm": 1000.0}
 
 
-def wavelength_of(antenna: Antenna) -> float:
+class _HasLengths(Protocol):
+    @property
+    def length_unit(self) -> str: ...
+    @property
+    def frequency_hz(self) -> float | None: ...
+
+
+def wavelength_of(antenna: _HasLengths) -> float:
     """The design wavelength in the antenna's length unit."""
     if antenna.length_unit == "wavelength":
         return 1.0

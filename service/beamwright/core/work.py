@@ -97,6 +97,38 @@ def report_progress(stage: str, done: int, total: int) -> None:
     supervisor.progress(stage, done, total)
 
 
+class _Counting(Supervisor):
+    def __init__(self, outer: Supervisor, stage: str, typical: float) -> None:
+        super().__init__(outer.limits)
+        self._outer, self._stage, self._typical = outer, stage, typical
+        self._count, self._percent = 0, -1
+
+    def admit(self, work_s: float, memory_bytes: float) -> None:
+        self._outer.admit(work_s, memory_bytes)
+
+    def checkpoint(self) -> None:
+        self._outer.checkpoint()
+        percent = int(100 * self._count / (self._count + self._typical / 3))
+        self._count += 1
+        if percent > self._percent:
+            self._percent = percent
+            self._outer.progress(self._stage, percent, 100)
+
+    def map(self, function: Callable[[Chunk], Answer], chunks: Sequence[Chunk]) -> Iterator[Answer]:
+        return self._outer.map(function, chunks)
+
+
+@contextmanager
+def open_ended(stage: str, typical_checkpoints: float) -> Iterator[None]:
+    """Progress in per cent, for a search whose length is not known in advance.
+
+    It rises with the checkpoints passed, to 75 at the typical number and ever more slowly after.
+    """
+    with supervised(_Counting(_current.get(), stage, typical_checkpoints)):
+        yield
+    report_progress(stage, 100, 100)
+
+
 def map_chunks(
     stage: str, function: Callable[[Chunk], Answer], chunks: Sequence[Chunk]
 ) -> Iterator[Answer]:

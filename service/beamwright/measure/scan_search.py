@@ -5,7 +5,8 @@
         met = search.settle(limit_db, budget_s=2)  # or run(...), and then holds(limit_db)
         level_db, antenna = search.worst, search.antenna_at(search.worst_index)
 
-The volume is a cone about the antenna's broadside, elliptic if `scan_v` differs from `scan_u`.
+The volume is a cone about the antenna's broadside, elliptic if `scan_v` differs from `scan_u`;
+or give a `ScanVolume`, such as a sector, in place of `scan_u`.
 A line scans the interval along itself. The antenna's own `steer` plays no part; `measure` takes
 it, or any other scans, as well. The band is about the operating frequency.
 
@@ -47,6 +48,8 @@ _NEAR_PASS_DB, _SETTLING_RUNS = 0.6, 3
 _LEAST_SCALE, _LEAST_BUDGETED_SCALE = 0.3, 0.03
 # Without rounding the figure is smooth, and this share of the thorough plan finds its top.
 _SMOOTH_SCALE = 0.05
+# Random errors favour no scan, so their worst takes more scans to find.
+_SCRAMBLED_SCALE = 2.0
 
 
 class Effort(IntEnum):
@@ -79,18 +82,32 @@ class _Search:
     _of_lobes = False
 
     def __init__(
-        self, built: BuiltAntenna, scan_u: float, half_band: float, scan_v: float | None, seed: int
+        self,
+        built: BuiltAntenna,
+        scan_u: float | ScanVolume,
+        half_band: float,
+        scan_v: float | None,
+        seed: int,
     ) -> None:
-        self.space = ScanSpace(built, scan_u, scan_u if scan_v is None else scan_v)
+        if not isinstance(scan_u, ScanVolume):
+            scan_u = ScanVolume(np.array([scan_u, scan_u if scan_v is None else scan_v]))
+        self.space = ScanSpace(built, scan_u)
         if self.space.volume.radius:
             require_free_steering(built.model)
         self.built, self.band, self._seed = built, self.space.band(half_band), seed
         self.scans, self.where, self.values = np.empty((0, 2)), np.empty(0, dtype=int), np.empty(0)
-        self.proved, self._thorough_runs = False, 0
+        self.proved, self._settled, self._thorough_runs = False, False, 0
 
     @property
     def worst(self) -> float:
         return float(self.values.max(initial=-math.inf))
+
+    @property
+    def guard_db(self) -> float:
+        if self.proved:
+            return _PROOF_GUARD_DB
+        settled = self._settled or not self.space.rounds
+        return _SETTLED_GUARD_DB if settled else _SEARCH_GUARD_DB
 
     @property
     def worst_index(self) -> int:
@@ -115,6 +132,12 @@ class _Search:
             planned = _PLANS[effort].scan_count * self._scale(effort, budget_s)
             count += _FIRST_LOOK + (planned if states is None else len(states))
         return count * self.scan_s
+
+    def coverage(self, budget_s: float | None) -> float:
+        """The share of a full thorough search that this budget allows."""
+        if self.proved:
+            return 1.0
+        return min(self._scale(Effort.THOROUGH, budget_s) / self._scale(Effort.THOROUGH, None), 1)
 
     def run(
         self, effort: Effort, give_up_db: float = math.inf, budget_s: float | None = None
@@ -195,7 +218,7 @@ class _Search:
             scale = _SMOOTH_SCALE if effort == Effort.THOROUGH else 0.3
         elif effort == Effort.THOROUGH:
             size = max((each.size for each in space.roundings), default=20)
-            scale *= min(max(size / 20, 0.15), 1)
+            scale *= min(max(size / 20, 0.15), 1) * (_SCRAMBLED_SCALE if space.scrambled else 1)
         least = _LEAST_SCALE
         if budget_s is not None and effort == Effort.THOROUGH:
             least = _LEAST_BUDGETED_SCALE
@@ -226,7 +249,7 @@ class ScanSearch(_Search):
     def __init__(
         self,
         built: BuiltAntenna,
-        scan_u: float,
+        scan_u: float | ScanVolume,
         half_band: float = 0.0,
         *,
         scan_v: float | None = None,
@@ -237,14 +260,7 @@ class ScanSearch(_Search):
     ) -> None:
         super().__init__(built, scan_u, half_band, scan_v, seed)
         self.lobes = ScanLobes(self.band, beam_type, grating_lobes=grating_lobes, pointing=pointing)
-        self.shift_uv, self._settled = np.empty(0), False
-
-    @property
-    def guard_db(self) -> float:
-        if self.proved:
-            return _PROOF_GUARD_DB
-        settled = self._settled or not self.space.rounds
-        return _SETTLED_GUARD_DB if settled else _SEARCH_GUARD_DB
+        self.beam_type, self.shift_uv = beam_type, np.empty(0)
 
     @property
     def scan_s(self) -> float:
@@ -295,7 +311,7 @@ class FigureSearch(_Search):
         built: BuiltAntenna,
         figure: Callable[[BuiltAntenna], float],
         each_s: float,
-        scan_u: float,
+        scan_u: float | ScanVolume,
         half_band: float = 0.0,
         *,
         scan_v: float | None = None,

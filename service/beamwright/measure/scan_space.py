@@ -27,19 +27,21 @@ _MOST_INNER, _INNER_S = 24, 0.5
 class ScanSpace:
     """Scans are (u, v) rows in `frame`, whose last row is the antenna's broadside."""
 
-    def __init__(self, built: BuiltAntenna, scan_u: float, scan_v: float) -> None:
+    def __init__(self, built: BuiltAntenna, volume: ScanVolume) -> None:
         self.built, self.frame = built, _frame(built)
         span, line = built.layout.span, None
         if span.rank == 1 and np.linalg.norm(along := self.frame[:2] @ span.axes[0]) > 0.999:
             line = normalized(along) * (1 if along[np.abs(along).argmax()] > 0 else -1)
-        self.volume = ScanVolume(np.array([scan_u, scan_v]), line)
+        self.volume = volume if line is None else ScanVolume(volume.radii, line)
         stages = built.feed.stages
         self.rounds = any(_steps(stage) for stage in stages)
         """Some level of the feed rounds its steering."""
         self.roundings = [each for stage in stages if (each := self._rounding(stage))]
         """Those levels that are lattices, whose errors can repeat."""
-        flat = flat_lattice_of(built)
-        self.mirrored = flat is not None and not flat.gain.shaped and _is_real(built)
+        self.scrambled = any(_is_scrambled(stage) for stage in stages)
+        """Each channel rounds about a phase of its own, so the errors are random at every scan."""
+        flat, centred = flat_lattice_of(built), not self.volume.centre.any()
+        self.mirrored = centred and flat is not None and not flat.gain.shaped and _is_real(built)
         """Opposite scans have mirrored patterns."""
 
     def directions(self, scans: Floats) -> Floats:
@@ -76,13 +78,16 @@ class ScanSpace:
         """The few scans that are most often the worst."""
         found = [each.landmarks() for each in self.roundings]
         if len(periods := self._periods(self.built.layout, self.built.weights != 0)):
-            found.append(self.volume.furthest(nearest_replicas(periods)))
+            replicas = nearest_replicas(periods)
+            found.append(self.volume.furthest(replicas))
+            if self.volume.centre.any():
+                found.append(self.volume.furthest(-replicas))
         if not self.mirrored:
-            found += [-scans for scans in found]
+            found += [self.volume.clipped(-scans) for scans in found]
         if not (self.roundings and self.mirrored and len(self.built.feed.stages) == 1):
             rim = self.volume.rim(8)
-            found += [rim[: len(rim) // 2] if self.mirrored else rim, np.zeros((1, 2))]
-        scans = np.concatenate(found)
+            found += [rim[: len(rim) // 2] if self.mirrored else rim, self.volume.centre[None]]
+        scans = np.concatenate([*found, self.volume.corners])
         return np.asarray(scans[np.sort(np.unique(scans.round(12), axis=0, return_index=True)[1])])
 
     def states(self, most: float, highest_ratio: float, *, lobes: bool) -> Floats | None:
@@ -160,6 +165,15 @@ def _drifts(stage: Stage) -> bool:
     """Switched lines and insertion paths change their phase with frequency."""
     shifter = stage.channels.phase_shifter
     return stage.channels.insertion_path is not None or bool(shifter and shifter.switched_line)
+
+
+def _is_scrambled(stage: Stage) -> bool:
+    channels = stage.channels
+    if (shifter := channels.phase_shifter) is None:
+        return False
+    return any(np.ndim(p) for p in (shifter.dither, shifter.offset_turns, channels.built_in_turns))
+
+
 
 
 def _is_real(built: BuiltAntenna) -> bool:

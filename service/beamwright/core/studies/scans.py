@@ -14,6 +14,7 @@ from beamwright.core.types import Floats
 
 # Whole-number mixes of the two periods: the directions in which elements form dense rows.
 _ROWS = np.array([[1, 0], [0, 1], [1, 1], [1, -1], [2, 1], [1, 2], [2, -1], [1, -2]])
+_FINE_RIM = 720
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +29,14 @@ class ScanVolume:
     @property
     def radius(self) -> float:
         return float(self.radii.max())
+
+    @property
+    def centre(self) -> Floats:
+        return np.zeros(2)
+
+    @property
+    def corners(self) -> Floats:
+        return np.empty((0, 2))
 
     def reach(self, scans: Floats) -> Floats:
         """1 on the edge of the volume, and less inside it."""
@@ -68,6 +77,69 @@ class ScanVolume:
         return self.clipped((scans + moves) * (1 + stays[:, None]))
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Sector(ScanVolume):
+    """A rectangle in azimuth and elevation, with u = cos el sin az and v = sin el.
+
+    It need not hold broadside. `radii` are the largest |u| and |v| in it.
+    """
+
+    middle_rad: Floats
+    half_rad: Floats
+    """Each of shape (2,): azimuth, then elevation."""
+
+    @classmethod
+    def between(cls, azimuth_deg: float, low_deg: float, high_deg: float) -> "Sector":
+        azimuth, low, high = np.radians([azimuth_deg, low_deg, high_deg])
+        radii = np.sin([azimuth, max(-low, high)]) * [np.cos(np.clip(0, low, high)), 1]
+        middle, half = np.array([[0, (high + low) / 2], [azimuth, (high - low) / 2]])
+        return cls(radii, middle_rad=middle, half_rad=half)
+
+    @property
+    def centre(self) -> Floats:
+        return np.array([0, np.sin(self.middle_rad[1])])
+
+    @property
+    def corners(self) -> Floats:
+        return self._scans(np.array([[1.0, 1], [-1, 1], [-1, -1], [1, -1]]))
+
+    def reach(self, scans: Floats) -> Floats:
+        return np.asarray(np.abs(self._shares(scans)).max(axis=1))
+
+    def clipped(self, scans: Floats) -> Floats:
+        return self._scans(np.clip(self._shares(scans), -1, 1))
+
+    def furthest(self, headings: Floats) -> Floats:
+        rim = np.concatenate([self.rim(_FINE_RIM), self.clipped(np.array([[1.0, 0], [-1, 0]]))])
+        # Along a straight edge every scan goes as far, and the one nearest the heading is meant.
+        aside = np.abs(headings[:, ::-1] * [1, -1] @ rim.T)
+        return np.asarray(rim[(headings @ rim.T - 1e-9 * aside).argmax(axis=1)])
+
+    def rim(self, count: int) -> Floats:
+        """A multiple of eight holds the corners and the middles of the sides."""
+        return self._scans(_on_square(2 * np.pi * np.arange(count) / count))
+
+    def sample(self, rng: np.random.Generator, count: int) -> Floats:
+        share = np.minimum(rng.uniform(0, 3, (count, 1)), 1)
+        return self._scans(share * _on_square(rng.uniform(0, 2 * np.pi, count)))
+
+    def _scans(self, shares: Floats) -> Floats:
+        azimuth, elevation = (self.middle_rad + shares * self.half_rad).T
+        return np.stack([np.cos(elevation) * np.sin(azimuth), np.sin(elevation)], axis=1)
+
+    def _shares(self, scans: Floats) -> Floats:
+        """Azimuth and elevation, from -1 to 1 within the sector."""
+        elevation = np.arcsin(np.clip(scans[:, 1], -1, 1))
+        azimuth = np.arcsin(np.clip(scans[:, 0] / np.cos(elevation), -1, 1))
+        angles = np.stack([azimuth, elevation], axis=1)
+        return np.asarray((angles - self.middle_rad) / np.maximum(self.half_rad, 1e-12))
+
+
+def _on_square(angle_rad: Floats) -> Floats:
+    points = np.stack([np.cos(angle_rad), np.sin(angle_rad)], axis=1)
+    return np.asarray(points / np.abs(points).max(axis=1, keepdims=True))
+
+
 @dataclass(frozen=True, eq=False)
 class Rounding:
     """A lattice of channels that round their steering, and the scans of a volume that try it."""
@@ -90,7 +162,7 @@ class Rounding:
         halves = np.array([[0.5, 0], [0, 0.5], [0.5, 0.5]])[:, : len(self.periods)]
         halves = halves[halves.any(axis=1)]
         towards = self.volume.furthest(halves @ self.reciprocal)
-        return np.concatenate([self._placed(halves, towards), edge, [[0.0, 0.0]]])
+        return np.concatenate([self._placed(halves, towards), edge, [self.volume.centre]])
 
     def sample(self, rng: np.random.Generator, count: int) -> Floats:
         """Mostly at and around simple fractions, and mostly near the edge."""
@@ -121,10 +193,13 @@ class Rounding:
         """The scans within the volume that have these fractions and lie near `near`."""
         step = self.reciprocal / self.steps
         scans, outside = np.empty(near.shape), np.ones(len(near), dtype=bool)
-        length = np.maximum(np.linalg.norm(near, axis=1, keepdims=True), 1e-12)
+        centre = self.volume.centre
+        length = np.maximum(np.linalg.norm(near - centre, axis=1, keepdims=True), 1e-12)
         edge = length / np.maximum(self.volume.reach(near), 1e-12)[:, None]
         for inward in np.array([0, 0.5, 1]) * np.linalg.norm(step, axis=1).sum():
-            aim = near / length * np.minimum(length, np.maximum(edge - inward, 0))
+            aim = centre + (near - centre) / length * np.minimum(
+                length, np.maximum(edge - inward, 0)
+            )
             whole = np.rint(aim @ self.periods.T * self.steps - fractions)
             scans[outside] = ((whole + fractions) @ step)[outside]
             outside = self.volume.reach(scans) > 1

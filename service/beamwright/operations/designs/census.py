@@ -19,9 +19,9 @@ from beamwright.core.units import power_to_db
 from beamwright.core.work import checkpoint
 from beamwright.measure.scan_search import Effort
 from beamwright.operations.designs.choice import Chooser
-from beamwright.operations.designs.evidence import Evidence, keeps_width, scan_search
-from beamwright.operations.designs.families import bits_of
-from beamwright.operations.designs.tapering import equipped
+from beamwright.operations.designs.evidence import Evidence, scan_search
+from beamwright.operations.designs.parts import bits_of
+from beamwright.operations.designs.tapering import keeps_width
 
 # Pairs verified at one size.
 _TRIES, _TRIES_WITH_ERRORS = 10, 4
@@ -69,14 +69,20 @@ class Census:
     def _walk(self, chooser: Chooser, count: float) -> tuple[Evidence, list[_Pair]] | None:
         family, request, phase_bits = chooser.family, self.request, chooser.finest[0]
         limit = 10 ** (request.sidelobe_db / 20)
-        if chooser.floor_is_too_high or (phase_bits and worst_lobe_field(phase_bits) > 2 * limit):
+        gathers = phase_bits and not chooser.parts.scrambled
+        if chooser.floor_is_too_high or (gathers and worst_lobe_field(phase_bits) > 2 * limit):
             return None
         top = chooser.largest if math.isinf(count) else chooser.size_within(int(count) - 1)
         if not request.errors:
             useful = _USEFUL_GROWTH * family.count(family.rule_size(family.deepest_db))
+            # Gain, where it sets the size, takes as many more elements with any taper.
+            useful *= family.count(chooser.rule_size) / family.count(
+                family.rule_size(family.mildest_db)
+            )
             top = min(top, family.size_for(useful) + 1)
         best, misses = None, 0
-        for size in range(min(top, chooser.largest), chooser.smallest - 1, -1):
+        sizes = range(min(top, chooser.largest), chooser.smallest - 1, -1)
+        for size in dict.fromkeys(map(family.first_alike, sizes)):
             pairs = self._pairs(chooser, size)
             hopeless = pairs is None
             pairs = [pair for pair in pairs or [] if pair.bare.layout.count < count]
@@ -93,34 +99,39 @@ class Census:
     def _pairs(self, chooser: Chooser, size: int) -> list[_Pair] | None:
         """The lowest level first. None if the beam is too wide, or no taper comes near."""
         family, request, tapering = chooser.family, self.request, chooser.tapering
-        (phase_bits, most_bits), pairs = chooser.finest, []
+        parts, phase_bits, pairs = chooser.parts, chooser.finest[0], []
+        tapering_bits = [bits for bits in parts.options[1] if parts.tapers(bits)]
         mildest = tapering.bare(size, family.mildest_db, 0)
         luck = _luck(mildest.layout.count)
         untapered = request.sidelobe_db > _UNTAPERED_DB
         if untapered and keeps_width(uniform := tapering.bare(size, None, 0), family):
-            pairs.append(_Pair(-math.inf, uniform, 0, 0.0))
+            bits = parts.options[1][0]
+            pairs.append(_Pair(-math.inf, uniform, bits, parts.ranges_db(uniform, bits, (1,))[0]))
         if not keeps_width(mildest, family, 1 + luck / 100):
             return pairs or None
-        if not most_bits:
+        if not tapering_bits:
             return pairs
         near = untapered
-        for bare, ranges_db in tapering.every(size, milder=not request.spare_element_fraction):
+        milder = not request.spare_element_fraction and parts.fitted
+        for bare, factors in tapering.every(size, milder=milder):
             checkpoint()
-            search = scan_search(equipped(bare, phase_bits, 0, 0), family)
+            search = scan_search(parts.equipped(bare, phase_bits, 0, 0), request)
             search.run(Effort.LANDMARKS, request.sidelobe_db + luck)
             if search.worst > request.sidelobe_db + luck:
                 continue
             near = True
-            options = [(bits, each) for bits in range(1, most_bits + 1) for each in ranges_db]
-            attenuated = {option: equipped(bare, 0, *option) for option in options}
+            options = [(b, db) for b in tapering_bits for db in parts.ranges_db(bare, b, factors)]
+            attenuated = {option: parts.equipped(bare, 0, *option) for option in options}
             options = [option for option in options if keeps_width(attenuated[option], family)]
             if not options:
                 continue
-            amplitudes = np.abs([attenuated[option].weights for option in options])
-            worst = search.antenna_at(search.worst_index)
-            weights = amplitudes * np.exp(1j * np.angle(worst.weights))
-            number = int(search.where[search.worst_index])
-            levels_db = power_to_db(search.lobes.least_levels(number, worst.commanded, weights))
+            levels_db = np.full(len(options), search.worst)
+            if search.lobes.batched and not request.hardware:
+                amplitudes = np.abs([attenuated[option].weights for option in options])
+                worst = search.antenna_at(search.worst_index)
+                weights = amplitudes * np.exp(1j * np.angle(worst.weights))
+                number = int(search.where[search.worst_index])
+                levels_db = power_to_db(search.lobes.least_levels(number, worst.commanded, weights))
             pairs += [
                 _Pair(level_db, bare, *option)
                 for level_db, option in zip(levels_db.tolist(), options, strict=True)
@@ -137,12 +148,13 @@ class Census:
             evidence = self._verified(chooser, pair, finest)
             if family.lattice == "linear" and math.isinf(least_db):
                 while 0 < evidence.excess_db <= _PROVABLE_DB and not evidence.search.proved:
-                    if (coarser := bits_of(evidence.built.model)[0] - 1) < 1:
+                    coarser = chooser.parts.allowed(bits_of(evidence.built.model)[0] - 1, pair.bits)
+                    if coarser is None:
                         break
-                    evidence = self._verified(chooser, pair, coarser)
+                    evidence = self._verified(chooser, pair, coarser[0])
             least_db = min(least_db, evidence.excess_db)
             self.nearest_db = min(self.nearest_db, least_db)
-            if evidence.excess_db <= 0 and evidence.report().met:
+            if evidence.excess_db <= 0 and not evidence.failures:
                 return evidence, least_db
             tries -= 1
             if not tries or least_db > self._hopeless_db:
@@ -153,20 +165,25 @@ class Census:
         evidence = self._screened(chooser, pair, phase_bits)
         if evidence.excess_db > 0:
             return evidence
-        return Evidence(evidence.built, chooser.family, Effort.THOROUGH, hasty=True)
+        return chooser.evidence(evidence.built, Effort.THOROUGH, hasty=True)
 
     def _screened(self, chooser: Chooser, pair: _Pair, phase_bits: int) -> Evidence:
-        built = equipped(pair.bare, phase_bits, pair.bits, pair.range_db)
-        return Evidence(built, chooser.family, Effort.SCREEN, hasty=True)
+        built = chooser.parts.equipped(pair.bare, phase_bits, pair.bits, pair.range_db)
+        return chooser.evidence(built, Effort.SCREEN, hasty=True)
 
     def _with_fewer_bits(self, chooser: Chooser, best: Evidence, pairs: list[_Pair]) -> Evidence:
         """The fewest phase bits, and then the coarsest attenuator among the same size's pairs."""
         model, finest = best.built.model, bits_of(best.built.model)[0]
-        own = next(pair for pair in pairs if equipped(pair.bare, finest, *pair[2:]).model == model)
+        parts = chooser.parts
+        own = next(p for p in pairs if parts.equipped(p.bare, finest, *p[2:]).model == model)
+        coarser = [bits for bits in parts.options[0] if bits < finest]
         least = least_passing(
-            lambda bits: self._screened(chooser, own, bits).excess_db <= 0, 6, 1, finest - 1
+            lambda n: self._screened(chooser, own, coarser[n]).excess_db <= 0,
+            5,
+            0,
+            len(coarser) - 1,
         )
-        for bits in range(least or finest, finest):
+        for bits in [] if least is None else coarser[least:]:
             if (evidence := self._verified(chooser, own, bits)).excess_db <= 0:
                 best = evidence
                 break
@@ -175,6 +192,6 @@ class Census:
             rivals = [p for p in pairs if p.bits == bits and p.bare.layout.count <= count]
             for pair in rivals[:_TRIES_WITH_ERRORS]:
                 evidence = self._verified(chooser, pair, phase_bits)
-                if evidence.excess_db <= 0 and evidence.report().met:
+                if evidence.excess_db <= 0 and not evidence.failures:
                     return evidence
         return best

@@ -1,18 +1,23 @@
 """The search for the fewest elements and bits within one family."""
 
 import math
-from functools import cache
+from collections.abc import Callable
+from functools import cache, cached_property
 from typing import NamedTuple
 
 from beamwright.antenna.build import BuiltAntenna
 from beamwright.core.design_rules.phase_shifters import worst_lobe_field
 from beamwright.core.design_rules.random_errors import ErrorVariances
 from beamwright.core.studies.bisection import least_passing
-from beamwright.core.work import checkpoint, report_progress
+from beamwright.core.work import checkpoint
 from beamwright.measure.scan_search import Effort
+from beamwright.operations.designs.companions import companions_of
 from beamwright.operations.designs.evidence import Evidence
 from beamwright.operations.designs.families import Family
-from beamwright.operations.designs.tapering import Tapering, equipped
+from beamwright.operations.designs.parts import Parts, bits_of
+from beamwright.operations.designs.rules import by_rules, rule_size_of
+from beamwright.operations.designs.tapering import Tapering
+from beamwright_schemas.designs import DesignCandidate
 from beamwright_schemas.studies.tolerances import BuildErrors
 
 # Without a cap, the search ends at this many times the rule's elements.
@@ -23,6 +28,10 @@ _COUNTED_GROWTH = 16
 _MAX_SHARES = 3
 # Thorough searches take most of the time, so a family is given up after this many fail.
 _VERIFICATIONS = 8
+# A screen of a plane misses about this much of random errors, in dB.
+_SCRAMBLED_OPTIMISM_DB = 0.3
+# Gain that is lost between the landmarks is taken from the taper, in this many attempts.
+_GAIN_ATTEMPTS, _GAIN_STEP_DB = 2, 0.01
 
 
 class Choice(NamedTuple):
@@ -32,34 +41,45 @@ class Choice(NamedTuple):
 
 
 class Chooser:
-    def __init__(self, family: Family) -> None:
-        self.family, self.request = family, family.request
-        self.rule_size = family.rule_size(family.mildest_db)
-        self.smallest = max(int(0.9 * self.rule_size), math.ceil(2 / family.rows(1)))
-        self.tapering = Tapering(family)
+    """A choice of bits that the parts do not offer stands for the finest parts below it."""
+
+    def __init__(self, family: Family, parts: Parts) -> None:
+        self.family, self.parts, self.request = family, parts, family.request
+        self.tapering, self.finest = Tapering(family, parts), parts.finest
+        self.rule_size = rule_size_of(self.tapering)
+        self.smallest = max(int(0.9 * self.rule_size), family.least_size)
         most = self.request.max_element_count
         self.largest = family.size_for(most or _GROWTH * family.count(self.rule_size))
         if most and most < _COUNTED_GROWTH * family.count(self.rule_size):
             self.largest = self.size_within(most)
-        self.finest = (
-            self.request.max_phase_bits * bool(family.scan_u),
-            self.request.max_attenuator_bits,
-        )
+        self.largest = int(min(self.largest, family.most_size))
         self._excess_db = cache(self._measured_excess_db)
+        self._screen = Effort.SCREEN
         # What screening has been seen to miss, in dB.
-        self._optimism_db = 0.0
+        self._optimism_db = self.usual_optimism_db
         self._refuted: set[Choice] = set()
+        self._allowances_db: dict[Choice, float] = {}
+
+    @property
+    def usual_optimism_db(self) -> float:
+        searched = self.family.scan_u and self.family.lattice != "linear"
+        return _SCRAMBLED_OPTIMISM_DB if searched and self.parts.scrambled else 0.0
+
+    def hold_at(self, size: int) -> None:
+        """For a quick answer: choose only bits, and by the landmarks alone."""
+        self.smallest = self.largest = size
+        self._screen, self._optimism_db = Effort.LANDMARKS, 4 * self.usual_optimism_db
 
     def size_within(self, count: int) -> int:
         """The largest size with at most so many elements. Two sizes can have the same number."""
         family = self.family
-        least = math.ceil(2 / family.rows(1))
 
         def too_many(size: int) -> bool:
             return self.tapering.bare(size, family.mildest_db, 0).layout.count > count
 
         estimate = family.size_for(count)
-        return (least_passing(too_many, estimate + 1, least + 1, estimate + 3) or estimate + 4) - 1
+        most = int(min(2 * estimate + 8, family.most_size))
+        return (least_passing(too_many, estimate + 1, family.least_size + 1, most) or most + 1) - 1
 
     def fewest_size(self, effort: Effort, start: int | None = None) -> int | None:
         """With the finest hardware."""
@@ -72,44 +92,122 @@ class Chooser:
             self.largest,
         )
 
-    def verified(self, start: int | None, rule_bits: tuple[int, int]) -> Evidence | None:
+    def verified(
+        self, screened: Callable[[], Choice | None], budget_s: float | None = None
+    ) -> Evidence | None:
         """Screens choices, verifies the best one thoroughly, and learns from each that fails."""
-        for attempt in range(_VERIFICATIONS):
-            report_progress("design", attempt, attempt + 2)
-            choice = self._screened(start, rule_bits)
-            antenna = choice and self.antenna(choice)
-            if choice is None or antenna is None:
+        for attempt in range(_VERIFICATIONS if self._screen else 2):
+            if (choice := screened()) is None or (choice := self._offered(choice)) is None:
                 return None
-            report_progress("design", attempt + 1, attempt + 2)
-            evidence = Evidence(antenna, self.family, Effort.THOROUGH, hasty=True)
-            if evidence.excess_db <= 0:
+            evidence = self._judged(choice, Effort.THOROUGH, budget_s)
+            if evidence is None or evidence.excess_db <= 0:
                 return evidence
             self._refuted.add(choice)
             if attempt and math.isfinite(evidence.excess_db):
-                missed_db = evidence.excess_db - self._excess_db(choice, Effort.SCREEN)
-                self._optimism_db = max(self._optimism_db + 0.1, min(missed_db, 0.5))
+                missed_db = evidence.excess_db - self._excess_db(choice, self._screen)
+                most_db = 0.5 + 3 * self.usual_optimism_db
+                self._optimism_db = max(self._optimism_db + 0.1, min(missed_db, most_db))
         return None
 
     def antenna(self, choice: Choice) -> BuiltAntenna | None:
         """None if no taper of this size keeps the beamwidth."""
-        found = self.tapering.best(choice.size, choice.attenuator_bits)
-        return found and equipped(found[0], choice.phase_bits, choice.attenuator_bits, found[1])
+        size, *bits = choice
+        found = self.tapering.best(size, bits[1], self._allowances_db.get(choice, 0.0))
+        return found and self.parts.equipped(found[0], bits[0], bits[1], found[1])
 
-    def _screened(self, start: int | None, rule_bits: tuple[int, int]) -> Choice | None:
-        fewest = self.fewest_size(Effort.SCREEN, start)
-        if fewest is None:
+    def evidence(
+        self, built: BuiltAntenna, effort: Effort, *, hasty: bool, budget_s: float | None = None
+    ) -> Evidence:
+        tapered = self.parts.tapers(bits_of(built.model)[1])
+        return Evidence(
+            built,
+            self.request,
+            effort,
+            lambda: companions_of(built, self.family, tapered=tapered),
+            hasty=hasty,
+            budget_s=budget_s,
+        )
+
+    def compared(self, built: BuiltAntenna) -> Evidence:
+        """A screen can show that an array fails. Only a thorough search can clear it."""
+        evidence = self.evidence(built, Effort.SCREEN, hasty=False)
+        if evidence.excess_db <= 0 or not evidence.failures:
+            return self.evidence(built, Effort.THOROUGH, hasty=False)
+        return evidence
+
+    def without_spare_bits(
+        self, evidence: Evidence
+    ) -> tuple[Evidence, list[DesignCandidate | None]]:
+        """Drops any bit that the antenna turns out not to need, and prices the next one of each."""
+        built, parts = evidence.built, self.parts
+        attenuator = built.model.hardware and built.model.hardware.attenuator
+        fewer: list[DesignCandidate | None] = [None, None]
+        phase, gain = bits_of(built.model)
+        for part, most in enumerate([(phase - 1, gain), (phase, gain - 1)]):
+            bits = parts.allowed(*most)
+            if bits and bits[part] > 0 and evidence.excess_db <= 0:
+                range_db = (attenuator.range_db or 0) if attenuator else 0
+                if part and not parts.fitted:
+                    range_db = parts.ranges_db(built, bits[1], (1,))[0]
+                coarser = self.compared(parts.equipped(built, *bits, range_db))
+                if coarser.excess_db <= 0:
+                    return self.without_spare_bits(coarser)
+                fewer[part] = coarser.report()
+        return evidence, fewer
+
+    def screened(self, start: int | None) -> Choice | None:
+        """The fewest bits that the spare elements allow, and then the fewest elements."""
+        fewest = self.fewest_size(self._screen, start)
+        if fewest is None or self.request.hardware:
+            return None if fewest is None else Choice(fewest, *self.finest)
+        for attenuator_bits in self._attenuators:
+            if choice := self._fewest_phase_bits(fewest, self._rule_bits[0] + 1, attenuator_bits):
+                return self._trimmed(choice, fewest)
+        return Choice(fewest, *self.finest)
+
+    def with_phase_bits(self, bits: int, start: int) -> Choice | None:
+        """The fewest elements with these bits, if they are at most twice as many as at `start`."""
+        if bits < self._fewest_possible_bits:
             return None
-        # Saving a phase bit is not worth an attenuator far finer than the rules ask for.
-        for attenuator_bits in (min(rule_bits[1] + 1, self.finest[1]), self.finest[1]):
-            if choice := self._fewest_phase_bits(fewest, rule_bits[0] + 1, attenuator_bits):
-                break
-        else:
-            return Choice(fewest, *self.finest)
-        most, phase_bits = choice.size, choice.phase_bits
+        most = min(self.family.size_for(2 * self.family.count(start)), self.largest)
+        for attenuator_bits in self._attenuators:
+
+            def passes(size: int, attenuator_bits: int = attenuator_bits) -> bool:
+                return self._passes(Choice(size, bits, attenuator_bits))
+
+            if size := least_passing(passes, start, self.smallest, most):
+                return self._trimmed(Choice(size, bits, attenuator_bits), size)
+        return None
+
+    @cached_property
+    def _rule_bits(self) -> tuple[int, int]:
+        size = max(min(self.rule_size, self.largest), self.family.least_size)
+        return bits_of(by_rules(self.tapering, size).model)
+
+    @cached_property
+    def _attenuators(self) -> list[int]:
+        """Saving a phase bit is not worth an attenuator far finer than the rules ask for."""
+        modest = min(self._rule_bits[1] + 1, self.finest[1])
+        return list(
+            dict.fromkeys([modest if self.parts.fitted else self.finest[1], self.finest[1]])
+        )
+
+    @cached_property
+    def _fewest_possible_bits(self) -> int:
+        """With fewer, the lobes of nearest rounding alone would pass the limit."""
+        limit, finest = 10 ** (self.request.sidelobe_db / 20), self.finest[0]
+        possible = (
+            b for b in range(1, finest) if self.parts.scrambled or worst_lobe_field(b) < limit
+        )
+        return next(possible, finest)
+
+    def _trimmed(self, choice: Choice, fewest: int) -> Choice:
+        """The coarsest attenuator, and then without the elements that these bits do not need."""
+        most, phase_bits, attenuator_bits = choice
         attenuator_bits = (
             least_passing(
                 lambda bits: self._near(Choice(most, phase_bits, bits), fewest),
-                rule_bits[1] - 1,
+                self._rule_bits[1] - 1,
                 0,
                 attenuator_bits,
             )
@@ -128,10 +226,8 @@ class Chooser:
     def _fewest_phase_bits(self, fewest: int, start: int, attenuator_bits: int) -> Choice | None:
         """With the spare elements. A further share of them must save more than a bit."""
         family, finest, best, best_cost = self.family, self.finest[0], None, math.inf
-        limit = 10 ** (self.request.sidelobe_db / 20)
-        possible = next((b for b in range(1, finest) if worst_lobe_field(b) < limit), finest)
         for shares in range(1, _MAX_SHARES + 1):
-            if possible + shares >= best_cost:
+            if self._fewest_possible_bits + shares >= best_cost:
                 break
             count = family.count(fewest) * (1 + self.request.spare_element_fraction) ** shares
             size = min(max(family.size_for(count), fewest), self.largest)
@@ -163,12 +259,35 @@ class Chooser:
         count = self.family.count(self.largest)
         return count > 30 and variances.floor(count) > 10 ** (self.request.sidelobe_db / 10)
 
-    def _passes(self, choice: Choice, effort: Effort = Effort.SCREEN) -> bool:
-        return choice not in self._refuted and self._excess_db(choice, effort) <= -self._optimism_db
+    def _offered(self, choice: Choice) -> Choice | None:
+        bits = self.parts.allowed(*choice[1:])
+        return bits and Choice(self.family.first_alike(choice.size), *bits)
+
+    def _passes(self, choice: Choice, effort: Effort | None = None) -> bool:
+        offered = self._offered(choice)
+        if offered is None or offered in self._refuted:
+            return False
+        effort = self._screen if effort is None else effort
+        return self._excess_db(offered, effort) <= -self._optimism_db
 
     def _measured_excess_db(self, choice: Choice, effort: Effort) -> float:
-        checkpoint()
-        antenna = self.antenna(choice)
-        if antenna is None or antenna.layout.count > (self.request.max_element_count or math.inf):
-            return math.inf
-        return Evidence(antenna, self.family, effort, hasty=True).excess_db
+        evidence = self._judged(choice, effort)
+        return evidence.excess_db if evidence else math.inf
+
+    def _judged(
+        self, choice: Choice, effort: Effort, budget_s: float | None = None
+    ) -> Evidence | None:
+        evidence = None
+        for _ in range(1 + _GAIN_ATTEMPTS):
+            checkpoint()
+            built = self.antenna(choice)
+            if built is None or built.layout.count > (self.request.max_element_count or math.inf):
+                break
+            if evidence and built.model == evidence.built.model:
+                break
+            evidence = self.evidence(built, effort, hasty=True, budget_s=budget_s)
+            if not evidence.gain_miss_db:
+                break
+            before_db = self._allowances_db.get(choice, 0.0)
+            self._allowances_db[choice] = before_db + evidence.gain_miss_db + _GAIN_STEP_DB
+        return evidence

@@ -1,54 +1,40 @@
-"""Specification in, verified array out.
-
-Rules of thumb only say where to start; every choice is measured. Each family (a lattice with its
-tapers) is bisected for its smallest size with the finest hardware. In the leanest one, spare
-elements are traded for bits on a quick screen of scans, and the choice is then searched thoroughly;
-a failure makes the screen stricter (choice.py). Where that finds nothing, or no element is to
-spare, a census walks the sizes that bisection steps over (census.py). Last, needless bits go.
-
-A design that is `met` has passed the thorough search of its quantized pattern, and any yield by
-Monte Carlo. It is the leanest found, which does not prove that no leaner one exists.
-"""
-
-import math
+"""Specification in, verified array out."""
 
 from beamwright.antenna.build import build_antenna
 from beamwright.antenna.frequency_notices import band_notices
-from beamwright.core.design_rules import attenuators
-from beamwright.core.design_rules.random_errors import effective_count
 from beamwright.core.errors import InputError
-from beamwright.core.work import declare_cost, limits, report_progress
+from beamwright.core.work import open_ended
 from beamwright.measure.analysis import analysis_of
 from beamwright.measure.build_errors import error_model
-from beamwright.measure.scan_search import Effort
-from beamwright.operations.designs.census import Census
-from beamwright.operations.designs.choice import Choice, Chooser
-from beamwright.operations.designs.evidence import Evidence
-from beamwright.operations.designs.families import (
-    Family,
-    bits_of,
-    families_of,
-    needed_range_db,
-    with_bits,
-)
-from beamwright.operations.designs.yields import trial_count
-from beamwright_schemas.antenna.antenna import Antenna
+from beamwright.operations.designs.alternatives import alternatives_to, remedy_for
+from beamwright.operations.designs.choice import Chooser
+from beamwright.operations.designs.evidence import Evidence, scan_search
+from beamwright.operations.designs.fitted import families_of
+from beamwright.operations.designs.parts import parts_of
+from beamwright.operations.designs.rules import by_rules, declare_design_cost
+from beamwright.operations.designs.search import may_delay, search, squints_past_horizon
+from beamwright.operations.designs.shortfall import nearest_attempt, nearest_value
+from beamwright.operations.designs.specification import widths_deg_of
 from beamwright_schemas.base import Notice
-from beamwright_schemas.designs import DesignCandidate, DesignRequest, DesignResult
+from beamwright_schemas.designs import DesignRequest, DesignResult, RequirementName, Tile
 from beamwright_schemas.warning_codes import WarningCode
 
-# The rules' allowance for the attenuator's effect on the sidelobes (Brock, section 7.4).
-_RULE_EFFECT_DB = 0.5
-# The array that shows what fails is tapered this far below the limit, to leave room for errors.
-_ATTEMPT_MARGIN_DB = 6.0
-# A miss this small may be the scatter of the searches and trials, so it is tried without limits.
-_NEAR_MISS_DB = 0.7
-_LIMITS = ("max_element_count", "max_phase_bits", "max_attenuator_bits")
-_REMEDIES = {
-    "beamwidth_deg": "allow more elements or a wider beam",
+_TYPICAL_CHECKPOINTS = 4000
+_MORE_ROOM = "allow more elements, a larger size or"
+_REMEDIES: dict[RequirementName, str] = {
+    "spacing": "allow closer elements, or narrow the scan",
+    "size_x": "allow a larger size or smaller tiles",
+    "size_y": "allow a larger size or smaller tiles",
+    "beamwidth_deg": f"{_MORE_ROOM} a wider beam",
+    "beamwidth_y_deg": f"{_MORE_ROOM} a wider beam",
     "squint_beamwidths": "narrow the band or the scan, or steer subarrays by time delay",
     "grating_lobe_clearance_uv": "narrow the band or the scan",
+    "directivity_dbi": f"{_MORE_ROOM} a narrower scan",
+    "g_over_t_db_per_k": f"{_MORE_ROOM} a quieter receiver",
+    "eirp_dbw": f"{_MORE_ROOM} more power",
     "sidelobe_db": "allow higher sidelobes, more bits or more elements",
+    "two_way_sidelobe_db": "allow higher sidelobes, more bits or more elements",
+    "difference_sidelobe_db": "allow higher sidelobes, more bits or more elements",
     "pointing_error_beamwidths": "allow more phase bits or a larger pointing error",
     "yield": "reduce the errors, or allow higher sidelobes, a lower yield or more elements",
 }
@@ -58,188 +44,90 @@ def design_array(request: DesignRequest) -> DesignResult:
     """Find the lattice, taper and fewest elements and bits that meet a specification.
 
     The design is verified on its quantized pattern over the scan volume and the band, and by
-    Monte Carlo. If nothing meets the specification, `binding` names what stands in the way.
+    Monte Carlo. If nothing meets the specification, `binding` names what stands in the way, and
+    `nearest_value` the limit that could be met. `alternatives` trade elements against bits.
     """
-    _check(request, families_of(request)[0])
-    chooser, evidence = _search(request)
-    family, rules = chooser.family, _by_rules(chooser)
-    evidence = evidence or _attempt(chooser)
-    evidence, fewer = _without_spare_bits(evidence)
-    design = evidence.report()
+    _check(request)
+    with open_ended("design", _TYPICAL_CHECKPOINTS):
+        return _designed(request)
+
+
+def _designed(request: DesignRequest) -> DesignResult:
+    outcome = search(request)
+    chooser, evidence = outcome.chooser, outcome.evidence
+    if evidence is None:
+        chooser, evidence = nearest_attempt(chooser, outcome.choosers)
+    evidence, fewer = chooser.without_spare_bits(evidence)
+    design, value = evidence.report(), nearest_value(evidence)
+    notices, others = _notices(evidence, chooser, value), []
+    if request.max_alternatives and design.binding is None:
+        others = alternatives_to(outcome._replace(chooser=chooser), evidence)
+    elif request.max_alternatives and (remedy := remedy_for(request, evidence)):
+        others = [remedy[0]]
+        message = (
+            f"with {remedy[1]}, {remedy[0].built.layout.count:,} elements meet the specification; "
+            "that design is in alternatives"
+        )
+        notices.append(WarningCode.other_parts_would_serve.notice(message))
     analysis = analysis_of(evidence.built)
     # The taper's own level is only a means here, and missing it says nothing of the specification.
-    inherited = [
+    notices += [
         each for each in analysis.warnings if each.code != WarningCode.target_not_reached.name
     ]
-    inherited += band_notices(request.bandwidth_hz, request.frequency_hz)
-    result = DesignResult(
+    size = max(min(chooser.rule_size, chooser.largest), chooser.family.least_size)
+    return DesignResult(
         **dict(design),
         analysis=analysis,
-        rules=_compared(rules, family).report(),
+        rules=chooser.compared(by_rules(chooser.tapering, size)).report(),
         one_phase_bit_fewer=fewer[0],
         one_attenuator_bit_fewer=fewer[1],
-        warnings=[*_notices(design, evidence, chooser), *inherited],
+        nearest_value=value,
+        alternatives=[each.report() for each in others],
+        warnings=[*notices, *band_notices(request.bandwidth_hz, request.frequency_hz)],
     )
-    report_progress("design", 1, 1)
-    return result
 
 
-def _check(request: DesignRequest, family: Family) -> None:
-    if family.scan_u >= 0.997 * (1 - family.half_band):
+def _check(request: DesignRequest) -> None:
+    family, hardware = families_of(request)[0][0], request.hardware
+    if squints_past_horizon(family) and not (
+        may_delay(request) or (hardware and hardware.delay_unit)
+    ):
         most_hz = max(2 * (1 - family.scan_u / 0.997), 0) * (request.frequency_hz or 0)
         raise InputError(
             "at the lowest frequency the beam would squint beyond the horizon; "
-            f"use less than {most_hz:.4g} Hz, or a smaller max_scan_deg",
+            f"use less than {most_hz:.4g} Hz, a smaller scan, or allow_delay",
             "bandwidth_hz",
         )
-    least = 2 if request.shape == "linear" else 9
+    tile = request.tile or Tile()
+    least = max(tile.size_x, 2)
+    if request.shape == "planar":
+        least = 9 if tile == Tile() else least * max(tile.size_y, 2)
     if (request.max_element_count or least) < least:
-        raise InputError(f"a {request.shape} design needs at least {least}", "max_element_count")
-    _declare_cost(request, family)
+        raise InputError(f"this {request.shape} design needs at least {least}", "max_element_count")
+    size = family.rule_size(family.mildest_db)
+    declare_design_cost(family, max(size, family.size_for(least)))
+    # A small member shows the faults of the element, the parts and the errors before any search.
+    parts_of(request)
+    sample = family.antenna(family.least_size + 6, None)
+    built = build_antenna(sample.model_copy(update={"hardware": hardware}), "")
+    scan_search(built, request)
     if request.errors:
-        error_model(request.errors, build_antenna(family.antenna(8, None)), redraw=False)
+        error_model(request.errors, built, redraw=False)
 
 
-def _declare_cost(request: DesignRequest, family: Family) -> None:
-    """From timings of whole designs. Their searches are open-ended, so this is only typical."""
-    linear, scanned = request.shape == "linear", bool(family.scan_u)
-    count = family.count(family.rule_size(family.mildest_db))
-    count = min(count, request.max_element_count or count)
-    fixed_s, patterns = (2.0, 6000) if scanned else (0.7, 1200)
-    patterns *= 2 if family.half_band and request.element.type == "cosine" else 1
-    if scanned and not linear and not request.spare_element_fraction:
-        # The fewest elements take fine bits, and then every lobe of a ring must be climbed.
-        patterns *= 2
-    if request.errors:
-        slower = 3 if request.errors.position_rms else 1
-        trials = 4 * trial_count(request) * slower
-        patterns += trials
-        # A small array's trials cost about the same whatever its size, and so do its screens.
-        fixed_s += trials * (1.5e-4 if linear else 4e-4) + (5 if scanned else 1) * slower
-    each_s = patterns * (2e-6 if linear else 1e-6)
-    most = (limits().max_work_s - fixed_s) / each_s
-    remedy, location = "lower min_yield, or use the design rules", "min_yield"
-    if most >= 2 or not request.errors:
-        narrowest_deg = request.beamwidth_deg * (count / max(most, 2)) ** (1 if linear else 0.5)
-        location = "beamwidth_deg"
-        remedy = (
-            f"about {count:,.0f} elements are too many to verify; use a beamwidth_deg of at "
-            f"least {1.05 * narrowest_deg:.2g}, or the design rules"
-        )
-    declare_cost(
-        work_s=fixed_s + each_s * count,
-        memory_bytes=5e7 + 8000 * count,
-        remedy=remedy,
-        location=location,
-    )
-
-
-def _search(request: DesignRequest) -> tuple[Chooser, Evidence | None]:
-    """Bisection in the leanest family; a census where that fails or no element is to spare."""
-    choosers = [Chooser(family) for family in families_of(request)]
-    chooser, start = _leanest(choosers)
-    evidence = chooser.verified(start, bits_of(_by_rules(chooser))) if start else None
-    if evidence and request.spare_element_fraction:
-        return chooser, evidence
-    census = Census(choosers)
-    found = census.leaner_than(evidence.built.layout.count if evidence else math.inf)
-    if found or evidence:
-        return found or (chooser, evidence)
-    # Searches and trials are not exact, so a near miss may yet hide the design that no limits give.
-    free = request.model_copy(
-        update={name: DesignRequest.model_fields[name].default for name in _LIMITS}
-    )
-    if census.nearest_db < _NEAR_MISS_DB and free != request:
-        freed, evidence = _search(free)
-        if evidence:
-            evidence = _without_spare_bits(evidence)[0]
-            used = evidence.built.layout.count, *bits_of(evidence.built.model)
-            allowed = (getattr(request, name) for name in _LIMITS)
-            if all(most is None or own <= most for own, most in zip(used, allowed, strict=True)):
-                return freed, evidence
-    return chooser, None
-
-
-def _leanest(choosers: list[Chooser]) -> tuple[Chooser, int | None]:
-    """The family with the fewest elements before errors and bits, and its size if it has one."""
-    best: tuple[float, Chooser, int | None] = math.inf, choosers[0], None
-    for chooser in choosers:
-        if chooser.family.count(chooser.rule_size) > 1.1 * best[0]:
-            continue
-        size = chooser.fewest_size(Effort.LANDMARKS)
-        antenna = size and chooser.antenna(Choice(size, *chooser.finest))
-        if antenna and (count := antenna.layout.count) < best[0]:
-            best = count, chooser, size
-    return best[1], best[2]
-
-
-def _by_rules(chooser: Chooser) -> Antenna:
-    """A Taylor taper at the level itself, with Miller's and Brock's bits."""
-    family, level_db = chooser.family, chooser.request.sidelobe_db
-    size = max(min(chooser.rule_size, chooser.largest), math.ceil(2 / family.rows(1)))
-    bare = chooser.tapering.bare(size, family.mildest_db, 0)
-    range_db = needed_range_db(bare)
-    floor_db = level_db + attenuators.error_margin_db(_RULE_EFFECT_DB)
-    error_db = attenuators.tolerable_error_db(floor_db, effective_count(bare.weights))
-    # The peak quantization lobe is 4^-b (Mailloux, eq. 7.31).
-    phase_bits = math.ceil(-level_db / (10 * math.log10(4))) * bool(family.scan_u)
-    attenuator_bits = attenuators.attenuator_bits(range_db, error_db)
-    return with_bits(bare.model, min(phase_bits, 24), min(attenuator_bits, 24), range_db)
-
-
-def _attempt(chooser: Chooser) -> Evidence:
-    """An array of ordinary size with the finest hardware, to show what fails and by how much."""
-    family, (phase_bits, attenuator_bits) = chooser.family, chooser.finest
-    level_db = max(family.mildest_db - _ATTEMPT_MARGIN_DB, family.deepest_db)
-    size = min(family.rule_size(level_db) + 1, chooser.largest)
-    most = chooser.request.max_element_count or math.inf
-    while True:
-        level_db = min(chooser.tapering.deepest_db(size, 0) + 0.2, family.mildest_db - 1)
-        bare = chooser.tapering.bare(size, level_db if attenuator_bits else None, 0)
-        if bare.layout.count <= most:
-            break
-        size -= 1
-    antenna = with_bits(bare.model, phase_bits, attenuator_bits, needed_range_db(bare))
-    return _compared(antenna, family)
-
-
-def _compared(antenna: Antenna, family: Family) -> Evidence:
-    """A screen can show that an array fails. Only a thorough search may say that it does not."""
-    built = build_antenna(antenna)
-    evidence = Evidence(built, family, Effort.SCREEN, hasty=False)
-    if evidence.excess_db <= 0 or evidence.report().met:
-        return Evidence(built, family, Effort.THOROUGH, hasty=False)
-    return evidence
-
-
-def _without_spare_bits(evidence: Evidence) -> tuple[Evidence, list[DesignCandidate | None]]:
-    """Drops any bit that the antenna turns out not to need, and prices the next one of each."""
-    model = evidence.built.model
-    attenuator = model.hardware and model.hardware.attenuator
-    range_db = (attenuator.range_db or 0) if attenuator else 0
-    fewer: list[DesignCandidate | None] = [None, None]
-    phase, gain = bits_of(model)
-    for part, bits in enumerate([(phase - 1, gain), (phase, gain - 1)]):
-        if bits[part] > 0 and evidence.excess_db <= 0:
-            coarser = _compared(with_bits(model, *bits, range_db), evidence.family)
-            if coarser.excess_db <= 0:
-                return _without_spare_bits(coarser)
-            fewer[part] = coarser.report()
-    return evidence, fewer
-
-
-def _notices(design: DesignCandidate, evidence: Evidence, chooser: Chooser) -> list[Notice]:
+def _notices(evidence: Evidence, chooser: Chooser, value: float | None) -> list[Notice]:
     request = chooser.request
-    if design.binding:
+    if evidence.failures:
+        name = evidence.failures[0].name
         most = request.max_element_count or round(chooser.family.count(chooser.largest))
+        message = f"no array of up to {most:,} elements was found that meets {name}"
+        if value is not None:
+            message += f", and the nearest verified is {value:g}"
+        return [WarningCode.target_not_reached.notice(f"{message}; {_REMEDIES[name]}")]
+    asked = zip(evidence.widths_deg, widths_deg_of(request), strict=False)
+    if all(width_deg < 0.9 * most_deg for width_deg, most_deg in asked):
         message = (
-            f"no array of up to {most:,} elements was found that meets {design.binding}; "
-            + _REMEDIES[design.binding]
-        )
-        return [WarningCode.target_not_reached.notice(message)]
-    if evidence.width_deg < 0.9 * request.beamwidth_deg:
-        message = (
-            f"the beam is {evidence.width_deg:.3g}° wide: the sidelobes and the errors, not the "
+            f"the beam is {max(evidence.widths_deg):.3g}° wide: the other requirements, not the "
             "beamwidth, set the number of elements"
         )
         return [WarningCode.beam_narrower_than_asked.notice(message)]

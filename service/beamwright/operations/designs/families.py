@@ -2,30 +2,34 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 from scipy.optimize import brentq
 from scipy.special import jn_zeros
 
-from beamwright.antenna.build import BuiltAntenna
+from beamwright.antenna.lengths import wavelength_of
 from beamwright.core.design_rules.lattices import rectangular_spacings, triangular_spacings
 from beamwright.core.tapers.taylor import default_nbar, taylor_a, taylor_sigma
+from beamwright.operations.designs.specification import half_band_of, volume_of
 from beamwright_schemas.antenna import arrays, tapers
 from beamwright_schemas.antenna.antenna import Antenna
-from beamwright_schemas.antenna.hardware import Attenuator, Hardware, PhaseShifter
 from beamwright_schemas.designs import DesignRequest
 
 # The mildest taper that the formulas describe, and the deepest worth its loss.
 _MILDEST_DB, _MAX_MARGIN_DB, _DEEPEST_DB = -14.0, 18.0, -78.0
 _CIRCLE_STEPS = 2
 # Below this count a sampled Taylor taper misses its level, and its discrete form serves.
-_SHORT_LINE = 16
+SHORT_LINE = 16
 
 
 @dataclass(frozen=True)
 class Family:
-    """Members have a `size`: rows across the aperture, or half rows across a circle."""
+    """Lines, squares or circles that scan over a cone.
+
+    Members have a `size`: rows across the aperture, or half rows across a circle.
+    """
 
     request: DesignRequest
     lattice: Literal["linear", "rectangular", "triangular"]
@@ -33,19 +37,44 @@ class Family:
 
     @property
     def half_band(self) -> float:
-        return (self.request.bandwidth_hz or 0) / (self.request.frequency_hz or 1) / 2
+        return half_band_of(self.request)
+
+    @cached_property
+    def scan_u(self) -> float:
+        """The sine of the largest angle from broadside."""
+        return float(np.linalg.norm(volume_of(self.request).rim(8), axis=1).max())
 
     @property
-    def scan_u(self) -> float:
-        return math.sin(math.radians(self.request.max_scan_deg))
+    def radial(self) -> bool:
+        """The taper is a circular one."""
+        return self.circular
+
+    @property
+    def by_formula(self) -> bool:
+        """`level_db` and `width_excess` describe the members."""
+        return True
+
+    @property
+    def least_size(self) -> int:
+        return math.ceil(2 / self.rows(1))
+
+    @property
+    def most_size(self) -> float:
+        """Beyond it the members do not grow."""
+        return math.inf
+
+    def first_alike(self, size: int) -> int:
+        """The least size with the same elements, where sizes are finer than the arrays."""
+        return size
 
     @property
     def mildest_db(self) -> float:
-        return min(self.request.sidelobe_db, _MILDEST_DB - 4 * self.circular)
+        return min(self.request.sidelobe_db, _MILDEST_DB - 4 * self.radial)
 
     @property
     def deepest_db(self) -> float:
-        return min(max(self.mildest_db - _MAX_MARGIN_DB, _DEEPEST_DB), self.mildest_db - 3)
+        needed_db = min(self.mildest_db, (self.request.two_way_sidelobe_db or 0) / 2)
+        return min(max(needed_db - _MAX_MARGIN_DB, _DEEPEST_DB), self.mildest_db - 3)
 
     def rows(self, size: int) -> float:
         return size / _CIRCLE_STEPS if self.circular else size
@@ -92,18 +121,25 @@ class Family:
             nbar = default_nbar(level_db)
             nbar = max(nbar, min(nbar + extra_nbar, int(self.rows(size) / 3)))
             taper = tapers.TaylorTaper(type="taylor", sidelobe_db=level_db, nbar=nbar)
-            if self.lattice == "linear" and size < _SHORT_LINE:
+            if self._is_short(size):
                 taper = tapers.VilleneuveTaper(type="villeneuve", sidelobe_db=level_db)
-            if self.circular:
+            if self.radial:
                 taper = tapers.TaylorCircularTaper(
                     type="taylor_circular", sidelobe_db=level_db, nbar=nbar
                 )
         return Antenna(
             array=self._array(size, _MILDEST_DB if level_db is None else level_db),
+            length_unit=self.request.length_unit,
             frequency_hz=self.request.frequency_hz,
             element=self.request.element,
             taper=taper,
         )
+
+    def _is_short(self, size: int) -> bool:
+        return self.lattice == "linear" and size < SHORT_LINE
+
+    def _in_unit(self, wavelengths: float) -> float:
+        return float(f"{wavelengths * wavelength_of(self.request):.7g}")
 
     @property
     def _wanted_u(self) -> float:
@@ -112,7 +148,7 @@ class Family:
     def _half_power_and_null(self, level_db: float) -> tuple[float, float]:
         """In length × sin θ, from Taylor's ideal pattern and dilation (Brock, eqs 7.3-7.13)."""
         a, nbar = taylor_a(level_db), default_nbar(level_db)
-        fixed_zero = jn_zeros(1, nbar)[-1] / math.pi if self.circular else None
+        fixed_zero = jn_zeros(1, nbar)[-1] / math.pi if self.radial else None
         sigma = taylor_sigma(level_db, nbar, fixed_zero)
         half_power = math.sqrt(a**2 - taylor_a(level_db + 10 * math.log10(2)) ** 2)
         return sigma * half_power, sigma * math.hypot(a, 0.5)
@@ -127,56 +163,29 @@ class Family:
     def _array(self, size: int, level_db: float) -> arrays.Array:
         along, between = (math.floor(d * 1e4) / 1e4 for d in self._spacings(size, level_db))
         if self.lattice == "linear":
-            return arrays.LinearArray(type="linear", count=size, spacing=along)
+            return arrays.LinearArray(type="linear", count=size, spacing=self._in_unit(along))
         half = self.rows(size) * between / 2
         outline = None
         count_x, count_y = math.ceil(2 * half / along - 1e-9), size
         if self.circular:
-            outline = arrays.CircularOutline(type="circular", radius=round(half, 4))
+            outline = arrays.CircularOutline(type="circular", radius=self._in_unit(round(half, 4)))
             shifted = 0.5 * (self.lattice == "triangular")
             count_x, count_y = 2 * int(half / along + shifted) + 1, 2 * int(half / between) + 1
+        return self._grid(
+            (count_x, count_y), (self._in_unit(along), self._in_unit(between)), outline
+        )
+
+    def _grid(
+        self, counts: tuple[int, int], spacings: tuple[float, float], outline: arrays.Outline | None
+    ) -> arrays.Array:
         grid = arrays.RectangularArray(
             type="rectangular",
-            count_x=count_x,
-            count_y=count_y,
-            spacing_x=along,
-            spacing_y=between,
+            count_x=counts[0],
+            count_y=counts[1],
+            spacing_x=spacings[0],
+            spacing_y=spacings[1],
             outline=outline,
         )
         if self.lattice == "rectangular":
             return grid
         return arrays.TriangularArray.model_validate(dict(grid) | {"type": "triangular"})
-
-
-def families_of(request: DesignRequest) -> list[Family]:
-    if request.shape == "linear":
-        return [Family(request, "linear")]
-    lattices: tuple[Literal["rectangular", "triangular"], ...] = ("triangular", "rectangular")
-    return [
-        Family(request, lattice, outline == "circular")
-        for outline in ("circular", "square")
-        for lattice in lattices
-        if request.lattice in ("auto", lattice) and request.outline in ("auto", outline)
-    ]
-
-
-def needed_range_db(built: BuiltAntenna) -> float:
-    amplitude = built.feed.stages[-1].amplitude
-    return min(max(float(-20 * np.log10(amplitude[amplitude > 0].min())), 0.1), 190.0)
-
-
-def with_bits(antenna: Antenna, phase_bits: int, attenuator_bits: int, range_db: float) -> Antenna:
-    """0 bits leave the part out."""
-    range_db = math.ceil(range_db * 20 - 1e-9) / 20
-    hardware = Hardware(
-        phase_shifter=PhaseShifter(bits=phase_bits) if phase_bits else None,
-        attenuator=Attenuator(bits=attenuator_bits, range_db=range_db) if attenuator_bits else None,
-    )
-    return antenna.model_copy(update={"hardware": hardware})
-
-
-def bits_of(antenna: Antenna) -> tuple[int, int]:
-    """Of the phase shifter and the attenuator."""
-    hardware = antenna.hardware or Hardware()
-    shifter, attenuator = hardware.phase_shifter, hardware.attenuator
-    return (shifter.bits or 0) if shifter else 0, (attenuator.bits or 0) if attenuator else 0

@@ -16,7 +16,7 @@ from beamwright.measure.build_errors import error_model
 from beamwright.measure.scan_search import Effort, ScanSearch
 from beamwright.measure.trials import Trials
 from beamwright.operations.studies.tolerances import yield_of
-from beamwright_schemas.designs import DesignRequest
+from beamwright_schemas.specifications import DesignSpecification
 from beamwright_schemas.studies.tolerances import YieldEstimate
 
 _CONFIDENCE = 0.95
@@ -30,16 +30,18 @@ class WorstYield(NamedTuple):
     antenna: BuiltAntenna
 
 
-def trial_count(request: DesignRequest) -> int:
+def trial_count(request: DesignSpecification, *, line: bool) -> int:
     """Enough that the interval takes up a small part of the allowed failures."""
-    least = 4000 if request.shape == "linear" else 1000
+    least = 4000 if line else 1000
     return max(least, math.ceil(least / 100 / (1 - request.min_yield)))
 
 
-def worst_yield(search: ScanSearch, request: DesignRequest, effort: Effort) -> WorstYield:
+def worst_yield(search: ScanSearch, request: DesignSpecification, effort: Effort) -> WorstYield:
     """Short runs choose among the worst scans. A fresh, long run then measures the one chosen."""
     assert request.errors is not None
-    linear, count = request.shape == "linear", trial_count(request)
+    linear = search.space.volume.line is not None
+    count = trial_count(request, line=linear)
+    kind = search.beam_type
     short = 400 if linear else 100
     passes = _needed_passes(count, request.min_yield)
 
@@ -47,7 +49,7 @@ def worst_yield(search: ScanSearch, request: DesignRequest, effort: Effort) -> W
         assert request.errors is not None
         built = search.antenna_at(scan)
         errors = error_model(request.errors, built, redraw=False)
-        study = Trials(built, beam_lobes(built, beam_type="sum"), errors, request.seed, None, "sum")
+        study = Trials(built, beam_lobes(built, beam_type=kind), errors, request.seed, None, kind)
         levels = []
         for part in study.chunks(len(trials), study.batched_s()):
             checkpoint()
@@ -83,13 +85,13 @@ def quantile_db(levels_db: Floats, share: float) -> float:
 
 
 def _sampled_levels(
-    search: ScanSearch, request: DesignRequest, scan: int, study: Trials, trials: range
+    search: ScanSearch, request: DesignSpecification, scan: int, study: Trials, trials: range
 ) -> Floats:
     """Of a small aperture. A copy is searched if the grid cannot tell whether it passes."""
     levels = search.lobes.sampled_levels(int(search.where[scan]), study.draw(trials)[0])
     limit = 10 ** (request.sidelobe_db / 10)
     doubtful = levels * search.lobes.shortfall > limit
-    if request.shape == "linear":
+    if search.space.volume.line is not None:
         # A line's maxima are all real, but a very high one may be the survivors' grating lobe.
         doubtful &= (levels < limit * search.lobes.shortfall) | (levels > 0.3)
     for index in np.flatnonzero(doubtful):

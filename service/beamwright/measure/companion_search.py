@@ -1,0 +1,174 @@
+"""The worst scan of a two-way pattern or of a difference beam.
+
+The batched lobe search knows only pencil beams of one antenna, and the exhaustive one is too slow
+for thousands of scans. So on a flat lattice each scan is first sampled on a mesh. Its maxima are
+raised to the tops of parabolas through their neighbours, which gives their levels to a few
+hundredths of a decibel. Only the leaders of each batch are then searched exhaustively. The worst
+value is therefore always an exact one, and the mesh only decides where to look.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from beamwright.antenna.build import BuiltAntenna
+from beamwright.antenna.illumination import FollowingFeed
+from beamwright.core.geometry.directions import from_uv
+from beamwright.core.metrics.batch.fields import FlatLattice
+from beamwright.core.studies.scans import ScanVolume
+from beamwright.core.types import Floats
+from beamwright.core.units import FLOOR_DB, power_to_db, squared_magnitude
+from beamwright.core.work import blocks, checkpoint
+from beamwright.measure.batches import flat_lattice_of
+from beamwright.measure.beam_lobes import BeamLobes, beam_lobes, lobe_search_s
+from beamwright.measure.scan_lobes import steered
+from beamwright.measure.scan_search import FigureSearch
+from beamwright.measure.two_way import TwoWayBeam
+
+# Across an ordinary sidelobe of one antenna. The lobes of a product are up to half as wide.
+_SAMPLES, _PRODUCT_SAMPLES = 4, 6
+# Scans of a batch that are searched exhaustively, if the mesh puts them this near the worst.
+_LEADERS, _SLACK_DB = 3, 0.3
+_MESH_POINTS = 1 << 19
+
+
+class CompanionSearch(FigureSearch):
+    """The highest lobe but the beam, in dB below the peak; grating lobes count.
+
+    With `transmit` it is of the product of the two patterns, and otherwise of the difference beam
+    of `built`.
+    """
+
+    def __init__(
+        self,
+        built: BuiltAntenna,
+        transmit: BuiltAntenna | None,
+        volume: ScanVolume,
+        half_band: float,
+        seed: int,
+    ) -> None:
+        exact_s = (6 if transmit else 2) * lobe_search_s(built.pattern)
+        super().__init__(built, self._level_db, exact_s, volume, half_band, seed=seed)
+        self._groups = [(each,) for each in self.band] if transmit is None else self._with(transmit)
+        self._meshes = [_mesh_of(group) for group in self._groups]
+
+    @property
+    def scan_s(self) -> float:
+        if None in self._meshes:
+            return super().scan_s
+        return sum(mesh.work_s for mesh in self._meshes if mesh)
+
+    def rough_db(self, scans: Floats) -> float:
+        """The worst of these scans by the mesh alone, where there is one."""
+        directions = self.space.directions(scans)
+        if None in self._meshes:
+            return float(super()._values(directions, math.inf).max())
+        return max(float(mesh.levels_db(directions).max()) for mesh in self._meshes if mesh)
+
+    def _with(self, transmit: BuiltAntenna) -> list[tuple[BuiltAntenna, ...]]:
+        own_hz = self.built.operating_hz
+        return [
+            (each, transmit if each.operating_hz == own_hz else transmit.operated_at(hz or 0))
+            for each in self.band
+            for hz in [each.operating_hz]
+        ]
+
+    def _level_db(self, built: BuiltAntenna) -> float:
+        _, *transmit = next(g for g in self._groups if g[0].operating_hz == built.operating_hz)
+        if transmit:
+            return _highest_db(TwoWayBeam(steered(transmit[0], built.commanded), built).lobes)
+        return _highest_db(beam_lobes(built))
+
+    def _values(self, directions: Floats, give_up_db: float) -> Floats:
+        if None in self._meshes:
+            return super()._values(directions, give_up_db)
+        values = np.array([mesh.levels_db(directions) for mesh in self._meshes if mesh])
+        exact = np.zeros(values.shape, dtype=bool)
+        worst = self.worst
+        for place in np.argsort(-values, axis=None, kind="stable")[:_LEADERS]:
+            number, index = divmod(int(place), len(directions))
+            if values[number, index] + _SLACK_DB <= worst or worst > give_up_db:
+                break
+            checkpoint()
+            level_db = self._level_db(steered(self.band[number], directions[index]))
+            values[number, index], exact[number, index] = level_db, True
+            worst = max(worst, level_db)
+        return np.where(exact, values, np.minimum(values, worst - 1e-3))
+
+    def _states(self, effort: object, budget_s: float | None) -> None:
+        """A mesh proves nothing, and two antennas change their codes at different scans."""
+
+
+def _highest_db(lobes: BeamLobes) -> float:
+    others = [lobe.power for lobe in (lobes.sidelobe, *lobes.grating_lobes) if lobe]
+    return float(power_to_db(max(others, default=0) / lobes.peak.power))
+
+
+class _Mesh:
+    """Of the product of the antennas' patterns at one frequency, on their common lattice axes."""
+
+    def __init__(self, antennas: tuple[BuiltAntenna, ...], flats: list[FlatLattice]) -> None:
+        self._antennas, self._flats = antennas, flats
+        # A difference beam has two main lobes.
+        self._beam_count, samples = (2, _SAMPLES) if len(flats) == 1 else (1, _PRODUCT_SAMPLES)
+        lobe = np.min([flat.lobe for flat in flats], axis=0)
+        u, v = (np.linspace(-1, 1, 2 * math.ceil(samples / width) + 1) for width in lobe)
+        v = np.zeros(1) if flats[0].line else v
+        self._transforms: list[Callable[..., Floats]] = [f.transform(u, v) for f in flats]
+        local = from_uv(*np.meshgrid(u, v))
+        gain = np.prod([flat.gain.power(local.reshape(-1, 3)) for flat in flats], axis=0)
+        visible = u**2 + v[:, None] ** 2 <= 1
+        self._gain = (gain.reshape(visible.shape) * visible).astype(np.float32)
+        self.work_s = 1e-4 + 2e-8 * len(flats) * visible.size
+
+    def levels_db(self, directions: Floats) -> Floats:
+        levels = []
+        for part in blocks(len(directions), _MESH_POINTS // self._gain.size):
+            power = self._gain
+            for built, flat, transform in zip(
+                self._antennas, self._flats, self._transforms, strict=True
+            ):
+                weights = built.feed.drive(directions[part], built.frequency_ratio).weights
+                weights = np.broadcast_to(weights, (len(directions[part]), built.layout.count))
+                cells = flat.lattice.spread((weights / built.layout.count).astype(np.complex64))
+                power = power * squared_magnitude(transform(cells))
+            levels += _levels_db(power, self._beam_count)
+        return np.array(levels)
+
+
+def _mesh_of(antennas: tuple[BuiltAntenna, ...]) -> _Mesh | None:
+    flats = [
+        flat
+        for each in antennas
+        if not isinstance(each.feed, FollowingFeed) and (flat := flat_lattice_of(each))
+    ]
+    alike = all(f.line == flats[0].line and np.allclose(f.frame, flats[0].frame) for f in flats)
+    return _Mesh(antennas, flats) if len(flats) == len(antennas) and alike else None
+
+
+def _levels_db(power: Floats, beam_count: int) -> list[float]:
+    """For each mesh of `power`, its highest maximum after the first `beam_count`."""
+    padded = np.pad(power, [(0, 0), (1, 1), (1, 1)])
+    along_row = (power > padded[:, 1:-1, :-2]) & (power >= padded[:, 1:-1, 2:])
+    across = (power > padded[:, :-2, 1:-1]) & (power >= padded[:, 2:, 1:-1])
+    item, row, column = np.nonzero(along_row & across)
+    steps = np.arange(3)
+    around = np.sqrt(
+        padded[
+            item[:, None, None], row[:, None, None] + steps[:, None], column[:, None, None] + steps
+        ]
+    )
+    middle = around[:, 1, 1]
+    top = middle.copy()
+    for before, after in (around[:, 1, ::2].T, around[:, ::2, 1].T):
+        # Beside the horizon there is no parabola to fit.
+        bend = np.where(before * after > 0, 2 * middle - before - after, np.inf)
+        top += (after - before) ** 2 / (8 * np.maximum(bend, 1e-30))
+    top[around.max(axis=(1, 2)) > middle] = 0
+    levels = []
+    for tops in np.split(top, np.searchsorted(item, np.arange(1, len(power)))):
+        tops = np.sort(tops)[::-1]
+        lobed = len(tops) > beam_count
+        levels.append(float(power_to_db((tops[beam_count] / tops[0]) ** 2)) if lobed else FLOOR_DB)
+    return levels
