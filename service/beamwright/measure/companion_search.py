@@ -8,7 +8,6 @@ value is therefore always an exact one, and the mesh only decides where to look.
 """
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
@@ -115,7 +114,7 @@ class _Mesh:
         lobe = np.min([flat.lobe for flat in flats], axis=0)
         u, v = (np.linspace(-1, 1, 2 * math.ceil(samples / width) + 1) for width in lobe)
         v = np.zeros(1) if flats[0].line else v
-        self._transforms: list[Callable[..., Floats]] = [f.transform(u, v) for f in flats]
+        self._transforms = [f.transform(u, v) for f in flats]
         local = from_uv(*np.meshgrid(u, v))
         gain = np.prod([flat.gain.power(local.reshape(-1, 3)) for flat in flats], axis=0)
         visible = u**2 + v[:, None] ** 2 <= 1

@@ -77,8 +77,8 @@ def _other_parts(request: DesignRequest, phase_bits: int) -> Parts | None:
         return None
     bits = list(range(min(phase_bits, 3) or 1, (phase_bits or 1) + 1))
     stock = StockParts(phase_bits=bits, roundings=["added_offset"])
-    changes = {"stock": stock, "allow_delay": bool(request.allow_delay)}
-    return parts_of(request.model_copy(update=changes))[0]
+    stocked = request.model_copy(update={"stock": stock, "allow_delay": bool(request.allow_delay)})
+    return parts_of(stocked)[0]
 
 
 def _other_rounding(request: DesignRequest) -> DesignRounding | None:

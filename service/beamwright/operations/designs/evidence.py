@@ -139,7 +139,7 @@ class Evidence:
             sidelobe_yield=self.worst_yield.estimate if self.worst_yield else None,
             checked_scan_count=len(self.search.scans) * len(self.search.band),
             every_scan_checked=self.search.proved,
-            transmit=transmit and transmit.model,
+            transmit=transmit.model if transmit else None,
             difference_x=across_x,
             difference_y=across_y,
         )
@@ -154,7 +154,7 @@ class Evidence:
         widths_deg = np.resize(self.widths_deg, 2)
         if self.wanted.beamwidth_y_deg is None:
             widths_deg[:] = widths_deg.max()
-        return 2 * np.sin(np.radians(widths_deg / 2)) * (1 - half_band_of(self.wanted))
+        return np.asarray(2 * np.sin(np.radians(widths_deg / 2)) * (1 - half_band_of(self.wanted)))
 
     def _measure_gain(self, limit: GainLimit, built: BuiltAntenna) -> None:
         if self._given_up:

@@ -107,7 +107,7 @@ def size_findings(wanted: DesignSpecification, built: BuiltAntenna) -> list[Find
 def squint_finding(wanted: DesignSpecification, space: ScanSpace, widths_uv: Floats) -> Finding:
     """`widths_uv` are along u and v at the centre frequency."""
     built, half_band = space.built, half_band_of(wanted)
-    limit = "squint_beamwidths", wanted.max_squint_beamwidths
+    limit: tuple[RequirementName, float] = "squint_beamwidths", wanted.max_squint_beamwidths
     if _is_steered_by_phase(built):
         # Phase steering moves the beam to u f0/f, and its width grows by the same ratio.
         rim = space.volume.rim(_RIM)

@@ -125,7 +125,7 @@ class FittedFamily(Family):
         """Of the largest triangular cell that keeps the least spacing, or else comes nearest."""
         spacings = self._lobes.triangular(self._usual_nulls, SLANTS_RAD)
         nearest = np.minimum(_nearest_neighbours(spacings), self._least_spacing)
-        return SLANTS_RAD[np.lexsort((spacings.prod(axis=1), nearest))[-1:]]
+        return np.asarray(SLANTS_RAD[np.lexsort((spacings.prod(axis=1), nearest))[-1:]])
 
     @cached_property
     def _proportions(self) -> Floats:
@@ -183,7 +183,7 @@ class FittedFamily(Family):
     def _is_short(self, size: int) -> bool:
         if self.circular or self.lattice == "triangular":
             return False
-        return min(self._sites(size).shape[2 - self._rank :]) < SHORT_LINE
+        return bool(min(self._sites(size).shape[2 - self._rank :]) < SHORT_LINE)
 
     def _array(self, size: int, level_db: float) -> arrays.Array:
         sites, unit = self._sites(size), wavelength_of(self.request)

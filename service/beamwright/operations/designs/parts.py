@@ -152,8 +152,9 @@ def parts_of(request: DesignRequest) -> list[Parts]:
         _check_given(request, request.hardware)
         return [InHand(request)]
     if request.stock:
-        roundings = request.stock.roundings if volume_of(request).radius else ["nearest"]
-        return [Stock(request, rounding) for rounding in dict.fromkeys(roundings)]
+        each = [Stock(request, rounding) for rounding in dict.fromkeys(request.stock.roundings)]
+        # A beam that does not scan has no phase shifter to round.
+        return [*each] if volume_of(request).radius else [Stock(request)]
     return [Parts(request)]
 
 

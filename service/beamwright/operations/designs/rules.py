@@ -37,8 +37,7 @@ def rule_size_of(tapering: Tapering) -> int:
             tapering.bare(small, None if sends else family.mildest_db, 0), request
         )
         search.run(Effort.LANDMARKS)
-        count = tapering.bare(small, None, 0).layout.count
-        count *= 10 ** (search.worst / (20 if sends else 10))
+        count = search.built.layout.count * 10 ** (search.worst / (20 if sends else 10))
         size = max(size, int(min(family.size_for(count), family.most_size)))
         declare_design_cost(family, size, _FIELDS.get(limit.name, "min_g_over_t_db_per_k"))
     return size
