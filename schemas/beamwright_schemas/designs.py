@@ -78,8 +78,8 @@ class DesignRequest(DesignSpecification):
     element: DesignElement = Field(default_factory=lambda: IsotropicElement(type="isotropic"))
     """The pattern that all elements share; isotropic by default."""
     hardware: Hardware | None = None
-    """The parts in hand, used as given. A part left out is ideal. Lists with an entry for each
-    channel cannot be used, as the channels are not yet known."""
+    """The parts in hand, used as given. A part left out is ideal. What names single channels,
+    such as `channel_states_deg`, is refused, as the channels are not yet known."""
     stock: StockParts | None = None
     """In place of `hardware`: the parts to choose from. With neither, any bits may be chosen, with
     nearest rounding and an attenuator whose range fits the taper."""

@@ -40,7 +40,12 @@ def _crossed(rng, base, options):
 
 def design(seed):
     rng = np.random.default_rng([seed, 1])
-    base = {"shape": "linear", "max_scan_deg": 0, "spare_element_fraction": 0}
+    base = {
+        "shape": "linear",
+        "max_scan_deg": 0,
+        "spare_element_fraction": 0,
+        "max_alternatives": 0,
+    }
     base |= {"beamwidth_deg": rng.uniform(9, 15), "sidelobe_db": -rng.uniform(21, 28)}
     return _crossed(rng, base, _DESIGN_OPTIONS)
 

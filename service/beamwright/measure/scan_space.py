@@ -174,8 +174,6 @@ def _is_scrambled(stage: Stage) -> bool:
     return any(np.ndim(p) for p in (shifter.dither, shifter.offset_turns, channels.built_in_turns))
 
 
-
-
 def _is_real(built: BuiltAntenna) -> bool:
     """Nothing but the steering gives a phase, so opposite scans have conjugate weights."""
     for stage in built.feed.stages:

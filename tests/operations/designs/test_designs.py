@@ -11,7 +11,8 @@ from beamwright_schemas.designs import DesignRequest
 from tests.brute_force import BruteForce
 
 PATH = "/v1/designs"
-LINEAR = {"shape": "linear", "beamwidth_deg": 6, "sidelobe_db": -26, "max_scan_deg": 40}
+ALONE = {"max_alternatives": 0}
+LINEAR = {"shape": "linear", "beamwidth_deg": 6, "sidelobe_db": -26, "max_scan_deg": 40} | ALONE
 SHORT = LINEAR | {"beamwidth_deg": 10, "sidelobe_db": -20}
 ERRORS = {"phase_rms_deg": 3, "gain_rms_db": 0.3}
 
@@ -62,7 +63,7 @@ def test_a_line_meets_its_specification_at_every_scan_with_no_bit_to_spare(post,
 
 
 def test_a_plane_holds_over_its_cone_and_band(post):
-    body = {"shape": "planar", "beamwidth_deg": 16, "sidelobe_db": -20, "max_scan_deg": 35}
+    body = ALONE | {"shape": "planar", "beamwidth_deg": 16, "sidelobe_db": -20, "max_scan_deg": 35}
     design = post(PATH, body | {"frequency_hz": 1e10, "bandwidth_hz": 6e8})
     # The worst quantization lobe is -20.1 dB with four bits and -26.2 dB with five.
     assert design["met"] and design["phase_bits"] == 5
@@ -189,7 +190,7 @@ def test_the_yield_of_a_very_short_row_is_that_of_the_tolerances(post):
 
 
 def test_the_analysis_of_a_met_design_gives_no_advice(post):
-    body = {"shape": "planar", "beamwidth_deg": 8, "sidelobe_db": -25, "max_scan_deg": 45}
+    body = ALONE | {"shape": "planar", "beamwidth_deg": 8, "sidelobe_db": -25, "max_scan_deg": 45}
     design = post(PATH, body)
     assert design["met"] and design["warnings"] == []
     (notice,) = post("/v1/analysis", {"antenna": design["antenna"]})["warnings"]
@@ -203,14 +204,14 @@ def broadside_sidelobe_db(post, design, exponent=None):
 
 
 def test_two_sizes_with_one_count_are_both_within_that_limit(post):
-    body = {"shape": "planar", "beamwidth_deg": 12, "sidelobe_db": -25, "max_scan_deg": 0}
+    body = ALONE | {"shape": "planar", "beamwidth_deg": 12, "sidelobe_db": -25, "max_scan_deg": 0}
     design = post(PATH, body | {"max_element_count": 37})
     assert design["met"] and design["element_count"] == 37
     assert broadside_sidelobe_db(post, design) <= -25
 
 
 def test_a_coarse_attenuator_that_saves_elements_is_found(post):
-    body = {"shape": "planar", "beamwidth_deg": 7, "sidelobe_db": -30, "max_scan_deg": 0}
+    body = ALONE | {"shape": "planar", "beamwidth_deg": 7, "sidelobe_db": -30, "max_scan_deg": 0}
     design = post(PATH, body | {"element": {"type": "cosine"}, "spare_element_fraction": 0})
     assert design["met"] and design["element_count"] <= 97
     assert (

@@ -188,23 +188,30 @@ def _bits_in(hardware: Hardware) -> tuple[int, int]:
     shifter, attenuator = hardware.phase_shifter, hardware.attenuator
     phases = gains = 1
     if shifter:
-        phases = len(shifter.states_deg or ()) or 2 ** (shifter.bits or 0)
+        table = shifter.channel_states_deg[0] if shifter.channel_states_deg else shifter.states_deg
+        phases = len(table or ()) or 2 ** (shifter.bits or 0)
     if attenuator:
         gains = len(attenuator.states_db or ()) or 2 ** (attenuator.bits or 0)
+    if joint := hardware.joint_states:
+        phases, gains = len(joint.gain_db[0]), len(joint.gain_db)
     return (phases - 1).bit_length(), (gains - 1).bit_length()
 
 
 def _check_given(request: DesignRequest, hardware: Hardware) -> None:
-    insertion = hardware.insertion or Insertion()
+    insertion, shifter = hardware.insertion or Insertion(), hardware.phase_shifter
     per_channel = {
         "codes": hardware.codes,
+        "stuck_bits": hardware.stuck_bits,
+        # Every array has an element 0.
+        "reference_element": hardware.reference_element,
+        "phase_shifter.channel_states_deg": shifter and shifter.channel_states_deg,
         **{f"insertion.{name}": value for name, value in insertion if isinstance(value, list)},
     }
     for name, value in per_channel.items():
         if value:
             raise InputError(
-                "this has an entry for each channel, and the design has yet to choose them; give "
-                "a shared table or an rms, and add this to the designed antenna",
+                "this names single channels, which the design has yet to choose; design with a "
+                "shared table or an rms, and then add this to the antenna",
                 f"hardware.{name}",
             )
     for name, bits in zip(
