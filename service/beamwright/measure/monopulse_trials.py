@@ -78,7 +78,7 @@ class NullTrials:
         return Nulls(self.boresight + self._half * found[0], found[1])
 
     def estimate(self) -> tuple[float, float] | None:
-        """To first order: the mean power in the null, and the rms shift in radians.
+        """For small errors: the mean power in the null, and the rms shift in radians.
 
         Each channel's error adds its share q of the ratio, times δ + jφ (Mailloux, eq. 7.1). The
         real part of that moves the zero, and the imaginary part fills it.
@@ -98,8 +98,9 @@ class NullTrials:
         moved = whole = 0.0
         for spread, own, more_phase in banks:
             variances = ErrorVariances.from_rms(**vars(spread))
-            gain = (1 + variances.amplitude) / variances.survival - 1
             phase = variances.phase + more_phase
+            # The scatter of cos φ is all that fills the null if only phases err.
+            gain = (1 + variances.amplitude) / variances.survival - 1 + phase**2 / 2
             moved += float(gain * (own.real @ own.real) + phase * (own.imag @ own.imag))
             whole += (gain + phase) * squared_magnitude(own).sum()
         return (max(whole - moved, 0.0), moved**0.5 / cut.slope_per_rad) if whole else None

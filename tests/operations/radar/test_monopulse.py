@@ -197,6 +197,13 @@ def test_small_errors_spread_as_theory_says(post):
         assert figures["mean_null_depth_db"] == pytest.approx(depth_db, abs=8.7 * share)
 
 
+def test_phase_errors_alone_fill_the_null_in_the_second_order(post):
+    result = post(PATH, halves(line(64)) | {"errors": {"phase_rms_deg": 5}, "trials": 1000})
+    depth_db = 10 * np.log10(np.radians(5) ** 4 / 2 / 64)
+    for figures in (result["estimate"], result["spread"]):
+        assert figures["mean_null_depth_db"] == pytest.approx(depth_db, abs=0.6)
+
+
 def test_trials_without_a_null_are_counted(post):
     result = post(PATH, halves(line(2)) | {"errors": {"failure_probability": 0.9}, "trials": 20})
     assert result["spread"]["lost_trials"] > 10

@@ -20,6 +20,7 @@ _DELAYED = {"size_x": 2, "subarray_steering": "delay"}
 FEEDS = {
     "switched lines": antenna_with(PANEL, ["hardware:switched_line", "off_frequency"]),
     "rounded delays": PANEL | {"hardware": {"delay_unit": {"bits": 3, "range": 2.5}}},
+    "cables": PANEL | {"hardware": {"insertion": {"path": np.linspace(0, 3, 32).tolist()}}},
     "transform": PANEL | {"subarrays": _DELAYED | {"overlap": {"type": "transform"}}},
     "illumination": PANEL
     | {"operating_frequency_hz": 1.1e10}
@@ -151,6 +152,13 @@ def test_the_envelope_rises_as_the_elements_arrive(post):
 def test_an_axis_beside_the_beam_draws_a_warning(post):
     antenna = line(16, weights={"phase_deg": [40 * n for n in range(16)]})
     assert codes(post(PATH, {"antenna": antenna, "pulse": CHIRP})) == ["axis_off_beam"]
+
+
+def test_weights_that_the_delays_do_not_explain_draw_a_warning(post):
+    """Delays of 1e11 wavelengths are beyond what the group delay can be read from."""
+    hardware = {"delay_unit": {"bits": 2, "range": 1e12}, "codes": {"delay": [0, 1, 2, 3]}}
+    body = {"antenna": line(4, 30, hardware=hardware), "pulse": BURST}
+    assert "outside_validity" in codes(post(PATH, body))
 
 
 _HUGE_OVERLAP = PANEL | {
