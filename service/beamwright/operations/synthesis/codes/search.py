@@ -95,7 +95,8 @@ def _search(
     directions = chart.sidelobes(rounded.ideal_pattern, held.lobes, chart.grid(_per_lobe(chart)))
     if not len(directions):
         return rounded
-    sidelobes = field_map(radiation, directions)
+    # The quick search is mostly transforms, and ends far above an error of -80 dB.
+    sidelobes = field_map(radiation, directions, 1e-4 if quick else 1e-6)
     states = code_states(
         stage,
         rounded.drive.stages[-1],
