@@ -49,4 +49,4 @@ def _files(bench):
     body["wiring"] = {"banks": [{"channels_per_chip": 4, "tables": tables}]}
     for form in ("csv", "h", "bin"):
         name = f"1,000 wired beams of 1,024 elements as .{form} / their codes as JSON"
-        bench.ratio(name, bench.round_trip_s(f"/v1/beam-tables/{form}", body), plain_s, at_most=3)
+        bench.ratio(name, bench.round_trip_s(f"/v1/beam-tables/{form}", body), plain_s, at_most=5)

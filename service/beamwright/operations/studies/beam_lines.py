@@ -22,12 +22,14 @@ from beamwright.measure.beam_lobes import aim_of, beam_lobes, lobe_search_s
 from beamwright.operations.synthesis.codes.search import beam_search_s, search_beam
 from beamwright_schemas.base import Notice
 from beamwright_schemas.directions import Direction
-from beamwright_schemas.studies.beam_tables import BeamTableRequest
+from beamwright_schemas.studies.beam_tables import BeamCodeSearch, BeamTableRequest
 from beamwright_schemas.synthesis.codes import CodeSearchRequest
 from beamwright_schemas.warning_codes import WarningCode
 
 _CHUNK_CELLS = 1 << 18
 _PROBES = 8
+# Shares of the effort to which a quick search may be cut. Its first steps gain the most.
+_QUICK_SHARES = (1, 0.5, 0.25)
 
 
 class Lines(NamedTuple):
@@ -79,34 +81,18 @@ class Tabulator:
         shared_s = (self._spent_s + further_s) / count
         declare_items(count, each_s + shared_s, memory_bytes, "beams", location)
 
-        notices = []
+        notices: list[Notice] = []
         if searched and request.code_search:
-            options = request.code_search.model_dump(exclude={"method"})
-            search = CodeSearchRequest(antenna=built.model, **options)
-            # A beam far from the first may need the slower lobe search.
-            probes = [built.steered_to(beam) for beam in beams[:: -(-count // _PROBES)]]
-            quick_s, thorough_s = (
-                float(np.mean([beam_search_s(search, probe, quick=quick) for probe in probes]))
-                for quick in (True, False)
-            )
-            quick = request.code_search.method == "quick"
-            fits = count * (each_s + shared_s + thorough_s) <= limits().max_work_s
-            if request.code_search.method == "auto" and not fits and quick_s < thorough_s:
-                quick = True
-                message = (
-                    f"a thorough search of {count:,} beams exceeds the limit on work, so the quick "
-                    "one was used, which ends a dB or two higher; send the table in parts, or set "
-                    "code_search.method"
-                )
-                notices.append(WarningCode.search_shortened.notice(message))
-            study = replace(study, search=search, quick=quick)
-            each_s += quick_s if quick else thorough_s
+            room_s = limits().max_work_s / count - each_s - shared_s
+            study, search_s, notices = _planned(study, request.code_search, room_s)
+            each_s += search_s
         else:
             probed = unit_vectors(beams[:: -(-count // _PROBES)])
             slow_share = 1 - np.mean([study.quickly(probe[None])[2][0] for probe in probed])
             each_s += float(slow_share) * lobe_search_s(built.pattern)
             if sidelobes:
-                each_s += batched_analysis_s(built) or lobe_search_s(built.pattern)
+                batched_s = batched_analysis_s(built, cross_polar=False)
+                each_s += batched_s or lobe_search_s(built.pattern)
         declare_items(count, each_s + shared_s, memory_bytes, "beams", location)
         self._spent_s += count * each_s + further_s
 
@@ -120,6 +106,33 @@ class Tabulator:
             )
             notices.append(WarningCode.rounding_kept.notice(message))
         return lines._replace(warnings=notices)
+
+
+def _planned(
+    study: "_Beams", asked: BeamCodeSearch, room_s: float
+) -> tuple["_Beams", float, list[Notice]]:
+    """With the best search that takes at most `room_s` a beam, or else the shortest; its time."""
+    built, beams = study.built, study.beams
+    # A beam far from the first may need the slower lobe search.
+    probes = [built.steered_to(beam) for beam in beams[:: -(-len(beams) // _PROBES)]]
+    choices = [(asked.method == "quick", 1.0)]
+    if asked.method == "auto":
+        choices += [(True, share) for share in _QUICK_SHARES]
+    full = CodeSearchRequest(antenna=built.model, **asked.model_dump(exclude={"method"}))
+    for quick, share in choices:
+        search = full.model_copy(update={"effort": share * asked.effort})
+        search_s = float(np.mean([beam_search_s(search, probe, quick=quick) for probe in probes]))
+        if search_s <= room_s:
+            break
+    notices = []
+    if quick and asked.method == "auto":
+        message = (
+            f"a thorough search of {len(beams):,} beams exceeds the limit on work, so the quick "
+            f"one was used, with an effort of {search.effort:g}; for lower sidelobes send the "
+            "table in parts"
+        )
+        notices.append(WarningCode.search_shortened.notice(message))
+    return replace(study, search=search, quick=quick), search_s, notices
 
 
 def _joined(parts: list[Lines]) -> Lines:

@@ -78,7 +78,8 @@ def beam_search_s(request: CodeSearchRequest, built: BuiltAntenna, *, quick: boo
     chart, count = Chart(built.ideal_pattern, built.commanded), built.layout.count
     samples = chart.size(_per_lobe(chart))
     map_s = map_cost(built.radiation, samples)[0]
-    measure_s = batched_analysis_s(built) or lobe_search_s(built.pattern) + mean_power_s(built)
+    batched_s = batched_analysis_s(built, cross_polar=False)
+    measure_s = batched_s or lobe_search_s(built.pattern) + mean_power_s(built)
     set_up_s = 0.01 + 2 * measure_s + 6e-7 * samples + 2e-6 * count
     if quick:
         step_s = 2e-4 + 0.7 * map_s + 5e-8 * samples + 2e-7 * count
