@@ -14,6 +14,7 @@ from beamwright.core.metrics.directivity import (
     directivity_dbi,
     taper_efficiency,
 )
+from beamwright.core.metrics.element_samples import sharing_element_samples
 from beamwright.core.metrics.main_lobe import MainLobes, PowerShares, power_shares
 from beamwright.core.metrics.widths import AimedBeam, Widths, widths_of
 from beamwright.core.units import power_to_db
@@ -51,6 +52,7 @@ class _Found(NamedTuple):
     region: RegionSurvey | None
 
 
+@sharing_element_samples()
 def analyses_of(
     batch: AntennaBatch,
     main_beam: MainBeamRegion | None,

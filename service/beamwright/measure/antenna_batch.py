@@ -31,7 +31,7 @@ def batched_analysis_s(built: BuiltAntenna, *, cross_polar: bool = True) -> floa
     flat = lattice_to_survey(built.pattern)
     if flat is None:
         return None
-    each_s = 3e-3 + search_work_s(flat) + built.pattern.work_s(6000)
+    each_s = 2.5e-3 + search_work_s(flat) + built.pattern.work_s(2000)
     if cross_polar and built.radiation.element.polarized:
         # The cross-polar field has no pencil beam, and takes an exhaustive search.
         each_s += 5e-3 + search_for(built.pattern).cost()[0]

@@ -1,7 +1,7 @@
 """Measuring many trials, points or beams: which path they take, their cost and their chunks."""
 
 from beamwright.antenna.build import BuiltAntenna
-from beamwright.core.metrics.batch.fields import FlatLattice, flat_lattice
+from beamwright.core.metrics.batch.lattices import FlatLattice, flat_lattice
 from beamwright.core.work import declare_cost, limits
 
 

@@ -14,6 +14,7 @@ import numpy as np
 from beamwright.core.elements.scalar import ScalarElement
 from beamwright.core.engine.pattern import FactoredPattern
 from beamwright.core.engine.quadrature import about_axis, lobe_cell
+from beamwright.core.metrics.element_samples import shared
 from beamwright.core.metrics.maximise import maximise, row_maxima
 from beamwright.core.metrics.search import NOISE_FLOOR, Search, Seeds, Summits
 from beamwright.core.types import Floats, Ints
@@ -113,6 +114,9 @@ class LineSearch(Search):
 
     @cached_property
     def _cone_table(self) -> tuple[Floats, Floats, Floats]:
+        return shared(self.pattern.element, ("cones", self._axes.tobytes()), self._sample_cones)
+
+    def _sample_cones(self) -> tuple[Floats, Floats, Floats]:
         count = 4 * int(18 + 4 * self.pattern.element_extent)
         cones = np.linspace(0, np.pi, 2 * count + 1)
         # Ordered outward from +z, so that the front wins among equals.

@@ -21,6 +21,7 @@ from beamwright.core.elements.scalar import ScalarElement
 from beamwright.core.engine.pattern import FactoredPattern
 from beamwright.core.engine.quadrature import lobe_cell
 from beamwright.core.geometry.directions import from_theta_phi, from_uv, normalized
+from beamwright.core.metrics.element_samples import MAX_SHARED_SAMPLES, shared
 from beamwright.core.metrics.maximise import grid_maxima, maximise
 from beamwright.core.metrics.plane_grid import BORDER, EXTRA_SAMPLES, PlaneGrid
 from beamwright.core.metrics.search import (
@@ -193,21 +194,37 @@ class PlaneSearch(Search):
         grid.sample(with_neighbours)
         rows = slice(None) if with_neighbours.all() else with_neighbours
         floor = grid.top * (_SINGLE_PRECISION_FLOOR if self._rough else NOISE_FLOOR)
-        plane, estimate = self._maxima(grid.a[rows], grid.b, grid.factor[rows], floor)
+        plane, estimate = self._maxima(
+            grid.a[rows], grid.b, grid.factor[rows], floor, whole=isinstance(rows, slice)
+        )
         # A neighbour may stand beside a gap, and show maxima that are none.
         own = np.interp(plane[:, 0], grid.a, wanted) > 0.49
         step = np.array([grid.a[1] - grid.a[0], grid.b[1] - grid.b[0]])
         return self._seeds_at(plane[own], estimate[own], step)
 
-    def _maxima(self, a: Floats, b: Floats, factor: Floats, floor: float) -> tuple[Floats, Floats]:
-        """Places (K, 2) and estimates, with the element. `floor` is a power of the factor."""
-        power = factor
-        if not self.pattern.element.flat:
-            power = np.empty(factor.shape, dtype=factor.dtype)
+    def _maxima(
+        self, a: Floats, b: Floats, factor: Floats, floor: float, *, whole: bool = False
+    ) -> tuple[Floats, Floats]:
+        """Places (K, 2) and estimates, with the element. `floor` is a power of the factor.
+
+        The `whole` grid is the same for other weights.
+        """
+
+        def sample() -> Floats:
+            gain = np.empty(factor.shape, dtype=factor.dtype)
             for part in blocks(len(a), (1 << 14) // len(b)):
                 local = from_uv(a[part, None], b).reshape(-1, 3)
                 local = local if self._scalar else normalized(local)
-                power[part] = factor[part] * self._gain(local).reshape(-1, len(b))
+                gain[part] = self._gain(local).reshape(-1, len(b))
+            return gain
+
+        power, element = factor, self.pattern.element
+        if not element.flat and whole and factor.size <= MAX_SHARED_SAMPLES:
+            key = "plane", self._axes.tobytes(), a.tobytes(), b.tobytes()
+            power = factor * shared(element, key, sample)
+        elif not element.flat:
+            power = sample()
+            power *= factor
         index, estimate = grid_maxima(power, float(floor) * self._gain_ceiling)
         places = [np.interp(index[:, k], np.arange(len(x)), x) for k, x in enumerate((a, b))]
         return np.stack(places, axis=1), estimate
@@ -222,6 +239,9 @@ class PlaneSearch(Search):
         """The element's largest power, to well within the safety factor."""
         if self._scalar:
             return 1.0
+        return shared(self.pattern.element, ("top", self._axes.tobytes()), self._highest_gain)
+
+    def _highest_gain(self) -> float:
         steps = int(2 * np.pi * self.pattern.element_extent) + 12
         theta_deg, phi_deg = np.linspace(0, 90, steps // 2 + 1), np.arange(2 * steps) * 180 / steps
         return max(

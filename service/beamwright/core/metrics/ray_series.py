@@ -42,8 +42,10 @@ _LAST_TERMS = 1e-11
 # then 1e-5 of that one element's weight, and 1e-12 at three lobes. Only a beam whose corners are
 # tapered far down reaches beyond three.
 _ORDERS = np.arange(7 * _GROUP)
-_OTHER_ORDER = np.maximum(_ORDERS[:, None] - _ORDERS, 0)
-_FACTORIALS = np.cumprod(np.maximum(_ORDERS, 1.0))
+_OVER_FACTORIALS = np.cumprod([1, *(1j / _ORDERS[1:])])
+# At [p, k], the place of the moment of orders p and k - p; the last place if p exceeds k.
+_OTHER_ORDER = _ORDERS - _ORDERS[:, None]
+_SKEWED = np.where(_OTHER_ORDER < 0, -1, _OTHER_ORDER * len(_ORDERS) + _ORDERS[:, None])
 # Elements that cancel to less than this share of their sum would magnify that error.
 _LEAST_COHERENCE = 0.3
 # A larger lattice has a quicker stand-in of its own (`engine/zoom.py`).
@@ -160,7 +162,7 @@ def moment_series(
 ) -> RaySeries | None:
     """Taylor series on the rays centre + distance × (cos, sin) / size, in the plane's cosines.
 
-    `size` is at least the aperture's along each axis.
+    `size` is at least the aperture's along each axis, and no |sin| is below 1e-4.
     """
     shared = [each for each in patterns if isinstance(each, SharedElementPattern)]
     lattice = shared[0].factor.layout.lattice if shared else None
@@ -173,31 +175,27 @@ def moment_series(
     (x, by_x), (y, by_y) = map(_taylor_terms, lattice.shape, lattice.pitch.tolist(), size.tolist())
     cells = lattice.spread(weights) * np.exp(x * centres[:, :1])[:, None]
     cells *= np.exp(y * centres[:, 1:])[:, :, None]
-    parts = np.concatenate([cells.real, cells.imag], axis=1).reshape(-1, len(x))
-    moments = by_y.T @ (parts @ by_x).reshape(-1, len(y), len(_ORDERS))
-    # A term of order k gathers the moments whose two orders add up to k.
-    terms = moments.transpose(1, 2, 0)[_OTHER_ORDER, _ORDERS].swapaxes(1, 2)
-    terms = terms @ _ray_factors(azimuth.tobytes())
-    terms = terms.reshape(len(_ORDERS), len(shared), 2, -1)
-    # Each order brings a factor j, whose sign the rays' factors hold.
-    terms[1::2] = terms[1::2, :, ::-1] * [[-1], [1]]
-    focused = np.hypot(*terms[0, :, :, 0].T) > _LEAST_COHERENCE * np.abs(weights).sum(axis=1)
+    moments = (by_y.T @ cells @ by_x).reshape(len(shared), -1)
+    focused = np.abs(moments[:, 0]) > _LEAST_COHERENCE * np.abs(weights).sum(axis=1)
+    # The term of order k is Σ M(p, k - p) cosᵖ sinᵏ⁻ᵖ = sinᵏ Σ M(p, k - p) cotᵖ: one product.
+    moments[:, -1] = 0
+    skewed = np.stack([moments.real, moments.imag], axis=1).take(_SKEWED, axis=2)
+    cotangents, sines = _ray_factors(azimuth.tobytes())
+    terms = np.multiply((cotangents @ skewed).swapaxes(1, 2), sines[:, None], order="C")
     reach = np.where(focused, MOMENT_LOBES, -1.0).repeat(len(azimuth))
-    terms = terms.transpose(1, 3, 2, 0).copy().reshape(len(reach), 2, -1)
+    terms = terms.reshape(len(reach), 2, -1)
     return RaySeries(terms, np.zeros(len(reach)), np.ones(len(reach)), reach)
 
 
 @lru_cache(maxsize=4)
-def _taylor_terms(count: int, pitch: float, size: float) -> tuple[Complexes, Floats]:
-    """For each cell along an axis: j 2π x, and (2π x / size)ᵏ / k!."""
+def _taylor_terms(count: int, pitch: float, size: float) -> tuple[Complexes, Complexes]:
+    """For each cell along an axis: j 2π x, and (j 2π x / size)ᵏ / k!."""
     x = 2 * np.pi * pitch * (np.arange(count) - (count - 1) / 2)
-    return 1j * x, _powers(x / size, len(_ORDERS)).T / _FACTORIALS
+    return 1j * x, _powers(x / size, len(_ORDERS)).T * _OVER_FACTORIALS
 
 
 @lru_cache(maxsize=4)
-def _ray_factors(azimuth: bytes) -> Floats:
-    """Shape (k, p, rays): cosᵖ sinᵏ⁻ᵖ with the sign of jᵏ, and 0 where p exceeds k."""
-    angle = np.frombuffer(azimuth)
-    cos, sin = _powers(np.cos(angle), len(_ORDERS)), _powers(np.sin(angle), len(_ORDERS))
-    signs = np.tri(len(_ORDERS)) * (-1) ** (_ORDERS[:, None] // 2)
-    return np.asarray(sin[_OTHER_ORDER] * cos * signs[:, :, None])
+def _ray_factors(azimuth: bytes) -> tuple[Floats, Floats]:
+    """Powers of the cotangent and of the sine, a row for each ray."""
+    angle = np.frombuffer(azimuth)[:, None]
+    return np.tan(angle) ** -_ORDERS, np.sin(angle) ** _ORDERS

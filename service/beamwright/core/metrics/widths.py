@@ -38,6 +38,8 @@ _LOOK_BACK = 5
 # Each round's steps are an eighth of the last.
 _ZOOM = np.linspace(0, 1, 8 * (_LOOK_BACK + 1) + 1)
 _ROUNDS = 3
+# A beam takes about so many samples. One that gives them within this time gains nothing by a fit.
+_USUAL_SAMPLES, _FIT_S = 800, 3e-4
 # The next brackets, about the first sample under half power and about the least one.
 _BEFORE, _AFTER = np.array([[1, _LOOK_BACK], [0, 1]])
 # From five samples to the coefficients of the quartic through them, in steps from the middle one.
@@ -115,13 +117,15 @@ def _sides_rad(beams: Sequence[AimedBeam], fans: Floats) -> Floats:
     def course(angle_rad: Floats, rows: Rows) -> Floats:
         return great_circle(origins[rows, None], headings[rows, None], angle_rad).reshape(-1, 3)
 
-    series = fitted_series(patterns, course, distance_across(FITTED_LOBES, rate, bend))
+    series, cheap = None, patterns[0].work_s(_USUAL_SAMPLES) < _FIT_S
+    if not cheap:
+        series = fitted_series(patterns, course, distance_across(FITTED_LOBES, rate, bend))
     fan = RayFan(patterns, count, course, series)
 
     def level(angle_rad: Floats, rows: Rows) -> Floats:
         return np.asarray(np.maximum(fan.power(angle_rad, rows) / tops[rows], RAY_FLOOR))
 
-    walks = march(level, ends, rate, bend, 16, FITTED_LOBES - 1 if series else 3)
+    walks = march(level, ends, rate, bend, 16, FITTED_LOBES - 1 if cheap or series else 3)
     sides = np.full((2, len(headings)), np.nan)
     below = (walks.level <= 0.5 * (1 + 1e-12)).argmax(axis=1)
     (rays,) = ((below > 0) & (below <= walks.minimum)).nonzero()

@@ -54,6 +54,8 @@ def sweep_antenna(request: SweepRequest) -> SweepResult:
     top = int(np.argmax(request.frequencies_hz or [0]))
     highest = study.tuned_to(top)
     each_s = 4 * lobe_search_s(highest.pattern) + 5e-7 * built.layout.count
+    # Every step of a climb waits for a table.
+    each_s += 0.02 * (highest.pattern.coverage is not None)
     # Listed grating lobes can make a point far larger than usual.
     spacing = np.linalg.norm(highest.pattern.periods, axis=1)
     replicas = min(float(np.prod(2 * spacing)), 1000)

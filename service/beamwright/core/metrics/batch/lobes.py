@@ -22,7 +22,8 @@ import numpy as np
 from beamwright.core.engine.transforms import geometric_series, transform_rows
 from beamwright.core.geometry.directions import from_uv, normalized
 from beamwright.core.metrics.batch.ascent import ascend
-from beamwright.core.metrics.batch.fields import MATRIX_CELLS, FlatBatch, FlatLattice
+from beamwright.core.metrics.batch.fields import FlatBatch
+from beamwright.core.metrics.batch.lattices import MATRIX_CELLS, FlatLattice
 from beamwright.core.metrics.batch.seeds import coarse_steps, find_seeds
 from beamwright.core.metrics.search import RIPPLE, SAME_PLACE, Summits
 from beamwright.core.types import Bools, Complexes, Floats, Ints

@@ -19,7 +19,8 @@ import numpy as np
 from scipy.fft import next_fast_len
 
 from beamwright.core.geometry.directions import from_uv, normalized
-from beamwright.core.metrics.batch.fields import MATRIX_CELLS, FlatBatch, FlatLattice
+from beamwright.core.metrics.batch.fields import FlatBatch
+from beamwright.core.metrics.batch.lattices import MATRIX_CELLS, FlatLattice
 from beamwright.core.types import Floats, Ints
 from beamwright.core.work import blocks
 

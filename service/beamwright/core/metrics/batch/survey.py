@@ -16,7 +16,8 @@ from beamwright.core.engine.shaped_pattern import ShapedElementPattern
 from beamwright.core.engine.shared_element import SharedElementPattern
 from beamwright.core.geometry.directions import from_uv
 from beamwright.core.metrics.batch.ascent import ascend
-from beamwright.core.metrics.batch.fields import FlatBatch, FlatLattice, flat_lattice
+from beamwright.core.metrics.batch.fields import FlatBatch
+from beamwright.core.metrics.batch.lattices import FlatLattice, flat_lattice
 from beamwright.core.metrics.batch.lobes import (
     EXACT_BEAM_TOLERANCE,
     beam_reach,
