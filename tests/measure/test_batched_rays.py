@@ -98,3 +98,12 @@ def test_an_analysis_does_not_depend_on_its_batch(model):
     together = analyses_of(AntennaBatch(antennas), None, "auto")
     for built, (analysis, _) in zip(antennas, together, strict=True):
         assert figures(analysis) == pytest.approx(figures(analysis_of(built)), abs=1e-6)
+
+
+def test_a_replica_as_far_from_the_command_as_the_peak_is_not_called_nearer():
+    """Sequential rotation of isotropic elements puts equal lobes on opposite horizons."""
+    taper = {"type": "taylor_circular", "sidelobe_db": -25}
+    model = panel(4, taper=taper, orientation={"sequential_rotation": {}})
+    warnings = analysis_of(build_antenna(Antenna.model_validate(model))).warnings
+    codes = {notice.code for notice in warnings}
+    assert "grating_lobe" in codes and "grating_lobe_is_peak" not in codes

@@ -16,6 +16,8 @@ from beamwright_schemas.warning_codes import WarningCode
 MAX_LISTED_LOBES = 1000
 # Hansen-Woodyard endfire stays well below this ratio of fed to radiated power.
 _SUPERDIRECTIVE = 30
+# A lobe at the horizon has a flat top, which fixes its direction no better than this.
+_SAME_ANGLE_DEG = 2e-3
 
 
 def pattern_notices(
@@ -32,9 +34,9 @@ def pattern_notices(
         if len(grating_lobes) > MAX_LISTED_LOBES:
             message += f". Only the highest {MAX_LISTED_LOBES} are listed"
         notices.append(WarningCode.grating_lobe.notice(message))
-        nearest = max(float(lobe.direction @ built.commanded) for lobe in grating_lobes)
-        if nearest > peak.direction @ built.commanded + 1e-9:
-            away_deg = angle_between_deg(peak.direction, built.commanded)
+        places = np.array([lobe.direction for lobe in (peak, *grating_lobes)])
+        away_deg, *others_deg = angle_between_deg(places, built.commanded).tolist()
+        if min(others_deg) < away_deg - _SAME_ANGLE_DEG:
             message = (
                 f"a replica {away_deg:.1f}° from the commanded direction is stronger than the "
                 "steered beam and is reported as the peak; reduce the spacing or the scan"
