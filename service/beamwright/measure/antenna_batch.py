@@ -26,12 +26,17 @@ def survey_of(built: BuiltAntenna) -> Survey | None:
     return PatternBatch([built.pattern], built.commanded[None], squint_of(built), 1).survey(0)
 
 
-def batched_analysis_s(built: BuiltAntenna, *, cross_polar: bool = True) -> float | None:
-    """Estimated time for an analysis that its batch is sure of; None if there is no batch."""
+def batched_analysis_s(
+    built: BuiltAntenna, *, cross_polar: bool = True, alone: bool = True
+) -> float | None:
+    """Estimated time for an analysis that its batch is sure of; None if there is no batch.
+
+    One that is `alone` shares its calls with no others.
+    """
     flat = lattice_to_survey(built.pattern)
     if flat is None:
         return None
-    each_s = 2.5e-3 + search_work_s(flat) + built.pattern.work_s(2000)
+    each_s = (4e-3 if alone else 2.5e-3) + search_work_s(flat) + built.pattern.work_s(2000)
     if cross_polar and built.radiation.element.polarized:
         # The cross-polar field has no pencil beam, and takes an exhaustive search.
         each_s += 5e-3 + search_for(built.pattern).cost()[0]

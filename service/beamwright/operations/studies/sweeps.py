@@ -62,7 +62,7 @@ def sweep_antenna(request: SweepRequest) -> SweepResult:
     location = "directions" if request.directions else "frequencies_hz"
     tuning_s = retuning_s(built) if request.frequencies_hz else 0.0
     memory_bytes = count * (1e4 + 2e3 * replicas)
-    if count > _FEW_POINTS and (batched_s := batched_analysis_s(highest)):
+    if count > _FEW_POINTS and (batched_s := batched_analysis_s(highest, alone=False)):
         declare_items(count, batched_s + tuning_s / scans, memory_bytes, "points", location)
         probes = range(0, scans, -(-scans // _PROBES))
         each_s = batched_s + each_s * study.unsure_share(highest, probes, top)
