@@ -50,6 +50,7 @@ from .radar.pulses import *
 from .service import *
 from .specifications import *
 from .studies.beam_grids import *
+from .states_import import *
 from .studies.beam_tables import *
 from .studies.sweeps import *
 from .studies.tolerances import *

@@ -35,6 +35,7 @@ from .operations.imports.antenna import import_antenna as import_antenna
 from .operations.imports.element import import_element as import_element
 from .operations.imports.layout import import_layout as import_layout
 from .operations.imports.network import import_network as import_network
+from .operations.imports.states import import_states as import_states
 from .operations.patterns.exports import compute_pattern_ffd as compute_pattern_ffd
 from .operations.patterns.exports import compute_pattern_msi as compute_pattern_msi
 from .operations.patterns.samples import compute_pattern as compute_pattern

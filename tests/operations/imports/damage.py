@@ -8,12 +8,14 @@ from beamwright.operations.imports.antenna import import_antenna
 from beamwright.operations.imports.element import import_element
 from beamwright.operations.imports.layout import import_layout
 from beamwright.operations.imports.network import import_network
+from beamwright.operations.imports.states import import_states
 from beamwright_schemas.export_import import AntennaImportOptions
 from beamwright_schemas.imports import (
     ElementImportOptions,
     LayoutImportOptions,
     NetworkImportOptions,
 )
+from beamwright_schemas.states_import import StatesImportOptions
 from tests.operations.imports import exports, writers
 from tests.operations.imports.results import example
 
@@ -23,7 +25,9 @@ def _import_unpacked(data, options):
     one's first line is its path."""
     files = (file.partition(b"\n") for file in data.split(b"\f"))
     packed = exports.zipped({path.decode("latin-1"): content for path, _, content in files})
-    return import_antenna(packed, options)
+    return (import_states if isinstance(options, StatesImportOptions) else import_antenna)(
+        packed, options
+    )
 
 
 CALLS = [
@@ -52,6 +56,13 @@ CALLS += [
     (import_antenna, AntennaImportOptions()),
     (_import_unpacked, AntennaImportOptions(frequencies="all")),
     (_import_unpacked, AntennaImportOptions(pattern_axes="element", incident_power_w=2.0)),
+]
+_STATES_CALL = len(CALLS)
+CALLS += [
+    (import_states, StatesImportOptions(frequency_hz=2e9)),
+    (import_states, StatesImportOptions(holds="corrections", gain_scale="field", length_unit="mm")),
+    (_import_unpacked, StatesImportOptions(frequency_hz=2e9)),
+    (_import_unpacked, StatesImportOptions(frequency_hz=2e9, part="delay_unit")),
 ]
 
 
@@ -118,3 +129,19 @@ SEEDS += [bytes([_ZIP_CALL]) + exports.zipped(_EXPORTS[0])] + [
     for call in (1, 2)
     for files in _EXPORTS
 ]
+
+_STATES = [
+    "state,f_ghz,S21 (dB),S21 (deg)\n0x0,2,-1,10\n0x1,2,-2,170\n0x0,3,-1,15\n0x1,3,-2,-105\n",
+    "att_code,phase_code,re,im\n0,0,1,0\n0,1,-1,0.1\n1,0,0.5,0\n1,1,-0.5,0\n",
+    "channel,0,1,2,3\nch1,0,90,180,270\nch2,5,99,185,260\n",
+    "code,ch0_deg,ch0_db,ch1_deg,ch1_db\n00,0,0,9,1\n01,90,1,99,2\n10,180,0,170,1\n11,-90,1,-80,1\n",
+    "code,delay_ps,loss_db\n0,100,1\n1,150,2\n",
+    "element,cal_gain,cal_phase,path_mm\n0,1.1,20,3\n1,0.9,-30,4\n",
+]
+_TWO_PORTS = "\f".join(
+    f"ch1/state_{code}.s2p\n# GHz S DB R 50\n2 -9 0 -1 {-80 * code} -9 0 -9 0\n"
+    f"3 -9 0 -1 {-120 * code} -9 0 -9 0\n"
+    for code in (0, 1)
+)
+SEEDS += [bytes([_STATES_CALL + call]) + text.encode() for call in (0, 1) for text in _STATES]
+SEEDS += [bytes([_STATES_CALL + call]) + _TWO_PORTS.encode() for call in (2, 3)]

@@ -1,4 +1,4 @@
-"""Imports of pattern, network and layout files, and of whole exports."""
+"""Imports of pattern, network, layout and state files, and of whole exports."""
 
 from math import cos, radians, sin
 
@@ -14,6 +14,7 @@ _GAINS = "theta_deg,phi_deg,gain_dbi\n" + "".join(
 _TWO_PORT = "# GHz S RI R 50\n10 0.1 0 0.2 0 0.2 0 0.1 0\n"
 _LAYOUT = "x_mm,y_mm,amplitude\n-15,0,0.5\n0,0,1\n15,0,0.5\n"
 _LAYOUT_OPTIONS = {"filename": "line.csv", "frequency_hz": 1e10}
+_STATES = "code,phase_deg,gain_db\n0,12,-3.1\n1,99,-3.4\n2,-166,-3.2\n3,-80,-3.6\n"
 # A short dipole along x that radiates 0.95 W.
 _FFD = "0 180 7\n0 330 12\nFrequencies 1\nFrequency 1e10\n" + "".join(
     f"{9.24 * cos(theta) * cos(phi):z.1f} 0 {-9.24 * sin(phi):z.1f} 0\n"
@@ -35,4 +36,5 @@ subject.add(
     "/network", beamwright.import_network, _TWO_PORT, example_query={"filename": "pair.s2p"}
 )
 subject.add("/layout", beamwright.import_layout, _LAYOUT, example_query=_LAYOUT_OPTIONS)
+subject.add("/states", beamwright.import_states, _STATES, example_query={"filename": "shifter.csv"})
 subject.add("/antenna", beamwright.import_antenna, _ZIP, example_query={"incident_power_w": 1.0})

@@ -1,0 +1,1 @@
+"""Measured states of phase shifters, attenuators and delay units, and channels' errors."""
