@@ -3,7 +3,7 @@
 import numpy as np
 
 from tests.benchmarks.harness import best_s
-from tests.operations.calibration.bench import lattice, misses, planted, sampled, waves
+from tests.operations.calibration.bench import lattice, planted, sampled, scores, waves
 
 
 def run(bench):
@@ -15,5 +15,5 @@ def run(bench):
     ours_s = bench.round_trip_s("/v1/calibration/fields", body, 2)
     bare_s = best_s(lambda: np.linalg.lstsq(model, field, rcond=None), 2)
     bench.ratio("1,024 channels from 4,000 samples / numpy.linalg.lstsq", ours_s, bare_s, at_most=3)
-    gain_db, _ = misses(bench.post("/v1/calibration/fields", body).json(), truth)
-    bench.report("  rms error of the gains", gain_db.std(), "dB", at_most=0.05)
+    found = scores(bench.post("/v1/calibration/fields", body).json(), truth)
+    bench.report("  rms error / stated uncertainty", found.std(), "×", at_most=1.2)
