@@ -85,6 +85,12 @@ def test_any_phases_are_solved_or_called_ambiguous(post):
     assert min(pair["gain_uncertainty_db"]) > 2
 
 
+def test_a_lucky_residual_does_not_settle_the_roots(post):
+    """These few readings show under a third of their noise, and fit a wrong root best."""
+    body = swept(planted(3, 14, phase_deg=60), [0, 90, 180, 270], 0.05, 14)
+    assert "calibration_ambiguous" in codes(post(POWER, {"antenna": line(3), **body}))
+
+
 def test_sweeps_with_a_stray_signal_do_not_add_up(post):
     body = swept(np.append(planted(8), 3))
     body["power_db"].pop()

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import ndtr, stdtrit
 
 from beamwright.core.types import Bools, Complexes, Floats
 
@@ -13,7 +13,6 @@ _FAILED = 0.25
 _CLEAR = 3.0
 # No working channel is this far below the strongest tenth.
 _DEAD = 0.1
-_TWO_SIGMA = 0.97725
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +39,7 @@ class Estimate:
         return ~weak & (self.radial < typical), weak & (typical - size > _CLEAR * self.radial)
 
 
-def small_sample_factor(degrees_of_freedom: int) -> float:
-    """Widens a noise estimate from few residuals, so that twice it covers 95 % (Student's t)."""
-    return float(stdtrit(degrees_of_freedom, _TWO_SIGMA)) / 2
+def small_sample_factor(degrees_of_freedom: int, sigmas: float = 2.0) -> float:
+    """Widens a noise estimate from few residuals, so that so many sigmas cover what they would
+    with a known noise (Student's t)."""
+    return float(stdtrit(degrees_of_freedom, ndtr(sigmas))) / sigmas

@@ -28,6 +28,8 @@ _BUNCHED = 1e5
 _NULL = 1e-6
 # The shares' sum may miss 1 by this many standard deviations, and by rounding.
 _PLAUSIBLE, _ROUNDING = 4.0, 1e-6
+# Another root is ruled out at the confidence of this many standard deviations.
+_RULED_OUT = 3.0
 # Every choice of roots is tried among this many channels, those nearest to being strong.
 _SEARCHED = 14
 _PER_DB = 2 * NEPERS_PER_DB
@@ -87,7 +89,11 @@ def fit_sweeps(
     variance = squared_magnitude(moves).sum(axis=0)
     allowed = _PLAUSIBLE * float(np.sqrt(variance.sum())) + _ROUNDING
     excess = (1 - 2 * weak.real).clip(0)
-    strong, doubtful = _strong_roots(excess, 1 - weak.sum(), allowed)
+    # A wrong root is a gross error, so ruling one out allows for a noise estimate that is far off.
+    caution = 1.0
+    if noise_db is None and spare:
+        caution = small_sample_factor(spare, _RULED_OUT) / small_sample_factor(spare)
+    strong, doubtful = _strong_roots(excess, 1 - weak.sum(), allowed, caution)
     shares = weak + excess * strong
     miss = float(abs(shares.sum() - 1))
 
@@ -126,17 +132,19 @@ def _weak_share(fitted: Floats) -> Complexes:
     return np.asarray(((mean - root) / 2 + swing) / (mean + 2 * swing.real).clip(_NULL * mean))
 
 
-def _strong_roots(excess: Floats, lack: complex, allowed: float) -> tuple[Bools, Bools]:
+def _strong_roots(
+    excess: Floats, lack: complex, allowed: float, caution: float
+) -> tuple[Bools, Bools]:
     """The channels that take the strong root, and those for which either root would do."""
     nearest = np.argsort(excess, kind="stable")[:_SEARCHED]
     choices = (np.arange(1 << len(nearest))[:, None] >> np.arange(len(nearest))) & 1 == 1
     misses = np.abs(lack - choices @ excess[nearest])
     # With the noise misjudged nothing fits, and the best choices must still compete.
-    fitting = misses <= max(allowed, 2 * misses.min())
-    sizes = choices.sum(axis=1)
+    allowed = max(allowed, 2 * misses.min())
     # Among many choices one fits by chance, so fewer strong roots win unless they fit far worse.
-    cost = np.square(misses * _PLAUSIBLE / max(allowed, 2 * misses.min())) + 2 * sizes
-    chosen = choices[np.where(fitting, cost, np.inf).argmin()]
+    cost = np.square(misses * _PLAUSIBLE / allowed) + 2 * choices.sum(axis=1)
+    chosen = choices[np.where(misses <= allowed, cost, np.inf).argmin()]
+    fitting = misses <= caution * allowed
     strong, doubtful = np.zeros((2, len(excess)), dtype=bool)
     strong[nearest], doubtful[nearest] = chosen, (choices[fitting] != chosen).any(axis=0)
     return strong, doubtful
