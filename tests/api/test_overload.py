@@ -215,3 +215,23 @@ def test_the_service_is_ready_before_its_spare_worker(monkeypatch):
         keeper.wait_until_warm()
         wait_until(lambda: len(started) == 3, 10)
         assert lanes.warm_workers == 2
+
+
+def test_memory_is_lent_only_while_there_is_plenty():
+    room, first, second = Capacity(Settings(memory_budget_bytes=800)), Ticket(), Ticket()
+    room.enter(first, Mock())
+    assert room.lend(first, 60)
+    assert not room.lend(second, 60)
+    assert room.load()[2] == 60
+    assert room.grow(first, 0, 20)
+    assert room.load()[2] == 20
+
+
+def test_work_within_its_advance_does_not_ask_until_it_takes_long():
+    job = Mock()
+    watch = task._Watch(Settings(), job, 48_000_000, stream=False)
+    watch.admit(0.01, 30_000_000)
+    job.admit.assert_not_called()
+    watch.admit(1, 0)
+    watch.admit(0, 40_000_000)
+    assert [call.args for call in job.admit.call_args_list] == [(1, 30e6), (1, 40e6)]

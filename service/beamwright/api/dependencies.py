@@ -31,13 +31,27 @@ async def require_key(
     header: Annotated[str | None, Security(_HEADER)],
     bearer: Annotated[HTTPAuthorizationCredentials | None, Security(_BEARER)],
 ) -> None:
-    keys = [key.get_secret_value().encode() for key in runner_of(request).settings.api_keys]
-    offered = (header or (bearer.credentials if bearer else "")).encode("latin-1")
-    # Digests have one length, so a comparison does not even reveal a key's length.
-    digest, *known = (hashlib.sha256(key).digest() for key in (offered, *keys))
-    if known and not sum(hmac.compare_digest(digest, other) for other in known):
+    if not _is_accepted(runner_of(request).settings, header, bearer):
         raise Refusal(
             401,
             "send a valid key in the X-API-Key header, or as a bearer token",
             headers={"WWW-Authenticate": "Bearer"},
         )
+
+
+async def has_key(request: Request) -> bool:
+    """Whether `require_key` would let the request pass."""
+    settings = runner_of(request).settings
+    return not settings.api_keys or _is_accepted(
+        settings, await _HEADER(request), await _BEARER(request)
+    )
+
+
+def _is_accepted(
+    settings: Settings, header: str | None, bearer: HTTPAuthorizationCredentials | None
+) -> bool:
+    keys = [key.get_secret_value().encode() for key in settings.api_keys]
+    offered = (header or (bearer.credentials if bearer else "")).encode("latin-1")
+    # Digests have one length, so a comparison does not even reveal a key's length.
+    digest, *known = (hashlib.sha256(key).digest() for key in (offered, *keys))
+    return not known or sum(hmac.compare_digest(digest, other) for other in known) > 0

@@ -9,8 +9,10 @@ from typing import Any
 import uvicorn
 
 from beamwright.api.app import create_app
+from beamwright.api.calls import discover
 from beamwright.api.protocol import Protocol
 from beamwright.api.settings import Settings, unknown_variables
+from beamwright.api.shortcut import with_shortcut
 from beamwright.api.telemetry import JsonFormatter
 from beamwright.machine import reuse_heap, use_one_blas_thread
 
@@ -24,7 +26,7 @@ def serve(settings: Settings, *, print_address: bool = False) -> None:
     use_one_blas_thread()
     reuse_heap()
     config = uvicorn.Config(
-        lambda: create_app(settings, may_fork=True),
+        lambda: with_shortcut(create_app(settings, may_fork=True), discover()),
         factory=True,
         host=settings.host,
         port=settings.port,

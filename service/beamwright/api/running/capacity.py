@@ -86,6 +86,14 @@ class Capacity:
                 raise unavailable("the service's memory is in use")
             self._set_held(ticket, memory_bytes)
 
+    def lend(self, ticket: Ticket, memory_bytes: float) -> bool:
+        """Reserve memory that a running request may never need, if there is plenty."""
+        with self._lock:
+            plenty = self._held_bytes + memory_bytes <= self._budget_bytes / 8
+            if plenty:
+                self._set_held(ticket, ticket.held_bytes + memory_bytes)
+            return plenty
+
     def grow(self, ticket: Ticket, work_s: float, memory_bytes: float) -> bool:
         """Note what a request needs. True if it is running, and has that at once."""
         with self._lock:

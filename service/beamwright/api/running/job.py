@@ -13,6 +13,8 @@ from beamwright_schemas.service import ProgressLine
 # A step declares only its own memory. The results of earlier steps are still there, and the
 # allocator keeps some of what they freed.
 _MEMORY_MARGIN = 2
+# Covers every step of a small analysis or pattern, whose worker then never waits for an answer.
+_ADVANCE_BYTES = 48_000_000
 
 
 class Abandoned(Exception):
@@ -69,6 +71,10 @@ class Job(Supervisor):
                 self._emit(last)
             last = piece
         return last
+
+    def advance(self) -> int:
+        """The memory that a step may take without asking, which is reserved from here on."""
+        return _ADVANCE_BYTES * self._capacity.lend(self.ticket, _MEMORY_MARGIN * _ADVANCE_BYTES)
 
     def admit(self, work_s: float, memory_bytes: float) -> None:
         memory_bytes = self._request_bytes + _MEMORY_MARGIN * memory_bytes

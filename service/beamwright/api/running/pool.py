@@ -8,10 +8,14 @@ import atexit
 import logging
 import multiprocessing
 import os
+import select
 import signal
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
+from multiprocessing.connection import Connection
 
 from loky.backend import get_context
 
@@ -33,6 +37,15 @@ _SPARE_LIFE_S = 60.0
 logger = logging.getLogger("beamwright")
 
 
+def _waiter(pipe: Connection) -> Callable[[], object]:
+    """As `pipe.poll`, which would build a selector for each call."""
+    if not hasattr(select, "poll"):
+        return partial(pipe.poll, _POLL_S)
+    poller = select.poll()
+    poller.register(pipe, select.POLLIN)
+    return partial(poller.poll, 1000 * _POLL_S)
+
+
 class _Worker:
     def __init__(self, settings: Settings) -> None:
         context = get_context("loky")
@@ -44,13 +57,14 @@ class _Worker:
             self.process.start()
         self.is_free = True
         self.used_at = time.monotonic()
+        self._has_message = _waiter(self.pipe)
 
     def run(self, task: Task, body: bytearray, job: Job) -> bytes:
         self.is_free = False
-        send(self.pipe, (task,), body)
+        send(self.pipe, (task, job.advance()), body)
         while True:
             job.checkpoint()
-            match self.pipe.recv() if self.pipe.poll(_POLL_S) else None:
+            match self.pipe.recv() if self._has_message() else None:
                 case "admit", work_s, memory_bytes, _:
                     job.admit(work_s, memory_bytes)
                     self.pipe.send(True)

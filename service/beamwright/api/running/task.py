@@ -34,10 +34,12 @@ class Task:
     may_compress: bool = False
     stream: bool = False
 
-    def compute(self, body: bytes, settings: Settings, job: Supervisor) -> tuple[bytes, bool]:
-        """The reply, and whether it is compressed."""
+    def compute(
+        self, body: bytes, settings: Settings, job: Supervisor, advance_bytes: int = 0
+    ) -> tuple[bytes, bool]:
+        """The reply, and whether it is compressed. `advance_bytes` are admitted already."""
         try:
-            with supervised(_Watch(settings, job, stream=self.stream)):
+            with supervised(_Watch(settings, job, advance_bytes, stream=self.stream)):
                 reply = self.call.run(body, self.query)
             if self.may_compress and len(reply) >= settings.gzip_min_bytes:
                 return igzip.compress(reply, 2, mtime=0), True
@@ -62,8 +64,11 @@ def cluster_at(address: str, timeout_s: float) -> "Cluster":
 class _Watch(Supervisor):
     """Hears every declaration and report, and passes on to the job those that are news."""
 
-    def __init__(self, settings: Settings, job: Supervisor, *, stream: bool) -> None:
+    def __init__(
+        self, settings: Settings, job: Supervisor, advance_bytes: int = 0, *, stream: bool
+    ) -> None:
         super().__init__(settings.limits)
+        self._advance_bytes = advance_bytes
         self._settings, self._job, self._stream = settings, job, stream
         self._work_s, self._memory_bytes = SHORT_WORK_S, float(_FREE_BYTES)
         self._reviewed, self._cpu_started = time.monotonic(), time.thread_time()
@@ -71,9 +76,11 @@ class _Watch(Supervisor):
 
     def admit(self, work_s: float, memory_bytes: float) -> None:
         self._job.checkpoint()
-        if work_s > self._work_s or memory_bytes > self._memory_bytes:
-            self._work_s = max(self._work_s, work_s)
-            self._memory_bytes = max(self._memory_bytes, memory_bytes)
+        is_news = memory_bytes > max(self._memory_bytes, self._advance_bytes)
+        self._memory_bytes = max(self._memory_bytes, memory_bytes)
+        if is_news or work_s > self._work_s:
+            # The job then holds what it is told, in place of the advance.
+            self._work_s, self._advance_bytes = max(self._work_s, work_s), 0
             self._job.admit(self._work_s, self._memory_bytes)
 
     def checkpoint(self) -> None:

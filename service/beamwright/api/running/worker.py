@@ -1,14 +1,16 @@
 """A worker process, which computes one request at a time.
 
-The service sends a `Task` and its body. The worker answers with any number of `admit` and
-`progress` messages, and then one of `reply`, `refusal` and `stopped`. The service grants an
-`admit` with True, and can send None at any time to stop the work at its next checkpoint.
+The service sends a `Task`, the memory that it may take unasked, and its body. The worker answers
+with any number of `admit` and `progress` messages, and then one of `reply`, `refusal` and
+`stopped`. The service grants an `admit` with True, and can send None at any time to stop the work
+at its next checkpoint.
 """
 
 import gc
 import importlib
 import json
 import os
+import pickle
 import signal
 import threading
 import time
@@ -38,7 +40,8 @@ _TIDY_AFTER_S = 1.0
 
 def send(pipe: Connection, message: tuple[Any, ...], data: bytes | bytearray = b"") -> None:
     """A message that ends with the length of the data and its first piece, and then the others."""
-    pipe.send((*message, (len(data), bytes(data[:PIECE_BYTES]))))
+    # `pipe.send` would build a pickler with a table of its own for each message.
+    pipe.send_bytes(pickle.dumps((*message, (len(data), bytes(data[:PIECE_BYTES])))))
     for start in range(PIECE_BYTES, len(data), PIECE_BYTES):
         pipe.send_bytes(memoryview(data)[start : start + PIECE_BYTES])
 
@@ -86,10 +89,12 @@ def _warm_up(settings: Settings) -> None:
     machine.limit_growth(settings.memory_budget_bytes + _SLACK_BYTES)
 
 
-def _answer(pipe: Connection, task: Task, data: tuple[int, bytes], *, settings: Settings) -> None:
+def _answer(
+    pipe: Connection, task: Task, advance_bytes: int, data: tuple[int, bytes], *, settings: Settings
+) -> None:
     body = b"".join(pieces(pipe, *data))
     try:
-        reply, compressed = task.compute(body, settings, _Relay(pipe))
+        reply, compressed = task.compute(body, settings, _Relay(pipe), advance_bytes)
     except _Stop:
         send(pipe, ("stopped",))
     except Exception as error:
