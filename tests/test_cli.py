@@ -1,5 +1,7 @@
 import io
 import json
+import os
+import subprocess
 import sys
 
 import pytest
@@ -90,3 +92,17 @@ def test_version_routes_and_document(client, capsys):
     assert json.loads(capsys.readouterr().out) == client.get("/openapi.json").json()
     assert cli.main(["routes"]) == 0
     assert "/v1/apertures " in capsys.readouterr().out
+
+
+def test_the_real_command_describes_a_missing_field_as_the_api_does(client):
+    body = {"antenna": {"array": {"type": "linear"}}}
+    (error,) = client.post("/v1/analysis", json=body).json()["errors"]
+    ran = subprocess.run(
+        [sys.executable, "-m", "beamwright", "run", "analysis", "-"],
+        input=json.dumps(body),
+        capture_output=True,
+        text=True,
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
+    )
+    assert error["message"].endswith("elements.")
+    assert ran.stderr == f"error: {error['location']}: {error['message']}\n"

@@ -18,6 +18,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         # The process ends with this request, so a last collection is wasted too.
         gc.set_threshold(_COLLECT_AFTER)
         atexit.register(gc.freeze)
+        from beamwright.formats.models.lean import make_models_lean
+
+        make_models_lean()
     # Only now, so that --help and --version answer at once.
     from beamwright.commands import execute
 

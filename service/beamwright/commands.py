@@ -7,17 +7,20 @@ import sys
 from difflib import get_close_matches
 from importlib.util import find_spec
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from pydantic import ValidationError
 
 from beamwright.api.calls import Call, calls_of, discover, route_modules
 from beamwright.api.problems import Refusal, as_refusal
-from beamwright.api.settings import Settings, unknown_variables
 from beamwright.core.errors import InputError
-from beamwright.core.work import Supervisor, supervised
+from beamwright.core.work import Limits, Supervisor, supervised
 from beamwright.formats.archive import archive_of_folder
 from beamwright.formats.packing import is_gzip, unpack
-from beamwright.machine import use_one_blas_thread
+from beamwright.machine import least_memory_budget_bytes, use_one_blas_thread
+
+if TYPE_CHECKING:
+    from beamwright.api.settings import Settings
 
 _BAR_WIDTH = 30
 _CLEAR_LINE = "\r\x1b[K"
@@ -49,7 +52,9 @@ def execute(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _settings(arguments: argparse.Namespace) -> Settings:
+def _settings(arguments: argparse.Namespace) -> "Settings":
+    from beamwright.api.settings import Settings
+
     options = {name: getattr(arguments, name, None) for name in ("host", "port", "workers")}
     try:
         return Settings(**{name: value for name, value in options.items() if value is not None})
@@ -58,6 +63,18 @@ def _settings(arguments: argparse.Namespace) -> Settings:
         name = str(fault["loc"][0])
         source = f"BEAMWRIGHT_{name.upper()}" if options.get(name) is None else f"--{name}"
         raise UsageError(f"{source}: {fault['msg'].removeprefix('Value error, ')}") from None
+
+
+def _limits(arguments: argparse.Namespace) -> Limits:
+    """Where the settings could only give the defaults, their slow imports are saved."""
+    has_variables = any(name.upper().startswith("BEAMWRIGHT_") for name in os.environ)
+    if not has_variables and least_memory_budget_bytes() * 3 // 4 >= Limits.max_memory_bytes:
+        return Limits()
+    from beamwright.api.settings import unknown_variables
+
+    for warning in unknown_variables():
+        print(f"warning: {warning}", file=sys.stderr)
+    return _settings(arguments).limits
 
 
 def _serve(arguments: argparse.Namespace) -> None:
@@ -88,23 +105,21 @@ def _run(arguments: argparse.Namespace) -> None:
     if not all("=" in option for option in arguments.query):
         raise UsageError("write each --query as NAME=VALUE")
     query = dict(option.split("=", 1) for option in arguments.query)
+    limits = _limits(arguments)
     if arguments.request == "-":
         body = sys.stdin.buffer.read()
     elif call.is_upload and Path(arguments.request).is_dir():
-        with supervised(Supervisor(_settings(arguments).limits)):
+        with supervised(Supervisor(limits)):
             body = archive_of_folder(Path(arguments.request))
     else:
         body = Path(arguments.request).read_bytes()
         if call.is_upload and "filename" in call.request.model_fields:
             query.setdefault("filename", Path(arguments.request).name.removesuffix(".gz"))
-    for warning in unknown_variables():
-        print(f"warning: {warning}", file=sys.stderr)
-    settings = _settings(arguments)
     if is_gzip(body):
-        body = unpack(body, settings.max_body_bytes)
+        body = unpack(body, _settings(arguments).max_body_bytes)
 
     use_one_blas_thread()
-    supervisor = (ProgressBar if sys.stderr.isatty() else Supervisor)(settings.limits)
+    supervisor = (ProgressBar if sys.stderr.isatty() else Supervisor)(limits)
     try:
         with supervised(supervisor):
             reply = call.run(body, query) + (b"\n" if call.is_json else b"")

@@ -30,7 +30,16 @@ def usable_cores() -> int:
 
 def memory_budget_bytes() -> int:
     """Nine tenths of the memory, less the processes of a full pool."""
-    idle_bytes = _IDLE_PROCESS_BYTES * (2 * max(usable_cores(), 2) + 3)
+    return _budget_bytes(usable_cores())
+
+
+def least_memory_budget_bytes() -> int:
+    """A bound that is quicker to find, because it counts every core as usable."""
+    return _budget_bytes(min(os.cpu_count() or 1, memory_bytes() // _BYTES_PER_CORE))
+
+
+def _budget_bytes(cores: int) -> int:
+    idle_bytes = _IDLE_PROCESS_BYTES * (2 * max(cores, 2) + 3)
     return max(memory_bytes() * 9 // 10 - idle_bytes, memory_bytes() // 3)
 
 

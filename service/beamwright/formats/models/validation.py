@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from beamwright.core.errors import InputError
+from beamwright.formats.models.lean import lean_description
 from beamwright_schemas.base import Model
 
 MAX_ERRORS = 20
@@ -51,7 +52,8 @@ def _reword(root: Schema, detail: ErrorDetails) -> InputError:
         hint = f" (did you mean {close[0]}?)" if close else ""
         message = f"unknown field{hint}; accepted fields: {', '.join(accepted) or 'none'}"
     elif kind == "missing":
-        meaning = " ".join(field.get("description", "").split())
+        described = lean_description(parent.get("title", ""), path[-1]) if path else ""
+        meaning = " ".join((described or field.get("description", "")).split())
         message = f"this field is required; give {_expected(root, field)}. {meaning}".strip()
     elif kind in ("union_tag_invalid", "union_tag_not_found"):
         tags = _resolve(root, field).get("discriminator", {}).get("mapping")
