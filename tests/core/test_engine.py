@@ -149,12 +149,32 @@ def test_mean_power_by_each_method(name, exponent):
 
 
 @pytest.mark.parametrize("exponent", [None, 1.5])
-def test_mean_power_through_an_equivalent_lattice(exponent):
+def test_mean_power_from_a_grid_of_the_factor(exponent):
     positions = POSITIONS["scattered"]
     weights = weights_for(positions)
     element = Isotropic() if exponent is None else Cosine(exponent)
     found = pair_sums.regridded_mean_power(positions[:, :2], weights, element)
     assert found == pytest.approx(BruteForce(positions, weights, exponent).mean_power(), rel=1e-7)
+
+
+@pytest.mark.parametrize("size", [(14, 9), (20, 0.3)])
+def test_a_tabulated_factor_is_the_direct_sum(size):
+    random = np.random.default_rng(5)
+    turn = np.linalg.qr(random.normal(size=(3, 3)))[0]
+    positions = random.uniform(0, (*size, 0), (600, 3)) @ turn + [3, -2, 5]
+    weights = weights_for(positions)
+    factor = ArrayFactor(layout_of(positions), weights)
+    axes, a, b = factor.layout.span.axes, np.linspace(-1.05, 1.05, 301), np.linspace(1, -1, 290)
+    power = factor.power_grid(axes, a, b)[::20, ::17]
+    assert factor._table is not None
+    vectors = (a[::20, None, None] * axes[0] + b[::17, None] * axes[1] + axes[2]).reshape(-1, 3)
+    expected = np.exp(2j * np.pi * vectors @ positions.T) @ weights
+    allowed = 1e-10 * np.abs(weights).sum()
+    assert np.sqrt(power).ravel() == pytest.approx(np.abs(expected), abs=allowed)
+    assert factor._read(0.99 * vectors) is not None
+    for scale in (0.99, 2):  # within the table, and beyond it
+        expected = np.exp(2j * np.pi * scale * vectors @ positions.T) @ weights
+        assert factor.field(scale * vectors) == pytest.approx(expected, abs=allowed)
 
 
 @pytest.mark.parametrize("exponent", [0.2, 1, 1.5, 12, 100])

@@ -5,7 +5,7 @@ from math import isqrt
 
 import numpy as np
 
-from beamwright.core.engine import rings, transforms
+from beamwright.core.engine import rings, tabulated, transforms
 from beamwright.core.engine.rows import PowerRows, computed_rows, lattice_rows
 from beamwright.core.engine.zoom import Zoom, Zoomable, zoomable
 from beamwright.core.geometry.directions import from_theta_phi
@@ -21,6 +21,8 @@ _MAX_NUFFT_CELLS = 16_000_000
 _LONG_ROW = 2048
 _MAX_RING_SAMPLES = 2400
 _MAX_ZOOMED_DIRECTIONS = 20_000
+# A table pays from this many elements, unless they are so sparse that it has more cells for each.
+_LEAST_TABULATED, _MAX_CELLS_EACH, _MAX_TABLE_CELLS = 500, 60, 2_000_000
 
 
 class ArrayFactor:
@@ -30,6 +32,8 @@ class ArrayFactor:
         self.layout = layout
         self.weights = np.ascontiguousarray(weights, dtype=complex)
         self._zoom: Zoom | None = None
+        self._table: tabulated.Tabulated | None = None
+        self._untabulated_s = 0.0
 
     def field(self, vectors: Floats) -> Complexes:
         """Shape (M,) for vectors (M, 3). The phase refers to the origin."""
@@ -56,8 +60,13 @@ class ArrayFactor:
         if self.layout.count * len(a) * len(b) < 50_000 or min(len(a), len(b)) < 16:
             vectors = a[:, None, None] * axes[0] + b[:, None] * axes[1]
             return self.power(vectors.reshape(-1, 3)).reshape(len(a), len(b))
+        own_axes = self._table_s and np.array_equal(axes[:2], self.layout.span.axes[:2])
+        if own_axes and tabulated.covered(a) and tabulated.covered(b):
+            table = self._table_saving(5e-8 * len(a) * len(b) + 4e-7 * self.layout.count)
+            if table:
+                return table.power_grid(a, b)
         planar = self._centred @ axes[:2].T
-        return squared_magnitude(transforms.scattered_grid(planar, self.weights, a, b))
+        return squared_magnitude(transforms.scattered_grid(planar, self.weights, a, b, rough=rough))
 
     def power_rows(self, axes: Floats, a: Floats, b: Floats, *, rough: bool) -> PowerRows:
         """As `power_grid`, with each row computed on demand where that saves work."""
@@ -137,6 +146,8 @@ class ArrayFactor:
 
     def _sum(self, vectors: Floats) -> tuple[Complexes, Floats]:
         """The sum, and the point to which its phase refers."""
+        if (read := self._read(vectors)) is not None:
+            return read, self._middle
         array = self._zoomable
         if array is None or len(vectors) >= _MAX_ZOOMED_DIRECTIONS:
             return self._full_sum(vectors)
@@ -155,6 +166,45 @@ class ArrayFactor:
             far, reference = self._full_sum(vectors[~near])
             field[~near] = far * phasor(vectors[~near] @ (reference - array.origin))
         return field, array.origin
+
+    def _read(self, vectors: Floats) -> Complexes | None:
+        if self._table_s is None:
+            return None
+        cosines, otherwise_s = vectors @ self.layout.span.axes[:2].T, self.work_s(len(vectors))
+        if otherwise_s < tabulated.READ_S * len(vectors) or not tabulated.covered(cosines):
+            return None
+        table = self._table_saving(otherwise_s)
+        return table.sum(cosines) if table else None
+
+    def _table_saving(self, saved_s: float) -> tabulated.Tabulated | None:
+        """The table, which is made once the sums without it would have cost as much."""
+        self._untabulated_s += saved_s
+        if self._table is None and self._table_s and self._untabulated_s >= self._table_s:
+            span = self.layout.span
+            memory_bytes = 120 * tabulated.table_cells(span.extents)
+            declare_cost(work_s=self._table_s, memory_bytes=memory_bytes, remedy=_REMEDY)
+            planar = (self.layout.positions - self._middle) @ span.axes[:2].T
+            self._table = tabulated.Tabulated(planar, self.weights, span.extents)
+        return self._table
+
+    @cached_property
+    def _table_s(self) -> float | None:
+        """Estimated time to make a table; None if this array gets none."""
+        layout = self.layout
+        if layout.lattice is not None or layout.count < _LEAST_TABULATED:
+            return None
+        cells = tabulated.table_cells(layout.span.extents)
+        flat = layout.span.rank == 2 and layout.span.extents[2] <= 1e-11
+        if not flat or cells > min(_MAX_CELLS_EACH * layout.count, _MAX_TABLE_CELLS):
+            return None
+        return 1e-3 + 1e-7 * cells + 4e-7 * layout.count
+
+    @cached_property
+    def _middle(self) -> Floats:
+        """Of the box along the span's axes."""
+        axes = self.layout.span.axes
+        along = self.layout.positions @ axes.T
+        return np.asarray((along.min(axis=0) + along.max(axis=0)) / 2 @ axes)
 
     @cached_property
     def _zoomable(self) -> Zoomable | None:

@@ -17,7 +17,9 @@ from beamwright.core.work import blocks
 
 # In wavelengths.
 _REGRID_PITCH = 0.4
-_REGRID_MARGIN = 42.0
+_FADE_LENGTH = 44.0
+# Half the fade, in the argument of erfc. It leaves 1e-8, and so does its spectrum.
+_FADE_DEPTH = 4.1
 
 
 def lattice_mean_power(lattice: Lattice, weights: Complexes, element: ScalarElement) -> float:
@@ -41,22 +43,38 @@ def _folds(quadrant: Floats) -> list[Ints]:
 
 
 def regridded_shape(extents: Floats) -> tuple[int, int]:
-    first, second = (int((extent + 2 * _REGRID_MARGIN) / _REGRID_PITCH) for extent in extents[:2])
-    return fft.next_fast_len(first), fft.next_fast_len(second)
+    first, second = (int((extent + _FADE_LENGTH / 2) / _REGRID_PITCH) + 1 for extent in extents[:2])
+    return 2 * first, 2 * second
 
 
 def regridded_mean_power(planar: Floats, weights: Complexes, element: ScalarElement) -> float:
-    """For many positions (N, 2) in a plane, through a lattice with the same visible pattern.
+    """For many positions (N, 2) in a plane, as a weighted sum of the factor's power on a grid.
 
-    The factor is faded out beyond visible space and transformed back. The fade is smooth, so the
-    lattice ends a fixed margin outside the aperture, to 1e-8.
+    No pair is further apart than the aperture, so the kernel may fade out beyond that and then
+    repeat. Its Fourier coefficients are the weights. The fade is smooth, so they end a little
+    outside visible space, to 1e-8.
     """
     low, high = planar.min(axis=0), planar.max(axis=0)
-    a, b = (fft.fftshift(fft.fftfreq(size, _REGRID_PITCH)) for size in regridded_shape(high - low))
-    factor = scattered_grid(planar - (low + high) / 2, weights, a, b)
-    fade_a, fade_b = (erfc((np.abs(axis) - 1.125) * 32) / 2 for axis in (a, b))
-    grid = fft.fft2(fft.ifftshift(factor * fade_a[:, None] * fade_b), norm="forward")
-    return _grid_mean_power(fft.fftshift(grid), (_REGRID_PITCH, _REGRID_PITCH), element)
+    shape = regridded_shape(high - low)
+    a, b = (fft.fftshift(fft.fftfreq(size, _REGRID_PITCH)) for size in shape)
+    factor = scattered_grid(planar - (low + high) / 2, weights, a, b, rough=True)
+    return float(np.vdot(_faded_spectrum(element, shape), squared_magnitude(factor)))
+
+
+@lru_cache(maxsize=1)
+def _faded_spectrum(element: ScalarElement, shape: tuple[int, int]) -> Floats:
+    """With zero in the middle. The fades of neighbouring periods overlap about the half period."""
+    overlap = int(_FADE_LENGTH / 2 / _REGRID_PITCH)
+    halves = [size // 2 for size in shape]
+    a, b = (np.arange(half + overlap + 1) for half in halves)
+    kernel = element.pair_kernel(_REGRID_PITCH * np.hypot(a[:, None], b))
+    for half, lags in zip(halves, (a, b), strict=True):
+        kernel = kernel * erfc(_FADE_DEPTH * (lags - half) / overlap)[:, None] / 2
+        kernel[half - overlap : half + 1] += kernel[half:][::-1].copy()
+        kernel = kernel[: half + 1].T
+    quadrant = fft.dctn(kernel, type=1) / (shape[0] * shape[1])
+    rows, columns = (np.abs(np.arange(-half, half)) for half in halves)
+    return np.asarray(quadrant[rows[:, None], columns])
 
 
 def _grid_mean_power(grid: Complexes, pitch: tuple[float, float], element: ScalarElement) -> float:

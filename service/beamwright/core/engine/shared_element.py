@@ -86,11 +86,11 @@ class SharedElementPattern(FactoredPattern):
             pairs_s, memory_bytes = pairs * 5e-8 * (5 * self.span.diameter + 32), 3e7 + 100 * pairs
         if has_kernel and self.span.rank == 2 and self.span.extents[2] < 1e-9:
             cells = int(np.prod(pair_sums.regridded_shape(self.span.extents)))
-            regridded_s = 4e-7 * (cells + active.sum())
-            if regridded_s < pairs_s and cells < 4e6:
+            regridded_s = 1.5e-7 * cells + 6e-7 * active.sum()
+            if regridded_s < pairs_s and cells < 1.3e7:
                 planar = layout.positions[active] @ self.span.axes[:2].T
                 by_pairs = partial(pair_sums.regridded_mean_power, planar, *arguments[1:])
-                pairs_s, memory_bytes = regridded_s, 200 * cells
+                pairs_s, memory_bytes = regridded_s, 80 * cells
         points = sphere_point_count(self.span.diameter, front_only=self.front_only)
         if self.span.rank == 1 and has_kernel:
             points = int(10 * self.span.diameter) + 100_000

@@ -143,12 +143,18 @@ def scattered_nufft(positions: Floats, weights: Complexes, vectors: Floats) -> C
     return field
 
 
-def scattered_grid(positions: Floats, weights: Complexes, a: Floats, b: Floats) -> Complexes:
-    """FINUFFT type 1: planar positions (N, 2) on evenly spaced axes, shape (len(a), len(b))."""
+def scattered_grid(
+    positions: Floats, weights: Complexes, a: Floats, b: Floats, *, rough: bool = False
+) -> Complexes:
+    """FINUFFT type 1: planar positions (N, 2) on evenly spaced axes, shape (len(a), len(b)).
+
+    `rough` accepts an error of 1e-9 wherever that is quicker.
+    """
     centre = np.array([a[len(a) // 2], b[len(b) // 2]])
     sources = [_wrapped_rad(positions[:, k] * _step(axis)) for k, axis in enumerate((a, b))]
     shifted = weights * phasor(positions @ centre)
-    options = _LARGE_GRID if len(a) * len(b) > 1 << 20 else _USUAL
+    large = 4 * len(weights) if rough else 1 << 20
+    options = _LARGE_GRID if len(a) * len(b) > min(large, 1 << 20) else _USUAL
     field: Complexes = finufft.nufft2d1(
         *sources, shifted, (len(a), len(b)), isign=1, nthreads=1, **options
     )
