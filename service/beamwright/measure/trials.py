@@ -11,7 +11,7 @@ from beamwright.antenna.build import BuiltAntenna
 from beamwright.core.engine.displaced import Displaced, DisplacedFactor, DisplacedSum
 from beamwright.core.engine.pattern import Pattern
 from beamwright.core.engine.shared_element import SharedElementPattern
-from beamwright.core.engine.shared_responses import SharedResponses
+from beamwright.core.engine.shared_responses import SharedResponses, unshared
 from beamwright.core.engine.transforms import BLOCK
 from beamwright.core.errors import InputError, TooLargeError, located
 from beamwright.core.metrics.batch.fields import MAX_DISPLACEMENT, FlatBatch, FlatLattice
@@ -24,7 +24,7 @@ from beamwright.core.work import blocks, checkpoint
 from beamwright.measure.batches import chunks_of, flat_lattice_of
 from beamwright.measure.beam_lobes import BeamLobes, aim_of, beam_lobes, lobe_search_s
 from beamwright.measure.main_beam import region_of
-from beamwright.measure.moved_power import MovedPower, moved
+from beamwright.measure.moved_power import MovedPower, moved, typical_displacement
 from beamwright_schemas.analysis import BeamType
 from beamwright_schemas.main_beam import MainBeamRegion
 
@@ -64,7 +64,8 @@ class Trials:
 
     def __call__(self, trials: Sequence[int]) -> Outcomes:
         weights, displacement = self.draw(trials)
-        outcomes, sure = self._batched(weights, displacement)
+        moved_power = None if displacement is None else self._radiated(weights, displacement)
+        outcomes, sure = self._batched(weights, displacement, moved_power)
         for index in np.flatnonzero(~sure):
             checkpoint()
             moves = None if displacement is None else displacement[index]
@@ -72,11 +73,8 @@ class Trials:
                 outcomes.aim[index], *powers = self._searched(weights[index], moves)
             for values, power in zip(outcomes[1:4], powers, strict=True):
                 values[index] = power
-        if displacement is not None:
-            alive = weights.any(axis=1)
-            with located(self.built.location):
-                radiated = self._moved_power(weights[alive], displacement[alive])
-            outcomes.mean_power[alive] = np.maximum(radiated, 1e-300)
+        if moved_power is not None:
+            outcomes = outcomes._replace(mean_power=moved_power)
         if self.cut is None:
             return outcomes
         return outcomes._replace(cut_power=self._cut_power(self.cut, weights, displacement))
@@ -119,7 +117,13 @@ class Trials:
 
     @cached_property
     def _moved_power(self) -> MovedPower:
-        return MovedPower(self.built.radiation, self.errors.position_rms)
+        return MovedPower(self.built.radiation, self.errors.position_rms, self.built.weights != 0)
+
+    def _radiated(self, weights: Complexes, displacement: Floats) -> Floats:
+        power, alive = np.ones(len(weights)), weights.any(axis=1)
+        with located(self.built.location):
+            power[alive] = self._moved_power(weights[alive], displacement[alive])
+        return np.maximum(power, 1e-300)
 
     @property
     def _moves(self) -> bool:
@@ -149,7 +153,13 @@ class Trials:
         if isinstance(nominal, SharedElementPattern):
             return None
         rehearse = partial(sample_as_searched, beam=self.nominal.peak.direction)
-        return SharedResponses(nominal, self.built.radiation.responses, rehearse, self.count)
+        radiation = self.built.radiation
+        if not self._moves:
+            return SharedResponses(nominal, radiation.responses, rehearse, self.count)
+        moves = typical_displacement(radiation.layout.count, self.errors.position_rms)
+        typical = self._displaced(self.built.weights, moves)
+        responses = replace(radiation, ports=None).responses
+        return SharedResponses(typical, responses, rehearse, self.count, displaced=True)
 
     @cached_property
     def _reach(self) -> Floats:
@@ -157,7 +167,9 @@ class Trials:
         start = self._flat.folded(self.nominal.peak.direction)
         return beam_reach(self._flat, self.built.weights, start)
 
-    def _batched(self, weights: Complexes, displacement: Floats | None) -> tuple[Outcomes, Bools]:
+    def _batched(
+        self, weights: Complexes, displacement: Floats | None, known_power: Floats | None = None
+    ) -> tuple[Outcomes, Bools]:
         count, flat = len(weights), self._flat
         no_cut = np.empty((count, 0))
         if flat is None:
@@ -167,7 +179,7 @@ class Trials:
         batch = FlatBatch(flat, single, displacement, max(self.errors.position_rms))
         lobes = find_lobes(batch, flat.folded(self.nominal.peak.direction)[None], self._reach)
         beam, peak, sidelobe, sure = lobes.beam, lobes.peak_power, lobes.sidelobe_power, lobes.sure
-        mean_power = batch.mean_power()
+        mean_power = batch.mean_power() if known_power is None else known_power.copy()
         # Superdirective weights cancel beyond what single precision can follow.
         sure &= mean_power > 1e-2 * self.built.pattern.incoherent_power
         if self.errors.elements.failure_probability or self.errors.ports.failure_probability:
@@ -194,8 +206,8 @@ class Trials:
             rivals = [lobes.peak, *lobes.grating_lobes]
             aim = max(rivals, key=lambda lobe: float(lobe.direction @ beam)).direction
         pattern, sidelobe = copy.pattern, lobes.sidelobe
-        if isinstance(pattern, Displaced):
-            on_flank = pattern.on_flank
+        if isinstance(own := unshared(pattern), Displaced):
+            on_flank = own.on_flank
             if sidelobe and on_flank(sidelobe.direction[None])[0]:
                 sidelobe = LobeFinder(pattern, built.commanded).highest_other(
                     lobes.beams,
@@ -219,10 +231,18 @@ class Trials:
             return beam_lobes(copy, region, "sum")
 
     def _pattern(self, weights: Complexes, displacement: Floats | None) -> Pattern:
+        radiation = self.built.radiation
+        if displacement is None:
+            pattern = radiation.pattern(weights)
+        else:
+            pattern = self._displaced(weights, displacement)
+            if self._shared and radiation.network is not None:
+                weights = radiation.network.radiated(weights)
+        return self._shared.pattern(pattern, weights, displacement) if self._shared else pattern
+
+    def _displaced(self, weights: Complexes, displacement: Floats) -> Pattern:
         radiation, beam = self.built.radiation, self.nominal.peak.direction
         pattern = radiation.pattern(weights)
-        if displacement is None:
-            return self._shared.pattern(pattern, weights) if self._shared else pattern
         # A ring's beam in its own plane is one with its mirror, and tilts as the elements move.
         in_plane = pattern.span.rank == 2 and abs(beam @ pattern.span.axes[2]) < 1e-3
         solid = pattern.span.rank == 3 or (in_plane and not len(pattern.periods))

@@ -34,11 +34,12 @@ class Displaced(Pattern):
     def on_flank(self, directions: Floats) -> Bools:
         """Whether a maximum is only the kink where the twins meet, on the flank of a lobe."""
         inside = directions @ self._within.T @ self._within
-        inward = self._twins(inside * (1 - lobe_cell(self.span.diameter) / 4))
+        inward = self.twins(inside * (1 - lobe_cell(self.span.diameter) / 4))
         at_horizon = np.linalg.norm(directions - inside, axis=1) < 0.01
         return np.asarray(at_horizon & (self.power(inward) > self.power(directions)))
 
-    def _twins(self, vectors: Floats) -> Floats:
+    def twins(self, vectors: Floats) -> Floats:
+        """The directions whose phases the displacements take."""
         if self.span.rank == 3:
             return vectors
         inside = vectors @ self._within.T
@@ -56,13 +57,13 @@ class DisplacedFactor(Displaced, FactoredPattern):
         self._factor = ArrayFactor(moved, nominal.factor.weights)
 
     def field(self, directions: Floats) -> Complexes:
-        return self._factor.field(self._twins(directions))[:, None] * self.element.field(directions)
+        return self._factor.field(self.twins(directions))[:, None] * self.element.field(directions)
 
     def work_s(self, count: int) -> float:
         return self._factor.work_s(count) + 1e-7 * count
 
     def factor_power(self, vectors: Floats) -> Floats:
-        return self._factor.power(self._twins(vectors))
+        return self._factor.power(self.twins(vectors))
 
     def factor_power_grid(self, axes: Floats, a: Floats, b: Floats, *, rough: bool) -> Floats:
         vectors = a[:, None, None] * axes[0] + b[:, None] * axes[1]
@@ -86,7 +87,7 @@ class DisplacedSum(Displaced):
     def field(self, directions: Floats) -> Complexes:
         fields = []
         for part in blocks(max(len(directions), 1), BLOCK // len(self._weights)):
-            moved = self._weights * phasor(self._twins(directions[part]) @ self._displacement.T)
+            moved = self._weights * phasor(self.twins(directions[part]) @ self._displacement.T)
             fields.append((moved[:, None] @ self._responses(directions[part]))[:, 0])
         return np.concatenate(fields)
 

@@ -36,7 +36,7 @@ _FADE = 3.3
 _RULE_SHARE = 0.72
 # A sum that is below this share of the factor's mean is lost in the transform's error.
 _LEAST_SHARE = 1e-4
-_COPY_TRANSFORM = {"dtype": "complex64", "eps": 1e-4, "upsampfac": 1.25}
+_COPY_TRANSFORM = {"dtype": "complex64", "eps": 1e-4, "upsampfac": 1.25, "spread_sort": 0}
 _REMEDY = "the directivity with position errors grows costly with the aperture; reduce it"
 
 
