@@ -37,6 +37,7 @@ class WarningCode(Enum):
     delay_clipped = "The scan needs more range than the delay units have."
     delay_too_coarse = "A delay step is too long to steer with; `range` may be in picoseconds."
     phase_out_of_reach = "Measured states miss the wanted phases; they may be in radians."
+    joint_selection_better = "Choosing both codes together would lower the peak sidelobe."
     ideal_gain_control_assumed = "Insertion gains are taken out although there is no attenuator."
 
     # Elements and coupling

@@ -43,7 +43,7 @@ def test_joint_states_are_scaled_to_the_gain_that_every_phase_has():
 
 def rippled(bits, theta_deg, ripple_db=1.0, **more):
     states = np.arange(2**bits) * 360 / 2**bits
-    gains = ripple_db * np.sin(2 * np.radians(states))
+    gains = (ripple_db * np.sin(2 * np.radians(states))).round(2)
     hardware = {
         "phase_shifter": {"states_deg": states.tolist(), "states_gain_db": gains.tolist()},
         "attenuator": {"bits": 6, "range_db": 31.5},
@@ -81,3 +81,126 @@ def test_a_reference_element_and_the_phase_sign(sign):
     assert found.codes.phase == expect[f"{sign}_codes"]
     realized_deg = np.mod(found.realized.phase_deg, 360)
     assert realized_deg == pytest.approx(np.multiply(expect["leading_codes"], 360 / 64))
+
+
+def warning_codes(result):
+    return {notice.code for notice in result.warnings}
+
+
+def test_the_warning_quotes_what_a_joint_selection_reaches():
+    separate, joint = analysis(rippled(5, 13)), analysis(rippled(5, 13, selection="joint"))
+    assert separate.peak_sidelobe.level_db == pytest.approx(-24.34, abs=0.01)
+    assert joint.peak_sidelobe.level_db == pytest.approx(-27.9, abs=0.05)
+    (notice,) = separate.warnings
+    assert notice.code == "joint_selection_better" and "-24.3 dB to -27.9 dB" in notice.message
+    assert not joint.warnings
+
+
+@pytest.mark.parametrize(
+    "antenna",
+    [
+        rippled(5, 13, ripple_db=0.02),
+        rippled(5, 0),
+        rippled(5, 13) | {"taper": {"type": "uniform"}},
+    ],
+)
+def test_no_warning_where_a_joint_selection_gains_little(antenna):
+    assert "joint_selection_better" not in warning_codes(analysis(antenna))
+
+
+def test_the_closed_forms_of_stuck_bits(post):
+    given, expect = CASES["stuck-bits"]
+    antenna = row(given["gain"], steer={"u": 0.2137}, hardware={"phase_shifter": {"bits": 6}})
+    errors = {"stuck_bit_probability": given["probability"]}
+    reply = post("/v1/tolerances", {"antenna": antenna, "errors": errors, "trials": 100})
+    assert reply["closed_forms"]["gain_loss_db"] == pytest.approx(-expect["beam_db"], abs=0.002)
+    assert reply["closed_forms"]["mean_sidelobe_db"] == pytest.approx(
+        expect["residual_db"], abs=0.02
+    )
+    # One trial scatters by 0.06 dB.
+    assert reply["gain_loss_db"]["mean"] == pytest.approx(-expect["beam_db"], abs=0.02)
+    expected_deg = reply["closed_forms"]["pointing_rms_deg"]
+    assert reply["pointing_rms_deg"] == pytest.approx(expected_deg, rel=0.25)
+    assert "no_errors" not in {notice["code"] for notice in reply["warnings"]}
+
+
+def test_stuck_bits_at_the_ports_flip_whole_subarrays(post):
+    tiles = {"size_x": 2, "hardware": {"phase_shifter": {"bits": 1}}}
+    request = {"antenna": row(80, subarrays=tiles), "trials": 200, "include_trials": True}
+    errors = {"subarray_stuck_bit_probability": 0.05}
+    loss_db = post("/v1/tolerances", request | {"errors": errors})["trial_figures"]["gain_loss_db"]
+    flipped = 20 * (1 - 10 ** (-np.array(loss_db) / 20))
+    assert flipped == pytest.approx(np.rint(flipped), abs=1e-3)
+    assert flipped.mean() == pytest.approx(40 * 0.05 / 2, abs=0.2)
+
+
+JOINT = {"gain_db": [[0, -1, 0, -1], [-4, -5, -4, -5]], "phase_deg": [[0, 90, 180, 270]] * 2}
+BITS = {"phase_shifter": {"bits": 2}}
+STUCK = {"channel": 0, "bit": 0, "value": 1}
+
+
+@pytest.mark.parametrize(
+    ("hardware", "location"),
+    [
+        ({"phase_shifter": {"channel_states_deg": [[0, 180]] * 3}}, "channel_states_deg"),
+        (
+            {"phase_shifter": {"channel_states_deg": [[0, 180], [0, 1, 2]] * 2}},
+            "channel_states_deg",
+        ),
+        (BITS | {"joint_states": JOINT}, "hardware"),
+        (BITS | {"selection": "joint"}, "hardware"),
+        ({"joint_states": JOINT | {"phase_deg": [[0, 180]] * 2}}, "joint_states"),
+        ({"joint_states": JOINT, "codes": {"phase": [0] * 4}}, "codes"),
+        (BITS | {"attenuator": {"bits": 24, "range_db": 9}, "selection": "joint"}, "selection"),
+        ({"delay_unit": {"bits": 1, "range": 2, "states": [0, 200]}}, "delay_unit"),
+        ({"delay_unit": {"bits": 2, "range": 2, "states_gain_db": [0, 1]}}, "delay_unit"),
+        ({"insertion": {"path": [1, 2]}}, "insertion.path"),
+        ({"insertion": {"path": [1e12] * 4}}, "insertion.path"),
+        ({"reference_element": 4}, "reference_element"),
+        ({"stuck_bits": [STUCK]}, "part"),
+        (BITS | {"stuck_bits": [STUCK | {"channel": 4}]}, "channel"),
+        (BITS | {"stuck_bits": [STUCK | {"bit": 2}]}, "bit"),
+        (BITS | {"stuck_bits": [STUCK, STUCK | {"value": 0}]}, "stuck_bits.1"),
+        ({"phase_shifter": {"states_deg": [0, 120, 240]}, "stuck_bits": [STUCK]}, "part"),
+    ],
+)
+def test_a_fault_in_the_hardware_is_located(client, hardware, location):
+    response = client.post("/v1/excitations", json={"antenna": row(4, hardware=hardware)})
+    assert response.status_code == 422
+    assert response.json()["errors"][0]["location"].endswith(location)
+
+
+@pytest.mark.parametrize("name", ["stuck_bit_probability", "subarray_stuck_bit_probability"])
+def test_a_rate_of_stuck_bits_needs_phase_shifters(client, name):
+    response = client.post("/v1/tolerances", json={"antenna": row(4), "errors": {name: 0.1}})
+    assert response.json()["errors"][0]["location"] == f"errors.{name}"
+
+
+@pytest.mark.parametrize("rule", ["phase-shifter", "attenuator"])
+def test_a_rule_says_that_it_splits_joint_states(post, rule):
+    hardware = {"joint_states": JOINT, "stuck_bits": [STUCK]}
+    antenna = row(16, taper={"type": "taylor", "sidelobe_db": -20}, hardware=hardware)
+    wanted = {"bits": 4} if rule == "phase-shifter" else {"sidelobe_effect_db": 1}
+    reply = post(f"/v1/design-rules/{rule}", {"antenna": antenna, **wanted})
+    found = reply["antenna"]["hardware"]
+    assert found["joint_states"] is None and found[rule.replace("-", "_")]["bits"]
+    assert bool(found["stuck_bits"]) == (rule == "attenuator")
+    assert any("joint_states is split" in notice["message"] for notice in reply["warnings"])
+
+
+@pytest.mark.parametrize("kind", ["joint_states", "channel_states_deg"])
+def test_the_code_search_works_round_a_stuck_bit(post, kind):
+    rng = np.random.default_rng(0)
+    states_deg = (22.5 * rng.permutation(16) + rng.normal(0, 3, (16, 16))).tolist()
+    gain_db = (rng.normal(0, 0.5, (16, 16)) - np.arange(16)[:, None]).tolist()
+    hardware = {"joint_states": {"gain_db": gain_db, "phase_deg": states_deg}}
+    if kind != "joint_states":
+        hardware = {"phase_shifter": {kind: states_deg}, "attenuator": {"bits": 4, "range_db": 15}}
+    hardware["stuck_bits"] = [{"channel": 7, "bit": 3, "value": 1}]
+    taper = {"type": "taylor", "sidelobe_db": -30}
+    antenna = row(16, taper=taper, steer={"theta_deg": 11}, hardware=hardware)
+    reply = post("/v1/synthesis/codes", {"antenna": antenna, "effort": 0.1})
+    assert reply["antenna"]["hardware"]["codes"]["phase"][7] >= 8
+    gained_db = analysis(antenna).peak_sidelobe.level_db
+    gained_db -= analysis(reply["antenna"]).peak_sidelobe.level_db
+    assert gained_db == pytest.approx(reply["improvement_db"], abs=0.01) and gained_db > 1

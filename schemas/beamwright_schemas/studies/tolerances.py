@@ -18,7 +18,7 @@ _PositionRms = Annotated[float, Field(ge=0, le=1e12)]
 
 
 class BuildErrors(Model):
-    """Independent, uncalibrated errors after the hardware. All but failures are Gaussian."""
+    """Independent, uncalibrated errors after the hardware. All but faults are Gaussian."""
 
     phase_rms_deg: _PhaseRms = 0.0
     """Standard deviation in degrees of each element's phase."""
@@ -36,6 +36,10 @@ class BuildErrors(Model):
     """Standard deviation in dB of each port's gain, shared by its elements."""
     subarray_failure_probability: _Failure = 0.0
     """Probability that a port passes nothing."""
+    stuck_bit_probability: _Failure = 0.0
+    """Probability that each bit of an element's phase code is stuck, at 0 or 1 alike."""
+    subarray_stuck_bit_probability: _Failure = 0.0
+    """The same for each bit of a port's phase code."""
 
 
 class EnvelopeCut(Model):

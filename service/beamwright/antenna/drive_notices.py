@@ -1,6 +1,7 @@
 """Warnings about hardware that cannot do what the weights ask."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -69,15 +70,19 @@ def _phase_notices(name: str, stage: Stage, own: StageDrive) -> Iterator[Notice]
     span_deg = 360 * (1 - shifter.widest_gap_turns)
     missed_deg = max(_MISSED_STEPS * 360 / shifter.count, _MISSED_DEG)
     spans = f"the states of the {name} phase shifters span {span_deg:.3g}°"
+    table = "states_deg" if channels.joint_table is None else "joint_states.phase_deg"
+    if shifter.per_channel:
+        spans, table = f"{spans} in the worst channel", "channel_states_deg"
     if span_deg < _RADIANS_SPAN_DEG:
         message = (
-            f"{spans}, so they cannot steer the beam; states_deg is in degrees, so convert radians "
+            f"{spans}, so they cannot steer the beam; {table} is in degrees, so convert radians "
             "or turns"
         )
         yield WarningCode.phase_out_of_reach.notice(message)
     elif channels.phase_codes is None and (360 - span_deg) / 2 > missed_deg:
         # At the design frequency, where a switched line's growth is no error.
-        error = channels.set(stage.amplitude, own.wanted_turns).phase_turns - own.wanted_turns
+        sound = replace(channels, stuck_phase=None, stuck_attenuator=None)
+        error = sound.set(stage.amplitude, own.wanted_turns).phase_turns - own.wanted_turns
         error_deg = (
             360 * (error - np.rint(error))[np.broadcast_to(stage.amplitude > 0, error.shape)]
         )
@@ -85,7 +90,7 @@ def _phase_notices(name: str, stage: Stage, own: StageDrive) -> Iterator[Notice]
         # An error that all channels share does no harm.
         if min(worst_deg, np.ptp(error_deg)) > missed_deg:
             message = (
-                f"{spans} and miss the wanted phases by up to {worst_deg:.0f}°; give states_deg "
+                f"{spans} and miss the wanted phases by up to {worst_deg:.0f}°; give {table} "
                 "all round the circle, or reduce the scan"
             )
             yield WarningCode.phase_out_of_reach.notice(message)

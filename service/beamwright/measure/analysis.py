@@ -23,6 +23,7 @@ from beamwright.measure.antenna_batch import AntennaBatch
 from beamwright.measure.beam_lobes import BeamLobes, beam_lobes, has_difference_taper
 from beamwright.measure.conformal_notices import conformal_notices
 from beamwright.measure.gain import gains_of, summed_gain_dbi
+from beamwright.measure.joint_gain import could_select_jointly, joint_gain_notices
 from beamwright.measure.main_beam import RegionSurvey, survey_region
 from beamwright.measure.pattern_notices import MAX_LISTED_LOBES, pattern_notices
 from beamwright.measure.polarization import polarization_of
@@ -74,7 +75,34 @@ def analyses_of(
         with at_item(item):
             analysis = _analysis(batch, item, own, widths[item], shares[item], beam_type)
         results.append((analysis, own.lobes))
+    if any(map(could_select_jointly, batch.antennas[0].feed.stages)):
+        # One more search for the whole batch, where the sidelobes are worst.
+        levels = [
+            own.lobes.sidelobe.power / own.lobes.peak.power if own.lobes.sidelobe else 0
+            for own in found
+        ]
+        item = levels.index(max(levels))
+        with at_item(item):
+            analysis = _with_joint_gain(
+                batch.antennas[item], results[item][0], found[item], beam_type
+            )
+        results[item] = analysis, found[item].lobes
     return results
+
+
+def _with_joint_gain(
+    built: BuiltAntenna, analysis: Analysis, found: _Found, beam_type: BeamType
+) -> Analysis:
+    def sidelobe_db(other: BuiltAntenna) -> float | None:
+        with located(built.location):
+            inside = found.region.region.contains if found.region else None
+            lobes = beam_lobes(other, inside, beam_type)
+        return lobe_of(lobes.sidelobe, lobes.peak).level_db if lobes.sidelobe else None
+
+    if analysis.peak_sidelobe is None:
+        return analysis
+    notices = joint_gain_notices(built, analysis.peak_sidelobe.level_db, sidelobe_db)
+    return analysis.model_copy(update={"warnings": [*analysis.warnings, *notices]})
 
 
 def _find(

@@ -3,6 +3,7 @@
 import numpy as np
 
 from beamwright.antenna.build import BuiltAntenna
+from beamwright.antenna.channels import control_bits
 from beamwright.core.errors import InputError
 from beamwright.core.studies.build_errors import ErrorModel, Spread
 from beamwright.core.types import Floats
@@ -21,7 +22,7 @@ def error_model(errors: BuildErrors, built: BuiltAntenna, *, redraw: bool) -> Er
         errors.subarray_gain_rms_db,
         errors.subarray_failure_probability,
     )
-    if ports and model.subarrays is None:
+    if (ports or errors.subarray_stuck_bit_probability) and model.subarrays is None:
         name = next(name for name, value in errors if name.startswith("subarray") and value)
         raise InputError("the antenna has no subarrays; leave this out", f"errors.{name}")
     wavelength = built.wavelength / built.frequency_ratio
@@ -39,7 +40,22 @@ def error_model(errors: BuildErrors, built: BuiltAntenna, *, redraw: bool) -> Er
         ports,
         (across, across, height / wavelength),
         tuple(map(_insertion_spread, _levels(built).values())) if redraw else (),
+        _stuck_bits(errors, built),
     )
+
+
+def _stuck_bits(errors: BuildErrors, built: BuiltAntenna) -> tuple[float, ...]:
+    names = ("stuck_bit_probability", "subarray_stuck_bit_probability")
+    for name, hardware, stage in zip(names, _levels(built), built.feed.stages[::-1], strict=False):
+        if not getattr(errors, name):
+            continue
+        if stage.channels.phase_shifter is None:
+            raise InputError(
+                f"no phase bit can stick; give {hardware}.phase_shifter, or leave this out",
+                f"errors.{name}",
+            )
+        control_bits(stage.channels.phase_shifter, f"errors.{name}")
+    return tuple(getattr(errors, name) for name in names)
 
 
 def unvaried_notices(errors: ErrorModel, built: BuiltAntenna, *, redraw: bool) -> list[Notice]:

@@ -76,7 +76,8 @@ class SquintedBeam:
             return self._field(1 + side * offset) - self._centre * math.sqrt(0.5)
 
         # Within the first step no phase moves by more than a tenth of a turn.
-        low, high = 0.0, 0.1 / max(float(np.ptp(self.path)), 0.1)
+        drifts = [np.ptp(stage.channels.drift_turns(0)) for stage in self.built.feed.stages]
+        low, high = 0.0, 0.1 / max(float(np.ptp(self.path) + sum(drifts)), 0.1)
         while low < 1:
             if excess(high) < 0:
                 return float(brentq(excess, low, high, xtol=1e-12 * high))

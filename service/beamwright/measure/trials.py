@@ -90,7 +90,7 @@ class Trials:
     def batched_s(self) -> float:
         """Estimated time a trial, apart from any search of its own."""
         count = self.built.layout.count
-        each_s = 3e-5 + 1e-7 * count
+        each_s = 3e-5 + 1e-7 * count + any(self.errors.insertion) * self.built.feed.pairing_s
         if self._flat is not None:
             search_s = search_work_s(self._flat, own_beam=False)
             each_s += search_s * (1 + 300 * max(self.errors.position_rms))

@@ -94,6 +94,13 @@ class Feed:
         )
 
     @property
+    def pairing_s(self) -> float:
+        """About what choosing both codes together adds to the time of one beam."""
+        return sum(
+            s.channels.pairs.each_s * len(s.positions) for s in self.stages if s.channels.pairs
+        )
+
+    @property
     def has_delays(self) -> bool:
         return any(stage.steering == "delay" for stage in self.stages)
 

@@ -10,6 +10,7 @@ forms channels × beams × states.
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
@@ -45,6 +46,8 @@ class JointTable:
 
     gain_db: Floats
     turns: Floats
+    each_s: ClassVar[float] = 7e-7
+    """About the time for one channel of one beam."""
 
     @classmethod
     def of_parts(cls, attenuator: Attenuator, shifter: PhaseShifter) -> "JointTable":
@@ -90,6 +93,7 @@ class ChannelPairs:
 
     attenuator: Attenuator
     shifter: PhaseShifter
+    each_s: ClassVar[float] = 3e-6
 
     def codes(self, amplitude: Floats, turns: Floats) -> tuple[Ints, Ints]:
         """As `JointTable.codes`."""

@@ -7,8 +7,9 @@ import numpy as np
 
 from beamwright.core.hardware.channels import draw_insertion
 from beamwright.core.hardware.feed import Drive, Feed
+from beamwright.core.hardware.quantizers import PhaseShifter, StuckBits
 from beamwright.core.metrics.batch.fields import unit_phasor
-from beamwright.core.types import Complexes, Floats
+from beamwright.core.types import Complexes, Floats, Ints
 from beamwright.core.units import NEPERS_PER_DB
 
 
@@ -45,6 +46,8 @@ class ErrorModel:
     """In wavelengths at the operating frequency."""
     insertion: tuple[Spread, ...] = ()
     """Calibrated out before rounding: at the elements, then at the ports."""
+    stuck_bits: tuple[float, ...] = ()
+    """The probability that a phase bit sticks: at the elements, then at the ports."""
 
     def draw(
         self,
@@ -58,8 +61,9 @@ class ErrorModel:
         generators = [np.random.default_rng([seed, 3, trial]) for trial in trials]
         count = drive.weights.shape[-1]
         factors = self.elements.factors(generators, count)
-        if any(self.insertion):
-            drive = self._recalibrated(drive.feed, generators).drive(steering, frequency_ratio)
+        if any(self.insertion) or any(self.stuck_bits):
+            feed = self._with_stuck_bits(self._recalibrated(drive.feed, generators), generators)
+            drive = feed.drive(steering, frequency_ratio)
         stages = [stage.weights for stage in drive.stages]
         if self.ports:
             stages[-2] = stages[-2] * self.ports.factors(generators, stages[-2].shape[-1])
@@ -84,3 +88,40 @@ class ErrorModel:
                 channels = replace(channels, insertion_turns=turns)
             stages[-level] = replace(stage, channels=channels)
         return Feed(tuple(stages))
+
+    def _with_stuck_bits(self, feed: Feed, generators: Sequence[np.random.Generator]) -> Feed:
+        stages = list(feed.stages)
+        for level, probability in enumerate(self.stuck_bits, start=1):
+            if not probability:
+                continue
+            stage = stages[-level]
+            channels = stage.channels
+            assert channels.phase_shifter is not None
+            worth = _bit_values(channels.phase_shifter)
+            masks = np.empty((2, len(generators), len(stage.positions)), dtype=np.int64)
+            for trial, generator in enumerate(generators):
+                chance = generator.random((len(stage.positions), len(worth)))
+                at_one = chance < probability / 2
+                masks[:, trial] = ((chance < probability) & ~at_one) @ worth, at_one @ worth
+            stuck = StuckBits(*masks).over(channels.stuck_phase)
+            stages[-level] = replace(stage, channels=replace(channels, stuck_phase=stuck))
+        return Feed(tuple(stages))
+
+
+def _bit_values(shifter: PhaseShifter) -> Ints:
+    return 1 << np.arange(shifter.count.bit_length() - 1)
+
+
+def stuck_mean_field(shifter: PhaseShifter, probability: float, harmonic: int = 1) -> float:
+    """The mean of cos(`harmonic` × phase error) over the faults and the codes.
+
+    Mailloux, section 7.2, names the fault without a model. A stuck bit is wrong for half of the
+    codes, and then shifts the phase by its worth b, so each bit gives 1 - q (1 - cos b)/2.
+    """
+    field, table = 1.0, shifter.table_turns
+    for value in _bit_values(shifter):
+        shift = value / shifter.count
+        if table is not None:
+            shift = table[..., np.arange(shifter.count) ^ value] - table
+        field *= 1 - probability * (1 - float(np.cos(2 * np.pi * harmonic * shift).mean())) / 2
+    return field

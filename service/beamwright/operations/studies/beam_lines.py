@@ -77,7 +77,7 @@ class Tabulator:
         each_bytes = 24 * self._numbers + (2 + 64 * weights) * built.layout.count + 3000
         memory_bytes = count * each_bytes + 200 * max(cells, _CHUNK_CELLS)
         location = "grid" if request.grid else "beams"
-        each_s = 2e-5 + 1e-7 * max(cells, self._numbers / 4)
+        each_s = 2e-5 + 1e-7 * max(cells, self._numbers / 4) + built.feed.pairing_s
         shared_s = (self._spent_s + further_s) / count
         declare_items(count, each_s + shared_s, memory_bytes, "beams", location)
 

@@ -1,6 +1,7 @@
 """Monte Carlo on the errors of a built array."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,7 +21,7 @@ from beamwright.core.geometry.directions import (
     to_theta_phi,
 )
 from beamwright.core.hardware.networks import Groups
-from beamwright.core.studies.build_errors import Spread
+from beamwright.core.studies.build_errors import Spread, stuck_mean_field
 from beamwright.core.studies.statistics import LevelHistogram, yield_interval
 from beamwright.core.types import Floats
 from beamwright.core.units import FLOOR_DB, NEPERS_PER_DB, power_to_db
@@ -144,7 +145,8 @@ def _closed_forms(study: Trials) -> ErrorClosedForms:
     )
     fields = built.contributions(beam)
     banks = [(elements, fields, built.radiation.layout.positions)]
-    if errors.ports:
+    stuck = [*errors.stuck_bits, 0.0, 0.0]
+    if errors.ports or stuck[1]:
         stage, network = built.feed.stages[-2], built.feed.stages[-1].network
         shares = np.abs(built.drive.stages[-2].weights)[:, None].astype(complex)
         if isinstance(network, Groups):
@@ -159,13 +161,20 @@ def _closed_forms(study: Trials) -> ErrorClosedForms:
     for level, (spread, channels, positions) in enumerate(banks):
         variances = ErrorVariances.from_rms(**vars(spread))
         count, weights = beam_count(channels), np.linalg.norm(channels, axis=1)
-        if spread:
-            floors_db[level] = float(power_to_db(variances.floor(count)))
         # A gain that is Gaussian in dB has a mean above 1.
         log_mean = (spread.gain_rms_db * NEPERS_PER_DB) ** 2 - variances.phase
+        tilting = variances.phase
+        if stuck[level] and (shifter := built.feed.stages[-1 - level].channels.phase_shifter):
+            # These errors are not small. Only their part in quadrature moves the beam.
+            power = stuck_mean_field(shifter, stuck[level]) ** 2
+            tilting += (1 - stuck_mean_field(shifter, stuck[level], harmonic=2)) / (2 * power)
+            variances = replace(variances, amplitude=(1 + variances.amplitude) / power - 1)
+            log_mean += math.log(power)
+        if spread or stuck[level]:
+            floors_db[level] = float(power_to_db(variances.floor(count)))
         gain *= variances.survival**2 * math.exp(log_mean) * (1 + variances.floor(count))
         directivity *= variances.directivity_ratio(count)
-        shifts_rad.append(pointing_rms_uv(weights, positions @ across, variances.phase))
+        shifts_rad.append(pointing_rms_uv(weights, positions @ across, tilting))
     pencil = not study.nominal.difference and coherence(fields) > FOCUSED
     pointed = shifts_rad[0] is not None and pencil and not is_endfire(built.pattern.span, beam)
     return ErrorClosedForms(
@@ -179,7 +188,8 @@ def _closed_forms(study: Trials) -> ErrorClosedForms:
 
 def _notices(study: Trials, gain_loss_db: Floats) -> list[Notice]:
     errors, notices = study.errors, []
-    if not any([errors.elements, errors.ports, *errors.position_rms, *errors.insertion]):
+    drawn = [*errors.position_rms, *errors.insertion, *errors.stuck_bits]
+    if not any([errors.elements, errors.ports, *drawn]):
         message = "nothing is random, so every trial is the nominal antenna; give errors"
         notices.append(WarningCode.no_errors.notice(message))
     if dead := np.count_nonzero(gain_loss_db >= -FLOOR_DB):
