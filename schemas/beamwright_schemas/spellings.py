@@ -125,13 +125,16 @@ def _size(shape: Shape, values: dict[str, Any]) -> _Size:
 
 def _list_rule(item_annotation: Any) -> _Rule:
     item, is_matrix = _rule(item_annotation), get_origin(_bare(item_annotation)) is list
+    # Where a row needs several values, a flat list cannot be a column.
+    limits = [each for part in get_args(item_annotation) for each in getattr(part, "metadata", ())]
+    wide = any(getattr(limit, "min_length", 0) > 1 for limit in limits)
 
     def rewrite(value: Any, size: _Size) -> Any:
         items = value if type(value) is list else [value]
         if is_matrix and items and list not in map(type, items):
             if size and size[1] == 1:
                 items = [[number] for number in items]
-            elif len(items) == 1 or (size and size[0] == 1):
+            elif wide or len(items) == 1 or (size and size[0] == 1):
                 items = [items]
             else:
                 return value  # a row or a column, and the request does not say which
