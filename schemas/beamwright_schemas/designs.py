@@ -205,8 +205,8 @@ class DesignResult(DesignCandidate, Result):
     one_attenuator_bit_fewer: DesignCandidate | None
     """The same antenna with a coarser attenuator; null if there is none."""
     nearest_value: float | None = None
-    """If `met` is false: a limit for `binding` at which this antenna was verified to meet the whole
-    specification. Null if no array was found that misses only one requirement."""
+    """If `met` is false: the limit for `binding` that this antenna was verified to keep. Unless
+    another of its `requirements` fails too, it meets the whole specification with that limit."""
     alternatives: list[DesignCandidate] = Field(default_factory=list)
     """Other verified designs that meet the specification, by rising element count: those that none
     beats on elements and both kinds of bits, and those with other rounding, stock parts or delays

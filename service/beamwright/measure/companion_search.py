@@ -3,8 +3,8 @@
 The batched lobe search knows only pencil beams of one antenna, and the exhaustive one is too slow
 for thousands of scans. So on a flat lattice each scan is first sampled on a mesh. Its maxima are
 raised to the tops of parabolas through their neighbours, which gives their levels to a few
-hundredths of a decibel. Only the leaders of each batch are then searched exhaustively. The worst
-value is therefore always an exact one, and the mesh only decides where to look.
+hundredths of a decibel. Only the leaders are then searched exhaustively. The worst value that is
+reported is therefore an exact one, and the mesh only decides where to look.
 """
 
 import math
@@ -22,13 +22,13 @@ from beamwright.core.work import blocks, checkpoint
 from beamwright.measure.batches import flat_lattice_of
 from beamwright.measure.beam_lobes import BeamLobes, beam_lobes, lobe_search_s
 from beamwright.measure.scan_lobes import steered
-from beamwright.measure.scan_search import FigureSearch
+from beamwright.measure.scan_search import Effort, FigureSearch
 from beamwright.measure.two_way import TwoWayBeam
 
 # Across an ordinary sidelobe of one antenna. The lobes of a product are up to half as wide.
 _SAMPLES, _PRODUCT_SAMPLES = 4, 6
-# Scans of a batch that are searched exhaustively, if the mesh puts them this near the worst.
-_LEADERS, _SLACK_DB = 3, 0.3
+# The scans that are searched exhaustively: the mesh can misrank those that are nearly equal.
+_LEADERS, _MOST_LEADERS = 4, 12
 _MESH_POINTS = 1 << 19
 
 
@@ -58,12 +58,18 @@ class CompanionSearch(FigureSearch):
             return super().scan_s
         return sum(mesh.work_s for mesh in self._meshes if mesh)
 
+    def run(
+        self, effort: Effort, give_up_db: float = math.inf, budget_s: float | None = None
+    ) -> None:
+        """A search that gives up, or that only screens for a limit, ends with the mesh's values."""
+        super().run(effort, give_up_db, budget_s)
+        reported = effort == Effort.THOROUGH or math.isinf(give_up_db)
+        if reported and self.worst <= give_up_db and None not in self._meshes:
+            self._refine()
+
     def rough_db(self, scans: Floats) -> float:
         """The worst of these scans by the mesh alone, where there is one."""
-        directions = self.space.directions(scans)
-        if None in self._meshes:
-            return float(super()._values(directions, math.inf).max())
-        return max(float(mesh.levels_db(directions).max()) for mesh in self._meshes if mesh)
+        return float(self._values(self.space.directions(scans), math.inf).max())
 
     def _with(self, transmit: BuiltAntenna) -> list[tuple[BuiltAntenna, ...]]:
         own_hz = self.built.operating_hz
@@ -82,20 +88,22 @@ class CompanionSearch(FigureSearch):
     def _values(self, directions: Floats, give_up_db: float) -> Floats:
         if None in self._meshes:
             return super()._values(directions, give_up_db)
-        values = np.array([mesh.levels_db(directions) for mesh in self._meshes if mesh])
-        exact = np.zeros(values.shape, dtype=bool)
-        worst = self.worst
-        for place in np.argsort(-values, axis=None, kind="stable")[:_LEADERS]:
-            number, index = divmod(int(place), len(directions))
-            if values[number, index] + _SLACK_DB <= worst or worst > give_up_db:
+        return np.array([mesh.levels_db(directions) for mesh in self._meshes if mesh])
+
+    def _refine(self) -> None:
+        """Exact values for the leaders, until one of those is the worst."""
+        exact = np.zeros(len(self.values), dtype=bool)
+        for number in range(_MOST_LEADERS):
+            index = int(np.where(exact, -np.inf, self.values).argmax())
+            if exact[index] or (number >= _LEADERS and exact[self.worst_index]):
                 break
             checkpoint()
-            level_db = self._level_db(steered(self.band[number], directions[index]))
-            values[number, index], exact[number, index] = level_db, True
-            worst = max(worst, level_db)
-        return np.where(exact, values, np.minimum(values, worst - 1e-3))
+            self.values[index], exact[index] = self._level_db(self.antenna_at(index)), True
+        self.values = np.where(
+            exact, self.values, np.minimum(self.values, self.values[exact].max() - 1e-3)
+        )
 
-    def _states(self, effort: object, budget_s: float | None) -> None:
+    def _states(self, effort: Effort, budget_s: float | None) -> None:
         """A mesh proves nothing, and two antennas change their codes at different scans."""
 
 

@@ -13,7 +13,7 @@ from beamwright.operations.designs.search import Outcome, cost_of, may_delay, se
 from beamwright_schemas.designs import DesignRequest, DesignRounding, StockParts
 
 # Estimated seconds for the thorough search of an alternative.
-_BUDGET_S = 1.5
+_BUDGET_S = 1.2
 # A larger array's screens take seconds, so it is offered only other parts, at its own size.
 _MAX_TRADED_COUNT = 3000
 

@@ -23,8 +23,8 @@ from beamwright.operations.designs.evidence import Evidence, scan_search
 from beamwright.operations.designs.parts import bits_of
 from beamwright.operations.designs.tapering import keeps_width
 
-# Pairs verified at one size.
-_TRIES, _TRIES_WITH_ERRORS = 10, 4
+# Pairs verified at one size: few with errors, or where the attenuator leaves little to chance.
+_TRIES, _FEW_TRIES = 10, 4
 # The miss in dB beyond which a size's other pairs are hopeless, with errors and without.
 _NEAR_DB, _FAR_DB = 1.0, 4.0
 # A family is left after this many hopeless sizes in a row.
@@ -117,7 +117,9 @@ class Census:
             checkpoint()
             search = scan_search(parts.equipped(bare, phase_bits, 0, 0), request)
             search.run(Effort.LANDMARKS, request.sidelobe_db + luck)
-            if search.worst > request.sidelobe_db + luck:
+            # The landmarks miss half as much again of random errors as a screen does.
+            missed_db = 1.5 * chooser.random_miss_db(bare.layout.count, phase_bits)
+            if search.worst + missed_db > request.sidelobe_db + luck:
                 continue
             near = True
             options = [(b, db) for b in tapering_bits for db in parts.ranges_db(bare, b, factors)]
@@ -135,7 +137,7 @@ class Census:
             pairs += [
                 _Pair(level_db, bare, *option)
                 for level_db, option in zip(levels_db.tolist(), options, strict=True)
-                if level_db <= request.sidelobe_db
+                if level_db + missed_db <= request.sidelobe_db
             ]
         pairs.sort(key=lambda pair: (round(pair.level_db, 2), pair.bits))
         return pairs if near else None
@@ -143,7 +145,7 @@ class Census:
     def _first_passing(self, chooser: Chooser, pairs: list[_Pair]) -> tuple[Evidence | None, float]:
         """And the least miss in dB."""
         family, finest, least_db = chooser.family, chooser.finest[0], math.inf
-        tries = _TRIES_WITH_ERRORS if self.request.errors else _TRIES
+        tries = _TRIES if chooser.parts.fitted and not self.request.errors else _FEW_TRIES
         for pair in pairs:
             evidence = self._verified(chooser, pair, finest)
             if family.lattice == "linear" and math.isinf(least_db):
@@ -190,7 +192,7 @@ class Census:
         count, phase_bits = best.built.layout.count, bits_of(best.built.model)[0]
         for bits in range(own.bits):
             rivals = [p for p in pairs if p.bits == bits and p.bare.layout.count <= count]
-            for pair in rivals[:_TRIES_WITH_ERRORS]:
+            for pair in rivals[:_FEW_TRIES]:
                 evidence = self._verified(chooser, pair, phase_bits)
                 if evidence.excess_db <= 0 and not evidence.failures:
                     return evidence

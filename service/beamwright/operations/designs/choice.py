@@ -28,8 +28,10 @@ _COUNTED_GROWTH = 16
 _MAX_SHARES = 3
 # Thorough searches take most of the time, so a family is given up after this many fail.
 _VERIFICATIONS = 8
-# A screen of a plane misses about this much of random errors, in dB.
-_SCRAMBLED_OPTIMISM_DB = 0.3
+# The worst of a thorough search lies about this many deviations beyond the worst of a screen.
+_MISSED_SIGMAS, _TAPER_EFFICIENCY = 0.8, 0.7
+# The landmarks alone miss this much more, with the wider margin that a short search needs.
+_LANDMARKS_MISS_DB = 1.2
 # Gain that is lost between the landmarks is taken from the taper, in this many attempts.
 _GAIN_ATTEMPTS, _GAIN_STEP_DB = 2, 0.01
 
@@ -56,19 +58,25 @@ class Chooser:
         self._excess_db = cache(self._measured_excess_db)
         self._screen = Effort.SCREEN
         # What screening has been seen to miss, in dB.
-        self._optimism_db = self.usual_optimism_db
+        self._optimism_db = 0.0
         self._refuted: set[Choice] = set()
         self._allowances_db: dict[Choice, float] = {}
 
-    @property
-    def usual_optimism_db(self) -> float:
-        searched = self.family.scan_u and self.family.lattice != "linear"
-        return _SCRAMBLED_OPTIMISM_DB if searched and self.parts.scrambled else 0.0
+    def random_miss_db(self, count: float, phase_bits: int) -> float:
+        """About what a screen of a plane misses of a lobe at the limit, if the rounding is random.
+
+        The error has a variance of a twelfth of a step squared (Mailloux, section 7.3.1), and
+        half of its power is in phase with the lobe.
+        """
+        if not (phase_bits and self.parts.scrambled) or self.family.lattice == "linear":
+            return 0.0
+        rms = 2 * math.pi / 2**phase_bits / math.sqrt(12 * 2 * _TAPER_EFFICIENCY * count)
+        return 20 * math.log10(1 + _MISSED_SIGMAS * rms / 10 ** (self.request.sidelobe_db / 20))
 
     def hold_at(self, size: int) -> None:
         """For a quick answer: choose only bits, and by the landmarks alone."""
         self.smallest = self.largest = size
-        self._screen, self._optimism_db = Effort.LANDMARKS, 4 * self.usual_optimism_db
+        self._screen, self._optimism_db = Effort.LANDMARKS, _LANDMARKS_MISS_DB
 
     def size_within(self, count: int) -> int:
         """The largest size with at most so many elements. Two sizes can have the same number."""
@@ -105,8 +113,7 @@ class Chooser:
             self._refuted.add(choice)
             if attempt and math.isfinite(evidence.excess_db):
                 missed_db = evidence.excess_db - self._excess_db(choice, self._screen)
-                most_db = 0.5 + 3 * self.usual_optimism_db
-                self._optimism_db = max(self._optimism_db + 0.1, min(missed_db, most_db))
+                self._optimism_db = max(self._optimism_db + 0.1, min(missed_db, 0.5))
         return None
 
     def antenna(self, choice: Choice) -> BuiltAntenna | None:
@@ -272,7 +279,10 @@ class Chooser:
 
     def _measured_excess_db(self, choice: Choice, effort: Effort) -> float:
         evidence = self._judged(choice, effort)
-        return evidence.excess_db if evidence else math.inf
+        if evidence is None:
+            return math.inf
+        count = evidence.built.layout.count
+        return evidence.excess_db + self.random_miss_db(count, choice.phase_bits)
 
     def _judged(
         self, choice: Choice, effort: Effort, budget_s: float | None = None

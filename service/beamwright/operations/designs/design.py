@@ -70,10 +70,9 @@ def _designed(request: DesignRequest) -> DesignResult:
         )
         notices.append(WarningCode.other_parts_would_serve.notice(message))
     analysis = analysis_of(evidence.built)
-    # The taper's own level is only a means here, and missing it says nothing of the specification.
-    notices += [
-        each for each in analysis.warnings if each.code != WarningCode.target_not_reached.name
-    ]
+    # The taper is only a means here, so missing or clipping it says nothing of the specification.
+    of_taper = WarningCode.target_not_reached.name, WarningCode.attenuator_clipped.name
+    notices += [each for each in analysis.warnings if each.code not in of_taper]
     size = max(min(chooser.rule_size, chooser.largest), chooser.family.least_size)
     return DesignResult(
         **dict(design),
@@ -121,8 +120,9 @@ def _notices(evidence: Evidence, chooser: Chooser, value: float | None) -> list[
         name = evidence.failures[0].name
         most = request.max_element_count or round(chooser.family.count(chooser.largest))
         message = f"no array of up to {most:,} elements was found that meets {name}"
-        if value is not None:
-            message += f", and the nearest verified is {value:g}"
+        message += f", and the nearest verified is {value:g}"
+        if others := [each.name for each in evidence.failures[1:]]:
+            message += f", which also misses {' and '.join(others)}"
         return [WarningCode.target_not_reached.notice(f"{message}; {_REMEDIES[name]}")]
     asked = zip(evidence.widths_deg, widths_deg_of(request), strict=False)
     if all(width_deg < 0.9 * most_deg for width_deg, most_deg in asked):

@@ -10,6 +10,7 @@ from beamwright.core.design_rules.random_errors import FOCUSED, coherence
 from beamwright.core.errors import located
 from beamwright.core.geometry.directions import from_uv
 from beamwright.core.metrics.lobes import Peak, climb
+from beamwright.core.types import Floats
 from beamwright.core.units import power_to_db, squared_magnitude
 from beamwright.measure.beam import Beam, mean_power_s
 from beamwright.measure.gain import directivity_towards_dbi, gains_of
@@ -21,6 +22,9 @@ from beamwright_schemas.specifications import DesignSpecification
 
 # A climb to the peak, and an integral over a scene of noise, take about this long.
 _PEAK_S, _SCENE_S = 2e-3, 0.1
+# The peak is probed this share of a lobe to each side, until under 0.0001 dB is left to gain.
+_CROSS = np.array([[0, 0], [1, 0], [0, 1], [-1, 0], [0, -1]])
+_PROBE_LOBES, _PARABOLAS, _SETTLED = 0.02, 4, 4e-5
 
 
 class GainLimit(NamedTuple):
@@ -73,9 +77,29 @@ def transmit_limits(wanted: DesignSpecification) -> list[GainLimit]:
 def _peak(built: BuiltAntenna) -> Peak:
     """A pencil beam's is a short climb from where the band has moved it."""
     start = from_uv(*(built.commanded / built.feed.squint(built.frequency_ratio))[:2])
-    if built.radiation.plain and coherence(built.contributions(start)) > FOCUSED:
-        return climb(built.pattern, np.array([start]))
-    return Beam(built).peak
+    if not (built.radiation.plain and coherence(built.contributions(start)) > FOCUSED):
+        return Beam(built).peak
+    return _near_top(built, start) or climb(built.pattern, np.array([start]))
+
+
+def _near_top(built: BuiltAntenna, start: Floats) -> Peak | None:
+    """By parabolas along u and v, at a fifth of the cost of a climb; None if they do not settle."""
+    span, place = built.pattern.span, start[:2]
+    if not span.horizontal or span.rank < 2:
+        return None
+    step = _PROBE_LOBES / (span.diameter + 1)
+    for _ in range(_PARABOLAS):
+        if np.linalg.norm(place) + step >= 1:
+            return None
+        power = built.pattern.power(from_uv(*(place + step * _CROSS).T))
+        level = np.log(np.maximum(power, 1e-300))
+        slope, bend = (level[1:3] - level[3:]) / 2, 2 * level[0] - level[1:3] - level[3:]
+        if (bend <= 0).any():
+            return None
+        if (slope**2 / bend).sum() < _SETTLED:
+            return Peak(from_uv(*place), float(power[0]))
+        place = place + step * slope / bend
+    return None
 
 
 def _directivity_dbi(built: BuiltAntenna) -> float:

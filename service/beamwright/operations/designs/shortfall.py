@@ -1,8 +1,8 @@
 """Where nothing meets a specification: the array that comes nearest, and the limit it would meet.
 
 Arrays with the finest hardware are tried over a ladder of tapers, at the ordinary size and at the
-largest allowed. Those that miss one requirement alone are ranked by that miss, and the first that
-still misses only one after the thorough search is the answer.
+largest allowed. Those that miss the fewest requirements are ranked by their miss, and the first
+that misses no more after the thorough search is the answer.
 """
 
 import math
@@ -32,37 +32,38 @@ def nearest_attempt(chooser: Chooser, choosers: Sequence[Chooser]) -> tuple[Choo
             for each in (choosers if capped else [chooser])
             for built in _ladder(each)
         ]
-        rivals = [(each, rival) for each, rival in rivals if len(rival.failures) <= 1]
         rivals.sort(key=lambda rival: _rank(rival[1], failing[:1]))
-        tries = _VERIFICATIONS
+        tries, fewest = _VERIFICATIONS, max(len(rivals[0][1].failures), 1) if rivals else 0
         for each, rival in rivals:
-            if len(each.evidence(rival.built, Effort.SCREEN, hasty=False).failures) > 1:
-                continue
-            verified = each.evidence(rival.built, Effort.THOROUGH, hasty=False)
-            if len(verified.failures) <= 1:
-                return each, verified
-            if not (tries := tries - 1):
+            if len(rival.failures) > fewest or not tries:
                 break
+            if len(each.evidence(rival.built, Effort.SCREEN, hasty=False).failures) <= fewest:
+                verified, tries = (
+                    each.evidence(rival.built, Effort.THOROUGH, hasty=False),
+                    tries - 1,
+                )
+                if len(verified.failures) <= fewest:
+                    return each, verified
     return chooser, chooser.evidence(ordinary.built, Effort.THOROUGH, hasty=False)
 
 
 def nearest_value(evidence: Evidence) -> float | None:
-    """The limit that the one failing requirement would keep, rounded away from the one asked."""
-    if len(evidence.failures) != 1:
+    """The limit that the binding requirement would keep, rounded away from the one asked."""
+    if not evidence.failures:
         return None
-    (finding,) = evidence.failures
+    finding = evidence.failures[0]
     sign = -1 if finding.least else 1
     value = finding.required + sign * finding.miss
     step = 10.0 ** (math.floor(math.log10(abs(value) or 1)) - 3)
     return round(sign * math.ceil(sign * value / step) * step, 12)
 
 
-def _rank(evidence: Evidence, first: Sequence[str]) -> tuple[bool, float]:
+def _rank(evidence: Evidence, first: Sequence[str]) -> tuple[int, bool, float]:
     """One that misses what the ordinary array misses first comes before the others."""
     if not evidence.failures:
-        return False, evidence.excess_db
-    (finding,) = evidence.failures
-    return [finding.name] != first, finding.miss
+        return 0, False, evidence.excess_db
+    finding = evidence.failures[0]
+    return len(evidence.failures), [finding.name] != first, finding.miss
 
 
 def _is_capped(chooser: Chooser) -> bool:
