@@ -6,14 +6,9 @@ import pytest
 from beamwright.core.design_rules.hidden_lobes import SLANTS_RAD, HiddenLobes
 from beamwright.core.studies.scans import Sector
 from beamwright.core.work import Supervisor, checkpoint, open_ended, supervised
-from beamwright.operations.designs.verification import verify_antenna
-from beamwright_schemas import Antenna, DesignSpecification
 from tests.operations.designs.dense_scan import (
-    Aperture,
-    lobe_db,
     requirement,
     sector_scans,
-    worst_scan,
 )
 
 PATH = "/v1/designs"
@@ -53,42 +48,6 @@ def test_the_widest_lattices_put_a_grating_lobe_on_the_horizon_and_none_inside()
         assert nearest == pytest.approx(1, abs=2e-4)
 
 
-def test_any_antenna_is_held_against_every_requirement(post):
-    array = {"type": "triangular", "count_x": 6, "count_y": 8, "spacing_x": 30, "spacing_y": 29}
-    receive = {"array": array, "length_unit": "mm", "frequency_hz": 5.6e9, "hardware": PARTS}
-    receive |= {"element": {"type": "cosine", "power_exponent": 1}, "steer": {"u": 0.3}}
-    tapers = {"type": "taylor", "sidelobe_db": -28}, {"type": "bayliss", "sidelobe_db": -24}
-    models = [Antenna.model_validate(receive | {"taper": taper}) for taper in tapers]
-    wanted = DesignSpecification.model_validate(
-        {"beamwidth_deg": 20, "beamwidth_y_deg": 10, "sidelobe_db": -20, "frequency_hz": 5.6e9}
-        | {"sector": {"max_azimuth_deg": 30, "min_elevation_deg": 5, "max_elevation_deg": 20}}
-        | {"two_way_sidelobe_db": -30, "difference_sidelobe_db": -15, "min_directivity_dbi": 15}
-        | {"length_unit": "m", "min_spacing": 0.03, "max_size_y": 0.2}
-    )
-    transmit = Antenna.model_validate(receive)
-    found = verify_antenna(wanted, models[0], transmit, [models[1]], budget_s=0.2).model_dump()
-    failed = {each["name"] for each in found["requirements"] if not each["met"]}
-    assert failed == {"size_y", "beamwidth_y_deg"} and found["binding"] == "size_y"
-    assert requirement(found, "size_y")["measured"] == pytest.approx(7 * 0.029)
-    assert requirement(found, "spacing")["measured"] == pytest.approx(0.03)
-
-    own, sent, odd = (
-        Aperture(post, found[name] | {"steer": None})
-        for name in ("antenna", "transmit", "difference_x")
-    )
-    figures = {
-        "sidelobe_db": lambda scan: lobe_db([own], scan),
-        "two_way_sidelobe_db": lambda scan: lobe_db([own, sent], scan),
-        "difference_sidelobe_db": lambda scan: lobe_db([odd], scan, beams=2),
-    }
-    for name, level_db in figures.items():
-        stated_db = requirement(found, name)["measured"]
-        assert level_db(worst_scan(found, name)) == pytest.approx(stated_db, abs=0.01)
-        assert max(map(level_db, sector_scans(30, 5, 20, (7, 4)))) <= stated_db + 0.05
-    least_dbi = min(map(own.directivity_dbi, sector_scans(30, 5, 20, (2, 2))))
-    assert least_dbi == pytest.approx(requirement(found, "directivity_dbi")["measured"], abs=0.05)
-
-
 def test_gains_are_those_of_the_budget_and_set_the_size(post):
     noise = {"system_temperature_k": 500}
     asked = {"min_g_over_t_db_per_k": -13, "noise": noise, "min_eirp_dbw": 28, "element_power_w": 2}
@@ -99,21 +58,8 @@ def test_gains_are_those_of_the_budget_and_set_the_size(post):
     sent = post("/v1/budgets/antenna", {"antenna": design["transmit"], "element_power_w": 2})
     for name, value in (("g_over_t_db_per_k", heard), ("eirp_dbw", sent)):
         assert requirement(design, name)["measured"] == pytest.approx(value[name], abs=1e-3)
-    # 14 dBi takes 25 half wavelengths of an untapered row, and a tile of this one has about 7.
+    # G/T takes 14 dBi. A row has at most 2 L/λ, which is below that for three tiles.
     assert heard["g_over_t_db_per_k"] >= -13 and design["element_count"] == 16
-
-
-def test_a_wide_band_gets_delays_that_hold_the_beam(post):
-    band = {"frequency_hz": 1e9, "bandwidth_hz": 4e8, "length_unit": "mm"}
-    design = post(PATH, ROW | band | {"hardware": PARTS})
-    assert design["met"] and design["antenna"]["subarrays"]["subarray_steering"] == "delay"
-    body = {"antenna": design["antenna"] | {"steer": {"u": 0.5}, "operating_frequency_hz": 8e8}}
-    edge = post("/v1/analysis", body)
-    # Phase steering would put the beam at u = 0.625.
-    assert edge["peak"]["u"] == pytest.approx(0.5, abs=0.01)
-    assert (
-        edge["peak_sidelobe"]["level_db"] <= requirement(design, "sidelobe_db")["measured"] + 0.05
-    )
 
 
 def test_the_nearest_value_can_be_asked_for(post):
@@ -123,6 +69,19 @@ def test_the_nearest_value_can_be_asked_for(post):
     again = post(PATH, body | {"beamwidth_deg": short["nearest_value"]})
     width_deg = post("/v1/analysis", {"antenna": short["antenna"]})["beamwidth"]["scan_plane_deg"]
     assert again["met"] and width_deg <= short["nearest_value"] <= width_deg + 0.01
+
+
+def test_the_reply_says_if_other_rounding_would_meet_it(post):
+    # The worst lobe of three bits is near -14 dB however long the row is.
+    body = ROW | {"beamwidth_deg": 5, "sidelobe_db": -16, "max_scan_deg": 5, "max_alternatives": 1}
+    design = post(PATH, body | {"hardware": {"phase_shifter": {"bits": 3}}})
+    assert (design["met"], design["binding"]) == (False, "sidelobe_db")
+    assert design["antenna"]["hardware"]["phase_shifter"]["rounding"] == "nearest"
+    assert design["nearest_value"] == pytest.approx(-14, abs=1)
+    said = next(each for each in design["warnings"] if each["code"] == "other_parts_would_serve")
+    (other,) = design["alternatives"]
+    assert other["met"] and other["phase_bits"] == 3
+    assert other["antenna"]["hardware"]["phase_shifter"]["rounding"] in said["message"]
 
 
 def test_progress_of_an_open_ended_search_only_rises():

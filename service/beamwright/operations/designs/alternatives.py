@@ -62,7 +62,7 @@ def remedy_for(request: DesignRequest, attempt: Evidence) -> tuple[Evidence, str
         changed = parts.request
         words = f"{_other_rounding(request) or parts.rounding} rounding"
         words += "" if request.hardware else " and stock parts"
-    if changed and (outcome := search(changed)).met and outcome.evidence:
+    if changed and (outcome := search(changed, leanest=False)).met and outcome.evidence:
         return outcome.evidence, words
     return None
 

@@ -147,6 +147,10 @@ class Census:
         family, finest, least_db = chooser.family, chooser.finest[0], math.inf
         tries = _TRIES if chooser.parts.fitted and not self.request.errors else _FEW_TRIES
         for pair in pairs:
+            missed_db = chooser.random_miss_db(pair.bare.layout.count, finest)
+            if missed_db and -missed_db < self._screened(chooser, pair, finest).excess_db <= 0:
+                # It would fail the thorough search, which takes far longer.
+                return None, min(least_db, missed_db)
             evidence = self._verified(chooser, pair, finest)
             if family.lattice == "linear" and math.isinf(least_db):
                 while 0 < evidence.excess_db <= _PROVABLE_DB and not evidence.search.proved:

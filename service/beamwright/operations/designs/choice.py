@@ -65,7 +65,7 @@ class Chooser:
     def random_miss_db(self, count: float, phase_bits: int) -> float:
         """About what a screen of a plane misses of a lobe at the limit, if the rounding is random.
 
-        The error has a variance of a twelfth of a step squared (Mailloux, section 7.3.1), and
+        The error has a variance of a twelfth of a step squared (Mailloux, table 7.2), and
         half of its power is in phase with the lobe.
         """
         if not (phase_bits and self.parts.scrambled) or self.family.lattice == "linear":

@@ -31,7 +31,7 @@ def subarray_sizes(request: DesignRequest) -> list[tuple[int, int] | None]:
     """The largest whose lobes are likely to keep the limit, then a delay for each element.
 
     A subarray of length L squints by d = L u df/f of its own beam, which raises a lobe of
-    d/(1 - d) (Mailloux, section 7.3).
+    d/(1 - d) (after Mailloux, eq. 8.123).
     """
     tile, scans = request.tile or Tile(), volume_of(request).radii
     lobe = _LOBE_SHARE * float(db_to_field(request.sidelobe_db))

@@ -59,16 +59,17 @@ def squints_past_horizon(family: Family) -> bool:
     return family.scan_u >= 0.997 * (1 - family.half_band)
 
 
-def search(request: DesignRequest) -> Outcome:
+def search(request: DesignRequest, *, leanest: bool = True) -> Outcome:
+    """Without `leanest`, what bisection finds is good enough."""
     (families,), outcome = families_of(request), None
     too_far = phase_squint(request) > request.max_squint_beamwidths
     if not may_delay(request) or not (too_far or squints_past_horizon(families[0])):
-        outcome = _among(families)
+        outcome = _among(families, leanest)
         failures = outcome.evidence.failures if outcome.evidence else []
         if not (may_delay(request) and any(f.name == "squint_beamwidths" for f in failures)):
             return outcome
     for families in families_of(request, delayed=True):
-        if (outcome := _among(families)).met:
+        if (outcome := _among(families, leanest)).met:
             break
     assert outcome is not None
     return outcome
@@ -79,10 +80,10 @@ def cost_of(evidence: Evidence) -> tuple[int, int, int]:
     return evidence.built.layout.count, *bits_of(evidence.built.model)
 
 
-def _among(families: list[Family]) -> Outcome:
+def _among(families: list[Family], leanest: bool) -> Outcome:
     """The fewest bits among the roundings' designs that are within the spare elements."""
     request = families[0].request
-    outcomes = [_with(families, parts) for parts in parts_of(request)]
+    outcomes = [_with(families, parts, leanest) for parts in parts_of(request)]
     found = [(cost_of(each.evidence), each) for each in outcomes if each.evidence]
     if not found:
         return max(outcomes, key=lambda each: each.chooser.parts.scrambled)
@@ -92,13 +93,13 @@ def _among(families: list[Family]) -> Outcome:
     return best._replace(others=tuple(others))
 
 
-def _with(families: list[Family], parts: Parts) -> Outcome:
+def _with(families: list[Family], parts: Parts, leanest: bool = True) -> Outcome:
     """Bisection in the leanest family; a census where that fails or no element is to spare."""
     request = parts.request
     choosers = [Chooser(family, parts) for family in families]
     chooser, start = _leanest(choosers)
     evidence = chooser.verified(lambda: chooser.screened(start)) if start else None
-    spares = request.spare_element_fraction and not request.hardware
+    spares = not leanest or (request.spare_element_fraction and not request.hardware)
     count = evidence.built.layout.count if evidence else chooser.family.count(chooser.rule_size)
     if (evidence and spares) or (not parts.fitted and count > _MAX_CENSUS_COUNT):
         return Outcome(chooser, evidence, choosers=tuple(choosers))

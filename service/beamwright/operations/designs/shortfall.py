@@ -6,7 +6,8 @@ that misses no more after the thorough search is the answer.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from beamwright.antenna.build import BuiltAntenna
 from beamwright.measure.scan_search import Effort
@@ -15,8 +16,11 @@ from beamwright.operations.designs.evidence import Evidence
 
 # The ordinary array is tapered this far below the limit, to leave room for errors.
 _ORDINARY_MARGIN_DB = 6.0
-_MARGINS_DB = (0.5, 1, 2, 3, 4.5, 6, 9, 13)
+_MARGINS_DB = (0.5, 1.2, 2, 3, 5, 8, 13)
 _VERIFICATIONS = 4
+# Twice the elements must come 2 % nearer, or 0.2 dB.
+_COUNT_WEIGHT = 0.03
+_SPREADS = (1.03, 1.06, 1.1, 1.15, 1.22, 1.3)
 # The rivals of a larger array come from its own family alone.
 _MAX_COUNT_FOR_ALL = 1500
 
@@ -32,6 +36,11 @@ def nearest_attempt(chooser: Chooser, choosers: Sequence[Chooser]) -> tuple[Choo
             for each in (choosers if capped else [chooser])
             for built in _ladder(each)
         ]
+        if "spacing" in failing:
+            spread = _spread_out(chooser, ordinary.failures[0].measured or 0)
+            rivals += [
+                (chooser, chooser.evidence(b, Effort.LANDMARKS, hasty=False)) for b in spread
+            ]
         rivals.sort(key=lambda rival: _rank(rival[1], failing[:1]))
         tries, fewest = _VERIFICATIONS, max(len(rivals[0][1].failures), 1) if rivals else 0
         for each, rival in rivals:
@@ -63,7 +72,10 @@ def _rank(evidence: Evidence, first: Sequence[str]) -> tuple[int, bool, float]:
     if not evidence.failures:
         return 0, False, evidence.excess_db
     finding = evidence.failures[0]
-    return len(evidence.failures), [finding.name] != first, finding.miss
+    in_db = "_db" in finding.name
+    miss = finding.miss / (10 if in_db else abs(finding.required) or 1)
+    miss += _COUNT_WEIGHT * math.log(evidence.built.layout.count)
+    return len(evidence.failures), [finding.name] != first, miss
 
 
 def _is_capped(chooser: Chooser) -> bool:
@@ -97,6 +109,15 @@ def _ladder(chooser: Chooser) -> list[BuiltAntenna]:
             found[size, level_db] = _tapered(chooser, size, level_db)
     most = chooser.request.max_element_count or math.inf
     return [built for built in found.values() if built.layout.count <= most]
+
+
+def _spread_out(chooser: Chooser, spacing: float) -> Iterator[BuiltAntenna]:
+    """Ordinary arrays with wider spacings than this, which show more of a grating lobe's skirt."""
+    for factor in _SPREADS:
+        request = chooser.request.model_copy(update={"min_spacing": spacing * factor})
+        built = _ordinary(Chooser(replace(chooser.family, request=request), chooser.parts))
+        if built.layout.count <= (request.max_element_count or math.inf):
+            yield built
 
 
 def _tapered(chooser: Chooser, size: int, level_db: float) -> BuiltAntenna:
