@@ -86,7 +86,7 @@ def test_any_antenna_is_held_against_every_requirement(post):
         | {"length_unit": "m", "min_spacing": 0.03, "max_size_y": 0.2}
     )
     transmit = Antenna.model_validate(receive)
-    found = verify_antenna(wanted, models[0], transmit, [models[1]], budget_s=0.2).model_dump()
+    found = verify_antenna(wanted, models[0], transmit, [models[1]]).model_dump()
     failed = {each["name"] for each in found["requirements"] if not each["met"]}
     assert failed == {"size_y", "beamwidth_y_deg"} and found["binding"] == "size_y"
     assert requirement(found, "size_y")["measured"] == pytest.approx(7 * 0.029)
