@@ -59,15 +59,24 @@ class Tile(Model):
 class StockParts(Model):
     """The parts that can be bought, among which the search chooses."""
 
-    phase_bits: list[_PartBits] = Field(default=[4, 5, 6], min_length=1, max_length=12)
-    """Of the phase shifters."""
-    attenuator_bits: list[_PartBits] = Field(default=[5, 6, 7], min_length=1, max_length=12)
-    """Of the attenuators."""
-    attenuator_steps_db: list[_StepDb] = Field(default=[0.25, 0.5, 1], min_length=1, max_length=8)
-    """Steps in dB, each of which goes with any of `attenuator_bits`."""
-    roundings: list[DesignRounding] = Field(default=_DEFAULT_ROUNDINGS, min_length=1, max_length=5)
+    phase_bits: list[_PartBits] = Field(
+        default_factory=lambda: [4, 5, 6], min_length=1, max_length=12
+    )
+    """Of the phase shifters; 4, 5 and 6 by default."""
+    attenuator_bits: list[_PartBits] = Field(
+        default_factory=lambda: [5, 6, 7], min_length=1, max_length=12
+    )
+    """Of the attenuators; 5, 6 and 7 by default."""
+    attenuator_steps_db: list[_StepDb] = Field(
+        default_factory=lambda: [0.25, 0.5, 1.0], min_length=1, max_length=8
+    )
+    """Steps in dB, each of which goes with any of `attenuator_bits`; 0.25, 0.5 and 1 by default."""
+    roundings: list[DesignRounding] = Field(
+        default_factory=_DEFAULT_ROUNDINGS.copy, min_length=1, max_length=5
+    )
     """As a phase shifter's `rounding`. `insertion_spread` rounds to the nearest state, in channels
-    whose calibrated insertion phases scatter by one step rms."""
+    whose calibrated insertion phases scatter by one step rms. By default `nearest` and
+    `added_offset`."""
 
 
 class DesignRequest(DesignSpecification):
