@@ -5,17 +5,19 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from beamwright_schemas.base import Model
+from beamwright_schemas.directions import Direction
 
 _FORMS = (
     ("radius_uv",),
     ("radius_deg",),
     ("u_min", "u_max", "v_min", "v_max"),
     ("theta_min_deg", "theta_max_deg", "phi_min_deg", "phi_max_deg"),
+    ("polygon",),
 )
 
 
 class MainBeamRegion(Model):
-    """One of: a radius about the commanded direction, u and v bounds, or theta and phi bounds.
+    """One of: a radius about the command, u and v bounds, theta and phi bounds, or a polygon.
 
     A missing bound is open. The region includes the mirror of a planar array, and every cone of a
     line array that touches it.
@@ -42,12 +44,15 @@ class MainBeamRegion(Model):
     """Phi in degrees where the region starts. It runs towards rising phi: 355 to 15 spans 20."""
     phi_max_deg: float | None = Field(default=None, ge=-720, le=720)
     """Phi in degrees where the region ends."""
+    polygon: list[Direction] | None = Field(default=None, min_length=3, max_length=256)
+    """The corners in order, joined by straight edges in u and v."""
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
         if sum(any(getattr(self, name) is not None for name in form) for form in _FORMS) != 1:
             raise ValueError(
-                "give one form: radius_uv, radius_deg, u and v bounds, or theta and phi bounds"
+                "give one form: radius_uv, radius_deg, u and v bounds, theta and phi bounds, "
+                "or polygon"
             )
         if (self.phi_min_deg is None) != (self.phi_max_deg is None):
             raise ValueError("give both phi_min_deg and phi_max_deg, or neither")

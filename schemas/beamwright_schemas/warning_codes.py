@@ -86,6 +86,7 @@ class WarningCode(Enum):
 
     # Synthesis
     not_converged = "The iteration stopped short of its levels; the result is its best."
+    optimum_not_proven = "A convex mask ends more than 0.3 dB above its proven lower bound."
     ill_conditioned = "The weights are very sensitive to rounding or to errors in the data."
     no_improvement = "Behind this hardware the new weights are worse than those that were sent."
     quantization_limited = "Rounding to the hardware's codes raises the sidelobes."

@@ -7,6 +7,13 @@ import numpy as np
 from tests.servers import cpu_s
 
 HARDWARE = {"phase_shifter": {"bits": 4}, "attenuator": {"bits": 5, "range_db": 31}}
+# In wavelengths.
+UNEVEN = [
+    *(0.0, 0.571, 1.311, 1.986, 2.514, 3.144, 3.788, 4.336, 5.056, 5.59, 6.207, 6.862, 7.492),
+    *(8.168, 8.889, 9.676, 10.261, 10.956, 11.665, 12.252, 12.753, 13.545, 14.134, 14.729),
+    *(15.496, 16.172, 16.813, 17.545, 18.054, 18.766, 19.379, 19.906, 20.604, 21.383, 21.946),
+    *(22.635, 23.224, 23.947, 24.663, 25.229),
+]
 
 
 def row(count):
@@ -45,10 +52,59 @@ def codes(bench):
         bench.report(name, before - after, "dB", at_least=target, detail=detail)
 
 
+def proven(bench, name, body, limit_s=None):
+    result = timed(bench, name, "mask", body, limit_s)
+    gap_db = result["peak_sidelobe_db"] - result["lower_bound_db"]
+    bench.report(f"{name}: above its lower bound", gap_db, "dB", at_most=0.3)
+    return result
+
+
+def cut_db(bench, antenna, radius_uv, u0=0.0):
+    """The highest level of a line's pattern outside the radius, by the pattern route."""
+    u = np.r_[np.linspace(-1, u0 - radius_uv, 2000), np.linspace(u0 + radius_uv, 1, 2000)]
+    grid = {"type": "points", "directions": [{"u": each} for each in u.tolist()]}
+    return np.max(bench.post("/v1/patterns", {"antenna": antenna, "grid": grid}).json()["power_db"])
+
+
+def shared_weights(bench):
+    name, scans_deg, band_hz = "mask, 3 scans at 2 frequencies", (-20, 0, 20), [10e9, 10.5e9]
+    body = {
+        "antenna": {"array": {"type": "custom", "x": UNEVEN}, "frequency_hz": 10e9},
+        "main_beam": {"radius_uv": 0.075},
+        "scans": [{"theta_deg": theta_deg} for theta_deg in scans_deg],
+        "frequencies_hz": band_hz,
+    }
+    antenna = proven(bench, name, body, 5)["antenna"]
+    level_db = max(
+        cut_db(bench, antenna | {"steer": {"u": u0}, "operating_frequency_hz": hz}, 0.075, u0)
+        for u0 in np.sin(np.radians(scans_deg)).tolist()
+        for hz in band_hz
+    )
+    bench.report(f"{name}: level", level_db, "dB", at_most=-20.6, detail="the optimum is -20.86")
+
+    name, sizes = "mask, 64 elements on 16 uneven ports", [4, 4, 4, 6, 3, 3, 3, 5]
+    ports = {"groups": np.repeat(np.arange(16), sizes + sizes[::-1]).tolist()}
+    body = {"antenna": {"array": row(64), "subarrays": ports}, "main_beam": {"radius_uv": 0.05}}
+    level_db = cut_db(bench, proven(bench, name, body, 5)["antenna"], 0.05)
+    bench.report(f"{name}: level", level_db, "dB", at_most=-34.2, detail="the optimum is -34.51")
+
+
+def shaped(bench):
+    def sector(name, count, edge_u, skirt_u, lower_db, target_db, **more):
+        top = {"region": {"radius_uv": edge_u}, "lower_db": lower_db}
+        body = {"antenna": {"array": row(count)}, "main_beam": {"radius_uv": skirt_u}, **more}
+        result = timed(bench, name, "mask", body | {"bounds": [top]})
+        level_db = cut_db(bench, result["antenna"], skirt_u) if result["met"] else 0.0
+        bench.report(f"{name}: level", level_db, "dB", at_most=target_db)
+
+    sector("mask, flat top of 50", 50, 0.35, 0.42, -0.5, -53.06, min_taper_efficiency=0)
+    sector("mask, phase-only sector of 32", 32, 0.5, 0.6, -1.5, -10, phase_only=True)
+
+
 def mask(bench):
     def solve(name, array, radius_uv, limit_s=None):
         body = {"antenna": {"array": array}, "main_beam": {"radius_uv": radius_uv}}
-        return timed(bench, f"mask, {name}", "mask", body, limit_s)["peak_sidelobe_db"]
+        return proven(bench, f"mask, {name}", body, limit_s)["peak_sidelobe_db"]
 
     for count in (32, 128, 512):
         radius_uv = 3.2 / count
@@ -97,4 +153,6 @@ def thinning(bench):
 def run(bench):
     codes(bench)
     mask(bench)
+    shared_weights(bench)
+    shaped(bench)
     thinning(bench)

@@ -40,7 +40,7 @@ def test_both_maps_give_the_pattern_and_their_own_adjoint(array):
         np.testing.assert_allclose(weights @ block[:, 0], field[0], atol=1e-5 * np.abs(field).max())
 
 
-def test_a_deadline_stops_the_cone_solver_between_its_steps():
+def test_a_deadline_stops_the_convex_solver_between_its_steps():
     class Impatient(Supervisor):
         rounds = checks = 0
 
@@ -49,13 +49,13 @@ def test_a_deadline_stops_the_cone_solver_between_its_steps():
 
         def checkpoint(self):
             self.checks += 1
-            if self.rounds and self.checks > 5:
+            if self.rounds and self.checks > 3:
                 raise TimeoutError
 
     body = {"antenna": {"array": {"type": "linear", "count": 16}}, "main_beam": {"radius_uv": 0.2}}
     with supervised(Impatient()), pytest.raises(TimeoutError) as stop:
         synthesize_mask(MaskRequest.model_validate(body))
-    assert "must_stop" in [entry.name for entry in stop.traceback]
+    assert "solver.py" in [entry.path.name for entry in stop.traceback]
 
 
 @pytest.mark.parametrize("case", load_cases("fundamentals", "random_array_sidelobe"))

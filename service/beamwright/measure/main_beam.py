@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from beamwright.antenna.build import BORESIGHT, BuiltAntenna
+from beamwright.antenna.directions import unit_vectors
 from beamwright.core.errors import InputError
 from beamwright.core.geometry.directions import to_theta_phi
 from beamwright.core.metrics import regions
@@ -15,9 +16,12 @@ from beamwright_schemas.analysis import ShapedBeam
 from beamwright_schemas.main_beam import MainBeamRegion, ShapedBeamRegion
 
 
-def region_of(model: MainBeamRegion, built: BuiltAntenna) -> regions.BeamRegion:
-    """With the mirror of a planar array and the cones of a line."""
-    return regions.with_twins(_bare_region(model, built), built.pattern.span)
+def region_of(
+    model: MainBeamRegion, built: BuiltAntenna, shift: Floats | float = 0.0
+) -> regions.BeamRegion:
+    """With the mirror of a planar array and the cones of a line. Bounds and corners in u and v
+    move by `shift`."""
+    return regions.with_twins(_bare_region(model, built, shift), built.pattern.span)
 
 
 @dataclass(frozen=True)
@@ -57,14 +61,21 @@ def survey_region(model: MainBeamRegion, built: BuiltAntenna) -> RegionSurvey:
     return RegionSurvey(region, power, regions.extremes(region, over_contour, size, pattern.work_s))
 
 
-def _bare_region(model: MainBeamRegion, built: BuiltAntenna) -> regions.BeamRegion:
+def _bare_region(
+    model: MainBeamRegion, built: BuiltAntenna, shift: Floats | float
+) -> regions.BeamRegion:
     if model.radius_uv is not None:
         return regions.uv_disc(built.commanded, model.radius_uv)
     if model.radius_deg is not None:
         return regions.cap(built.commanded, model.radius_deg)
+    if model.polygon is not None:
+        corners = unit_vectors(model.polygon)[:, :2]
+        if np.linalg.matrix_rank(corners - corners[0], 1e-9) < 2:
+            raise InputError("the corners lie on one line in u and v; enclose an area", "polygon")
+        return regions.uv_polygon(corners + shift, built.commanded)
     bounds = np.array([[model.u_min, model.v_min], [model.u_max, model.v_max]], dtype=float)
     if not np.isnan(bounds).all():
-        low, high = np.where(np.isnan(bounds), [[-1], [1]], bounds)
+        low, high = np.where(np.isnan(bounds), [[-1], [1]], bounds + shift)
         return regions.uv_box(low, high, built.commanded)
 
     span = built.pattern.span

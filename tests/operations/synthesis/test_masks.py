@@ -231,7 +231,7 @@ HUGE = {"array": {"type": "rectangular", "count_x": 600, "count_y": 600}}
     [
         (pencil(line(1), 0.2), "antenna.array"),
         (pencil(HUGE, 0.01), "antenna.array"),
-        (pencil(line(8, subarrays={"size_x": 2}), 0.2), "antenna.subarrays"),
+        (pencil(line(8, subarrays={"size_x": 8}), 0.2), "antenna.subarrays"),
         (pencil(BEHIND, 0.2), "antenna.steer"),
         ({"antenna": line(8, steer={"u": 0}), "main_beam": {"u_min": 0.3}}, "main_beam"),
         (pencil(line(8), 0.3, bounds=[{"region": {"radius_uv": 0.1}, "upper_db": -3}]), "bounds"),

@@ -29,6 +29,8 @@ class BeamRegion:
     """Directions for two coordinates in [0, 1]. They cover the region, and may pass beyond it."""
     lengths: tuple[float, float]
     """Bounds on the distance in direction cosines that each coordinate covers."""
+    outline: Callable[[float], Floats] | None = None
+    """Directions along the edge, at most a given step apart, if the chart's sides are not it."""
 
 
 def uv_disc(centre: Floats, radius: float) -> BeamRegion:
@@ -58,6 +60,33 @@ def uv_box(low: Floats, high: Floats, side: Floats) -> BeamRegion:
         lambda a, b: _lifted(low[0] + a * size[0], low[1] + b * size[1], side),
         (size[0], size[1]),
     )
+
+
+def uv_polygon(corners: Floats, side: Floats) -> BeamRegion:
+    """With straight edges between `corners` (K, 2) in u and v, by the even-odd rule."""
+    starts = corners[:, 0] + 1j * corners[:, 1]
+    edges = [(a, b - a) for a, b in zip(starts, np.roll(starts, -1), strict=True) if a != b]
+    box = uv_box(corners.min(axis=0), corners.max(axis=0), side)
+
+    def contains(directions: Floats) -> Bools:
+        found = box.contains(directions)
+        points = directions[found, 0] + 1j * directions[found, 1]
+        inside, on_edge = np.zeros((2, len(points)), dtype=bool)
+        for start, edge in edges:
+            local = (points - start) / edge
+            on_edge |= np.abs(local - local.real.clip(0, 1)) * abs(edge) <= _SLACK
+            straddles = (start.imag > points.imag) != ((start + edge).imag > points.imag)
+            inside ^= straddles & (local.imag * edge.imag > 0)
+        found[found] = inside | on_edge
+        return found
+
+    def outline(step: float) -> Floats:
+        points = np.concatenate(
+            [a + e * np.linspace(0, 1, int(abs(e) / step) + 2, endpoint=False) for a, e in edges]
+        )
+        return _lifted(points.real, points.imag, side)
+
+    return BeamRegion(contains, box.chart, box.lengths, outline)
 
 
 def cap(centre: Floats, radius_deg: float) -> BeamRegion:
@@ -110,6 +139,7 @@ def with_twins(region: BeamRegion, span: Span) -> BeamRegion:
             lambda found: region.contains(found) | region.contains(span.mirrored(found)),
             region.chart,
             region.lengths,
+            region.outline,
         )
     if span.rank != 1:
         return region
@@ -130,6 +160,17 @@ def extremes(
     work_s: Callable[[int], float],
 ) -> tuple[float, float]:
     """Least and greatest value in the region, of a function whose lobes are 1/`size` wide."""
+    (least, _), (greatest, _) = extreme_places(region, function, size, work_s)
+    return least, greatest
+
+
+def extreme_places(
+    region: BeamRegion,
+    function: Callable[[Floats], Floats],
+    size: float,
+    work_s: Callable[[int], float],
+) -> tuple[tuple[float, Floats], tuple[float, Floats]]:
+    """As `extremes`, each with its direction."""
     counts = [
         int(_SAMPLES_PER_LOBE * size * length) + 33 if length else 1 for length in region.lengths
     ]
@@ -150,11 +191,15 @@ def extremes(
 
     grid = _mesh([np.linspace(0, 1, count) for count in counts])
     samples = values(grid)
+    # The grid can miss the tip of a polygon.
+    edge = np.empty((0, 3)) if region.outline is None else region.outline(1 / (64 * (size + 1)))
+    edge = edge[region.contains(edge)]
+    on_edge = function(edge) if len(edge) else np.empty(0)
     if np.isnan(samples).all():
         raise InputError("the region lies outside visible space; keep u² + v² at or below 1")
     stencil = _mesh([np.linspace(-1, 1, 7) / (n - 1) if n > 1 else np.zeros(1) for n in counts])
 
-    def least(sign: int) -> float:
+    def least(sign: int) -> tuple[float, Floats]:
         signed = np.nan_to_num(sign * samples, nan=np.inf)
         local = (signed == scipy.ndimage.minimum_filter(signed, 3, mode="nearest")) & np.isfinite(
             signed
@@ -164,7 +209,9 @@ def extremes(
             trials = np.clip(points[:, None] + stencil.reshape(-1, 2) / 3**zoom, 0, 1)
             found = sign * values(trials)
             points = trials[np.arange(len(points)), np.nanargmin(found, axis=1)]
-        return sign * float(np.nanmin(found))
+        ends = np.r_[np.nanmin(found, axis=1), sign * on_edge]
+        places = np.concatenate([region.chart(points[:, 0], points[:, 1]), edge])
+        return sign * float(ends.min()), places[ends.argmin()]
 
     return least(1), least(-1)
 

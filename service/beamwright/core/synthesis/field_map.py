@@ -138,10 +138,14 @@ class TransformMap(FieldMap):
 
 def field_map(radiator: Radiator, directions: Floats, tolerance: float = 1e-6) -> FieldMap:
     """By the quicker method. `tolerance` is relative to the peak field."""
-    matrix, transform = _costs(radiator, len(directions))
-    if matrix <= transform:
+    if prefers_matrix(radiator, len(directions)):
         return MatrixMap(radiator, directions)
     return TransformMap(radiator, directions, tolerance)
+
+
+def prefers_matrix(radiator: Radiator, count: float) -> bool:
+    matrix, transform = _costs(radiator, count)
+    return matrix <= transform
 
 
 def map_cost(radiator: Radiator, count: float) -> tuple[float, float]:

@@ -1,4 +1,4 @@
-"""Minimax under constraints by the augmented Lagrangian, on transforms of the weights.
+"""The solver for masks that are not convex: the augmented Lagrangian, to a local optimum.
 
 Nocedal and Wright, Numerical Optimization, with L-BFGS for each inner problem. The
 multipliers play the part of the weights in reweighted least squares, and the penalty is the squared
@@ -12,12 +12,11 @@ from scipy.optimize import minimize
 
 from beamwright.core.synthesis.field_map import power_of
 from beamwright.core.synthesis.masks.controls import Controls, FreeControls, PolarControls
+from beamwright.core.synthesis.masks.limits import LOWEST_LEVEL
 from beamwright.core.synthesis.masks.problem import MaskProblem, WeightRules
 from beamwright.core.types import Complexes, Floats, Ints
 from beamwright.core.work import checkpoint
 
-# No sidelobe is pushed below this field (-110 dB), which the transforms still resolve.
-LOWEST_LEVEL = 3e-6
 # The efficiency is aimed at from this far above.
 _CLEARANCE = 1.0002
 # Turns the difference across a pair into about the beam's shift in sidelobe widths.
@@ -87,7 +86,7 @@ class _Merit:
         softness: float,
     ) -> None:
         self.problem, self.rules, self.multipliers = problem, rules, multipliers
-        sidelobe, lower, upper = problem.limits
+        sidelobe, lower, upper, _ = problem.limits
         if least_violation:
             self.soft = np.flatnonzero((lower > 0) & (lower < 1) | (upper < 1))
             self.soft_lower, self.soft_upper = lower[self.soft], upper[self.soft]
@@ -100,7 +99,8 @@ class _Merit:
 
         magnitude = np.sqrt(power_of(problem.forward(weights)))
         level = magnitude / (1 if problem.pairs is None else magnitude[0])
-        self.level = max(float(self._ratios(level)[0].max(initial=0)), LOWEST_LEVEL)
+        noise = problem.margin * np.linalg.norm(weights) * level[0] / (magnitude[0] + 1e-300)
+        self.level = max(float(self._ratios(level, noise)[0].max(initial=0)), LOWEST_LEVEL)
         self.unit = min(self.level * float(self.soft_upper.min(initial=1)), 0.3)
         """The field in which the constraints are counted."""
         if not len(self.soft):
@@ -114,6 +114,8 @@ class _Merit:
         )
         self.scalar_stiffness = np.clip(3 / self.unit, 10, 3000) / softness
         self._threshold = -np.inf
+        share = np.broadcast_to(rules.share, weights.shape)
+        self._share = share / np.linalg.norm(share)
 
     def __call__(self, weights: Complexes) -> tuple[float, Complexes, Multipliers]:
         """The value, its gradient, and the multipliers that would follow from stopping here."""
@@ -124,22 +126,28 @@ class _Merit:
         level = magnitude / peak
         new, by_level = np.zeros(old.samples.shape), np.zeros(len(level))
 
-        value = by_peak = 0.0
+        norm = float(np.linalg.norm(weights))
+        noise = problem.margin * (norm / peak)
+
+        value = by_peak = by_noise = 0.0
         if len(self.soft):
-            ratio, slope = self._ratios(level)
+            ratio, slope = self._ratios(level, noise)
             shifted = ratio / self.level + old.samples[0, self.soft] / self.stiffness
             self._threshold = _waterline(shifted, 1 / self.stiffness, self._threshold)
             value = max(self._threshold, 0.0)
             new[0, self.soft] = force = self.stiffness * np.maximum(shifted - value, 0)
             value += float(force @ force) / (2 * self.stiffness)
             by_level[self.soft] = force * slope / self.level
+            by_noise = float(np.abs(by_level[self.soft]) @ noise[self.soft])
         for row, where, bound, stiffness, sign in (
             (1, self.capped, self.upper, self.upper_stiffness, 1 / self.unit),
             (2, self.floored, self.lower, self.stiffness, -1 / self.unit),
         ):
-            force = np.maximum(
-                old.samples[row, where] + stiffness * sign * (level[where] - bound), 0
-            )
+            # A level of 1 is the peak itself, which needs no margin.
+            clear = noise[where] * (bound < 1) / self.unit
+            excess = sign * (level[where] - bound) + clear
+            force = np.maximum(old.samples[row, where] + stiffness * excess, 0)
+            by_noise += float(force @ clear)
             new[row, where] = force
             value += float(force @ (force / stiffness)) / 2
             by_level[where] += sign * force
@@ -157,12 +165,11 @@ class _Merit:
             by_peak = float(by_cross @ size)
 
         amplitude = np.abs(weights) + 1e-300
-        fed, total, rules = float(amplitude @ amplitude), float(amplitude.sum()), self.rules
+        fed, total, rules = norm**2, float(self._share @ amplitude), self.rules
         pairs = level[1 : 1 + 2 * (problem.pairs or 0)].reshape(-1, 2)
         breaches = np.r_[
             np.log(_CLEARANCE * fed / peak**2 / rules.max_fed_power) / 2,
-            np.log(min(_CLEARANCE * rules.min_efficiency, 1) * len(weights) * fed / total**2 + 1e-9)
-            / 2,
+            np.log(min(_CLEARANCE * rules.min_efficiency, 1) * fed / total**2 + 1e-9) / 2,
             _TILT_WEIGHT * (pairs[:, 0] - pairs[:, 1]),
         ]
         forces = old.scalars / self.level + self.scalar_stiffness * breaches
@@ -170,23 +177,25 @@ class _Merit:
         value += float(forces @ forces) / (2 * self.scalar_stiffness)
         by_level[1 : 1 + pairs.size] += np.outer(_TILT_WEIGHT * forces[2:], [1, -1]).ravel()
         if problem.pairs is not None:
-            by_level[0] -= by_level @ level + forces[0] + by_peak
+            by_level[0] -= by_level @ level + forces[0] + by_peak + by_noise
         pull = field * (by_level / (peak * magnitude))
         if len(held):
             pull[:, held] += problem.held.across.conj() * (cross * by_cross / size)
         gradient = problem.adjoint(pull)
-        gradient += weights * (forces[:2].sum() / fed - forces[1] / (total * amplitude))
+        gradient += weights * ((forces[:2].sum() + by_noise) / fed)
+        gradient -= weights * (forces[1] * self._share / (total * amplitude))
         return value, gradient, Multipliers(new, forces * self.level)
 
-    def _ratios(self, level: Floats) -> tuple[Floats, Floats]:
+    def _ratios(self, level: Floats, noise: Floats) -> tuple[Floats, Floats]:
         """The quantities whose largest is minimised, and their slopes by the level."""
-        over = level[self.soft] / self.soft_upper
+        over = (level + noise)[self.soft] / self.soft_upper
         if not self.soft_lower.any():
             return over, 1 / self.soft_upper
         # Far below a floor the ratio runs on as a tangent, so that a null is no pole.
-        knee = np.maximum(level[self.soft], self.soft_lower / 10) + 1e-300
+        low = (level - noise)[self.soft]
+        knee = np.maximum(low, self.soft_lower / 10) + 1e-300
         slope = -self.soft_lower / knee / knee
-        under = slope * (level[self.soft] - 2 * knee)
+        under = slope * (low - 2 * knee)
         return np.maximum(over, under), np.where(over >= under, 1 / self.soft_upper, slope)
 
 

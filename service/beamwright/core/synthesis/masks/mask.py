@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -14,7 +13,8 @@ from beamwright.core.metrics.lobes import search_for
 from beamwright.core.metrics.regions import BeamRegion
 from beamwright.core.synthesis.chart import Chart, Grid
 from beamwright.core.synthesis.held_polarization import HeldPolarization
-from beamwright.core.types import Bools, Floats
+from beamwright.core.synthesis.masks.limits import Bound, Limits, Reading, Standing
+from beamwright.core.types import Floats
 
 # Samples a lobe for the solver's first directions and for the check, by the chart's rank.
 _SOLVER_PER_LOBE = (8, 3, 2.5)
@@ -30,39 +30,6 @@ _WORTH_CLIMBING, _CRITICAL = 0.7, 0.85
 
 
 @dataclass(frozen=True, eq=False)
-class Bound:
-    """Field levels, relative to the peak, that multiply `contour` throughout the region."""
-
-    region: BeamRegion
-    lower: float
-    """0 for none."""
-    upper: float
-    """Infinite for none."""
-    contour: Callable[[Floats], Floats] | None = None
-
-
-class Limits(NamedTuple):
-    """Per direction. The levels are fields relative to the peak."""
-
-    sidelobe: Bools
-    lower: Floats
-    upper: Floats
-
-
-class Reading(NamedTuple):
-    """A true pattern against the mask."""
-
-    peak: Floats
-    peak_field: float
-    sidelobe: float
-    """The highest field outside the main beam over the peak's; 0 if there is no such place."""
-    violation: float
-    """The worst ratio by which a bound is passed; at most 1 if all hold."""
-    critical: Floats
-    """Directions (K, 3) where the pattern comes closest to a limit, or passes it."""
-
-
-@dataclass(frozen=True, eq=False)
 class Mask:
     chart: Chart
     main_beam: BeamRegion
@@ -75,6 +42,15 @@ class Mask:
     """A pencil beam must peak at the chart's centre."""
     polarization: HeldPolarization | None = None
     """What the beam keeps, if the weights can change it."""
+    scatter: Callable[[Floats], Floats] | None = None
+    """The field to keep clear for random errors, over the norm of the elements' weights."""
+
+    @property
+    def has_absolute_limits(self) -> bool:
+        return any(bound.absolute for bound in self.bounds)
+
+    def margin(self, directions: Floats) -> Floats:
+        return np.zeros(len(directions)) if self.scatter is None else self.scatter(directions)
 
     @property
     def shaped(self) -> bool:
@@ -86,18 +62,20 @@ class Mask:
             shifts = np.concatenate([np.zeros((1, self._axes.shape[0])), self._shifts])
             local = directions @ self._axes.T
             nearest = KDTree(shifts).query(local - self._axes @ self.chart.centre)[1]
-            sidelobe &= ~self.main_beam.contains(self._lifted(local - shifts[nearest]))
+            sidelobe &= ~self.main_beam.contains(self.lifted(local - shifts[nearest]))
         lower, upper = np.zeros(len(directions)), np.where(sidelobe, self.sidelobe_limit, np.inf)
+        absolute = np.full(len(directions), np.inf)
         for bound in self.bounds:
             inside = np.flatnonzero(bound.region.contains(directions))
             folded = self.chart.folded(directions[inside])
             contour = np.ones(len(inside)) if bound.contour is None else bound.contour(folded)
-            upper[inside] = np.minimum(upper[inside], bound.upper * contour)
+            ceiling = absolute if bound.absolute else upper
+            ceiling[inside] = np.minimum(ceiling[inside], bound.upper * contour)
             if self.chart.rank == 3:
                 # A floor cannot hold all round a cone, nor in the mirror behind the elements.
                 contour = contour * (np.abs(folded - directions[inside]).max(axis=1) < 1e-6)
             lower[inside] = np.maximum(lower[inside], bound.lower * contour)
-        return Limits(sidelobe, lower, upper)
+        return Limits(sidelobe, lower, upper, absolute)
 
     def sizes(self) -> tuple[float, float]:
         """About how many directions the solver starts with, and how many `read` looks at."""
@@ -106,27 +84,42 @@ class Mask:
         checked = chart.size(_CHECK_PER_LOBE[chart.rank - 1]) + _EDGE_PER_LOBE * lobes
         return chart.size(_SOLVER_PER_LOBE[chart.rank - 1]) + 4 * lobes, checked
 
-    def first_directions(self) -> Floats:
-        grid = self.chart.grid(_SOLVER_PER_LOBE[self.chart.rank - 1])
-        return np.concatenate([grid.directions, self._borders(4)])
+    def first_directions(self, density: float = 1.0) -> Floats:
+        grid = self.chart.grid(density * _SOLVER_PER_LOBE[self.chart.rank - 1])
+        return np.concatenate([grid.directions, self._borders(4 * density)])
 
-    def read(self, pattern: Pattern) -> Reading:
-        """On a fine grid, along every edge, and at the refined top of each lobe that matters."""
-        grid, directions, limits = self._check
+    def read(
+        self, pattern: Pattern, norm: float, beam: Reading | None = None, expected: float = 1.0
+    ) -> Reading:
+        """On a fine grid, along every edge, and at the refined top of each lobe that matters.
+
+        `norm` is that of the elements' weights. Levels count from the peak of `beam`, if given.
+        Sidelobes matter if they come near the highest, or near the `expected` level.
+        """
+        grid, directions, limits, scatter = self._check
         field = np.sqrt(pattern.power(directions))
+        mean_field = np.sqrt(pattern.mean_power()) if self.has_absolute_limits else 1.0
+
+        def standing(limits: Limits, scatter: Floats) -> Standing:
+            peak_field = float(field.max()) if beam is None else beam.peak_field
+            limits = limits.relative(peak_field / mean_field)
+            return Standing(field / peak_field, scatter * (norm / peak_field), limits)
+
         size = len(grid.directions)
         is_top_inside = grid.uphill(field[:size]) == np.arange(size)
         # A narrow first sidelobe can have a higher sample of the main lobe beside it.
         is_top = grid.uphill(np.where(limits.sidelobe, field, -1)[:size]) == np.arange(size)
         tops = np.flatnonzero(is_top_inside | (is_top & limits.sidelobe[:size]))
-        near = _closeness(field, limits)
-        summits = search_for(pattern).climb(directions[tops[near[tops] > _WORTH_CLIMBING]])
+        near = standing(limits, scatter).closeness(expected)
+        chosen = np.append(tops[near[tops] > _WORTH_CLIMBING], field.argmax())
+        summits = search_for(pattern).climb(directions[chosen])
         directions = np.concatenate([directions, summits.directions])
         field = np.concatenate([field, np.sqrt(summits.power)])
         more = self.limits(summits.directions)
         limits = Limits(*(np.r_[old, new] for old, new in zip(limits, more, strict=True)))
+        stands = standing(limits, np.r_[scatter, self.margin(summits.directions)])
 
-        peak, near = int(field.argmax()), _closeness(field, limits)
+        peak, near = int(field.argmax()), stands.closeness(expected)
         critical = np.ones(len(field), dtype=bool)
         critical[:size] = (grid.uphill(near[:size]) == np.arange(size)) & bool(self.bounds)
         critical[tops] = False
@@ -134,17 +127,20 @@ class Mask:
         critical[size : size + len(along) - 2] = (along[1:-1] > along[:-2]) & (
             along[1:-1] >= along[2:]
         )
-        level = field / field[peak]
+        peak_field = float(field[peak]) if beam is None else beam.peak_field
+        outside = np.where(limits.sidelobe, stands.level + stands.margin, 0)
         return Reading(
             directions[peak],
-            float(field[peak]),
-            float(level.max(where=limits.sidelobe, initial=0)),
-            float(_passing(level, limits).max()),
+            peak_field,
+            float(peak_field / mean_field),
+            float(outside.max()),
+            directions[outside.argmax()],
+            float(stands.passing.max()),
             directions[critical & (near > _CRITICAL)],
         )
 
     @cached_property
-    def _check(self) -> tuple[Grid, Floats, Limits]:
+    def _check(self) -> tuple[Grid, Floats, Limits, Floats]:
         grid = self.chart.grid(_CHECK_PER_LOBE[self.chart.rank - 1])
         parts = [grid.directions, self._borders(_EDGE_PER_LOBE)]
         for bound in self.bounds:
@@ -155,28 +151,30 @@ class Mask:
                 a, b = (axis.ravel() for axis in np.meshgrid(a[::stride], b[::stride]))
                 parts.append(self.chart.strongest(bound.region.chart(a, b)))
         directions = np.concatenate(parts)
-        return grid, directions, self.limits(directions)
+        return grid, directions, self.limits(directions), self.margin(directions)
 
     def _borders(self, per_lobe: float) -> Floats:
         """Just outside the main beam and its replicas, and on the edges of the bounds."""
-        edge = self._edge(self.main_beam, per_lobe)
-        if self.chart.span.rank == 1:
-            along = (edge[[0, -1]] @ self._axes.T) + [[-_OUTSIDE], [_OUTSIDE]]
-            beside = self._lifted(along)
-        else:
-            across = np.stack(tangents(*to_theta_phi(edge)))
-            trials = normalized(edge + _OUTSIDE * np.concatenate([across, -across]))
-            outside = ~self.main_beam.contains(trials.reshape(-1, 3)).reshape(4, -1)
-            beside = trials[outside.argmax(axis=0), np.arange(len(edge))][outside.any(axis=0)]
+        beside = self._beside(self.main_beam, per_lobe)
         parts = [beside, *(self._edge(bound.region, per_lobe) for bound in self.bounds)]
+        parts += [self._beside(bound.hole, per_lobe) for bound in self.bounds if bound.hole]
         for shift in self._shifts[:_MAX_REPLICA_EDGES]:
-            parts.append(self._lifted(beside @ self._axes.T + shift))
+            parts.append(self.lifted(beside @ self._axes.T + shift))
         if self.chart.span.rank > 1:
             parts.append(self._horizon_corners)
         borders = np.concatenate(parts)
         if self.chart.rank == 3 and self.chart.span.rank == 2:
             borders = np.concatenate([borders, self.chart.span.mirrored(borders)])
         return self.chart.strongest(borders)
+
+    def _beside(self, region: BeamRegion, per_lobe: float) -> Floats:
+        edge = self._edge(region, per_lobe)
+        if self.chart.span.rank == 1:
+            return self.lifted((edge[[0, -1]] @ self._axes.T) + [[-_OUTSIDE], [_OUTSIDE]])
+        across = np.stack(tangents(*to_theta_phi(edge)))
+        trials = normalized(edge + _OUTSIDE * np.concatenate([across, -across]))
+        outside = ~region.contains(trials.reshape(-1, 3)).reshape(4, -1)
+        return np.asarray(trials[outside.argmax(axis=0), np.arange(len(edge))][outside.any(axis=0)])
 
     @cached_property
     def _horizon_corners(self) -> Floats:
@@ -198,6 +196,8 @@ class Mask:
         return horizon(np.column_stack([low, high]).ravel())
 
     def _edge(self, region: BeamRegion, per_lobe: float) -> Floats:
+        if region.outline is not None:
+            return region.outline(1 / (per_lobe * (self.chart.extent + 1)))
         a, b = (self._steps(length, per_lobe) for length in region.lengths)
         if min(len(a), len(b)) == 1:
             return region.chart(*np.broadcast_arrays(a, b))
@@ -219,19 +219,7 @@ class Mask:
     def _shifts(self) -> Floats:
         return (self.replicas - self.chart.centre) @ self._axes.T
 
-    def _lifted(self, local: Floats) -> Floats:
+    def lifted(self, local: Floats) -> Floats:
         """From the line's or plane's own direction cosines; the invisible goes to the horizon."""
         second = local[:, 1] if local.shape[1] > 1 else 0.0
         return normalized(from_uv(local[:, 0], second)) @ self.chart.span.axes
-
-
-def _passing(level: Floats, limits: Limits) -> Floats:
-    return np.asarray(np.maximum(level / limits.upper, limits.lower / np.maximum(level, 1e-10)))
-
-
-def _closeness(field: Floats, limits: Limits) -> Floats:
-    """1 at the peak, at the highest sidelobe and on a bound; more beyond a bound."""
-    level = field / field.max()
-    highest = level.max(where=limits.sidelobe, initial=1e-10)
-    rank = np.where(limits.sidelobe, level / highest, level)
-    return np.asarray(np.maximum(_passing(level, limits), rank))

@@ -1,13 +1,13 @@
-"""A mask on a finite set of directions, as both solvers take it."""
+"""A mask on samples, as the local solver takes it, and the rules for weights."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from beamwright.core.synthesis.field_map import Radiator, field_map
-from beamwright.core.synthesis.masks.mask import Limits
+from beamwright.core.synthesis.convex.fields import Fields
+from beamwright.core.synthesis.masks.limits import Limits
 from beamwright.core.synthesis.masks.polarization import HeldSamples
-from beamwright.core.types import Complexes, Floats, Ints
+from beamwright.core.types import Complexes, Floats
 
 
 @dataclass(frozen=True)
@@ -20,31 +20,35 @@ class WeightRules:
     amplitude_floor: float | None = None
     """Least amplitude over the largest, both before `gain`."""
     gain: Floats | float = 1.0
-    """What each active channel adds after its amplitude is set."""
+    """What each channel adds after its amplitude is set."""
+    share: Floats | float = 1.0
+    """The norm of what each port feeds; the efficiency is that of the amplitudes over it."""
+
+    def efficiency(self, weights: Complexes) -> float:
+        share = np.broadcast_to(self.share, weights.shape)
+        return float((share @ np.abs(weights)) ** 2 / (share @ share) / fed_power(weights))
 
 
+def fed_power(weights: Complexes) -> float:
+    return float(np.vdot(weights, weights).real)
+
+
+@dataclass(frozen=True, eq=False)
 class MaskProblem:
-    """For a pencil beam the first direction is the beam's, and `pairs` pairs follow that straddle
-    it. Equal fields in each pair keep the peak there."""
+    """For a pencil beam the first sample is the beam's, and `pairs` pairs follow that straddle it.
+    Equal fields in each pair keep the peak there."""
 
-    def __init__(
-        self,
-        radiator: Radiator,
-        active: Ints,
-        directions: Floats,
-        limits: Limits,
-        pairs: int | None,
-        held: HeldSamples,
-    ) -> None:
-        self.limits, self.pairs, self.held = limits, pairs, held
-        self.size, self.active = len(directions), active
-        self.map = field_map(radiator, directions)
-        self._count = radiator.layout.count
+    fields: Fields
+    scale: Floats
+    """Brings the peak of every scan and frequency to that of the first."""
+    limits: Limits
+    margin: Floats
+    """Times the weights' norm, it is the field to keep clear for random errors."""
+    pairs: int | None
+    held: HeldSamples
 
     def forward(self, weights: Complexes) -> Complexes:
-        every = np.zeros(self._count, dtype=complex)
-        every[self.active] = weights
-        return self.map.forward(every)
+        return self.fields.forward(weights) * self.scale
 
     def adjoint(self, field: Complexes) -> Complexes:
-        return self.map.adjoint(field)[self.active]
+        return self.fields.adjoint(field * self.scale)

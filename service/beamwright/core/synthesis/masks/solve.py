@@ -1,133 +1,180 @@
-"""Weights that keep a pattern within a mask, with the lowest sidelobe that it allows.
+"""Weights that keep patterns within their masks, with the lowest sidelobe that these allow.
 
-The mask holds in every direction, but few of them bind. So each round solves on a set of samples,
-reads the true pattern, and adds its worst directions to the set (rounds.py). A pencil beam with
-free weights is a convex problem: a cone program solves a small one, and the augmented Lagrangian a
-large one. Shaped beams and phase-only weights are not convex, so several starts get a few rounds
-and the best goes on. If a bound is still passed, one pass seeks the least violation, and another
-the lowest sidelobe at that violation.
+Two kinds of mask are convex, and go to the convex solver, which proves a lower bound: a pencil or
+difference beam with free weights (pencil.py), and a shaped beam on an even line (power_line.py).
+The rest go to the local solver (search.py), which starts from the convex optimum where it is only a
+rule for the amplitudes that spoils that.
 
-Rounds are ranked on the true pattern, so no lobe hides between the solver's samples. A cone program
-that settles is optimal; otherwise the result is the best that was seen, and may miss the mask.
+Candidates are ranked on the true patterns, so no lobe hides between a solver's samples. The steps
+and their order do not depend on the effort, which says only how many are made, and a candidate is
+taken only if the figures behind the hardware get no worse. So more effort never does worse.
 """
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
-from beamwright.core.synthesis.field_map import Radiator, map_cost
-from beamwright.core.synthesis.held_polarization import HELD_DRIFT
-from beamwright.core.synthesis.masks.mask import Mask
+from beamwright.core.synthesis.field_map import map_cost
+from beamwright.core.synthesis.masks.goal import Found, Goal
+from beamwright.core.synthesis.masks.limits import TOLERANCE
+from beamwright.core.synthesis.masks.pencil import DENSITY, PencilRounds
+from beamwright.core.synthesis.masks.power_line import PowerRounds, places_on_line
 from beamwright.core.synthesis.masks.problem import WeightRules
-from beamwright.core.synthesis.masks.rounds import AIM_INSIDE, TOLERANCE, Found, Rounds
-from beamwright.core.synthesis.masks.starts import matched_weights, spoiling_phases
-from beamwright.core.types import Complexes, Floats
+from beamwright.core.synthesis.masks.search import Search, Stage, stages
+from beamwright.core.synthesis.masks.starts import within_rules
+from beamwright.core.types import Complexes
+from beamwright.core.work import report_progress
 
-# One value a round; see `descend`.
-_SOFTNESS = (0.5, 0.3, 0.2, 0.12, 0.08, 0.06, 0.05, 0.04, 0.03, 0.025, 0.02, 0.015, 0.01, 0.007)
-# Rounds that each of several starts gets. They are ranked by sidelobe times this power of the
-# violation, so that a decibel beyond a bound weighs as much as six of sidelobe.
-_TRIAL_ROUNDS, _VIOLATION_POWER = 4, 6
-# Estimated seconds for a round at effort 1, and the iterations that a round gets regardless.
-_ROUND_S, _ITERATIONS = 0.13, (35, 250)
-# A round of a plain pencil beam converges in about this many iterations, whatever the effort.
-_SETTLING_STEPS = 100
+# Whatever the effort, the convex solver gets this many rounds, and this many estimated seconds.
+_FEWEST_ROUNDS, _LEAST_S = 7, 0.3
+# At an effort of 1 it gets at most this many rounds, and these seconds.
+_MOST_ROUNDS, _MOST_S = 50, 15.0
+# Within 0.1 dB of its bound, it gets only these.
+_NEAR, _NEAR_S = 0.012, 2.0
+# What a convex problem takes as a rule: rounds, and passes over the samples in each.
+_USUAL_ROUNDS, _USUAL_PASSES = 25, 60
 
 
 @dataclass(frozen=True)
 class Plan:
-    iterations: int
-    """Of each round."""
-    starts: int
+    effort: float
+    stages: list[Stage]
+    """Of the local solver, should it be needed."""
+    read_s: float
     rounds: int
     """At most, as a rule."""
     work_s: float
     memory_bytes: float
 
 
-def plan_synthesis(radiator: Radiator, mask: Mask, *, convex: bool, effort: float) -> Plan:
-    chart, count = mask.chart, radiator.layout.count
-    first, checked = mask.sizes()
-    samples = 1.4 * first
-    map_s, map_bytes = map_cost(radiator, samples)
-    step_s = 3e-4 + 1.3 * map_s + 6e-8 * samples + 3e-7 * count
-    read_s = 0.01 + 4 * chart.search.pattern.work_s(int(checked)) + 3e-7 * checked
-    read_s += 0 if radiator.plain else 30 * map_s
-    iterations = max(round(effort * np.clip(_ROUND_S / step_s, *_ITERATIONS)), 10)
-    starts = 1 if convex else int(np.clip(effort * 0.004 / step_s, 1, 5 * max(effort, 1)))
-    # A mask takes one pass if it can be met, and three if not.
-    rounds = len(_SOFTNESS) * (3 if mask.bounds else 1) + (starts > 1) * starts * _TRIAL_ROUNDS
-    steps = min(iterations, _SETTLING_STEPS) if convex and not mask.bounds else iterations
-    work_s = (0.6 if mask.bounds else 1) * rounds * (steps * step_s + read_s)
-    return Plan(iterations, starts, rounds, work_s, 2 * map_bytes + 400 * checked + 600 * count)
+class Outcome(NamedTuple):
+    found: Found
+    lower_bound: float | None = None
+    """No weights that meet the limits have a lower sidelobe."""
+    conflicts: list[int | str] | None = None
+    """If the limits cannot be met: the numbers of bounds and the names of others to blame."""
+
+
+def plan_synthesis(goal: Goal, effort: float) -> Plan:
+    step_s, read_s, memory_bytes = 3e-4, 0.0, 0.0
+    for view in goal.views:
+        radiator, (first, checked) = view.radiator, view.mask.sizes()
+        samples = 1.4 * first
+        map_s, map_bytes = map_cost(radiator, samples)
+        step_s += 1.3 * map_s + 6e-8 * samples + 3e-7 * radiator.layout.count
+        read_s += 0.01 + 4 * view.mask.chart.search.pattern.work_s(int(checked)) + 3e-7 * checked
+        read_s += 0 if radiator.plain else 30 * map_s
+        memory_bytes += 2 * map_bytes + 400 * checked + 600 * radiator.layout.count
+    local = stages(effort, step_s)
+    rounds = sum(stage.rounds(goal) for stage in local)
+    work_s = sum(stage.rounds(goal) * (stage.iterations * step_s + read_s) for stage in local)
+    if not (goal.mask.shaped or goal.rules.phase_only):
+        round_s = _USUAL_PASSES * step_s + read_s
+        convex_s = max(_FEWEST_ROUNDS * round_s, min(_USUAL_ROUNDS * round_s, effort * _MOST_S))
+        free = goal.rules.amplitude_floor is None
+        rounds, work_s = _USUAL_ROUNDS, convex_s if free else max(convex_s, work_s)
+        memory_bytes *= DENSITY
+    return Plan(effort, local, read_s, rounds, work_s, memory_bytes)
 
 
 def synthesize(
-    radiator: Radiator,
-    mask: Mask,
-    amplitude: Floats,
-    rules: WeightRules,
-    plan: Plan,
-    rng: np.random.Generator,
-) -> Complexes:
-    """Elements whose `amplitude` is 0 stay off; with `rules.phase_only` the others keep theirs.
+    goal: Goal, kept: Complexes, plan: Plan, seed: int, realized: Callable[[Found], Found] | None
+) -> Outcome:
+    """With `phase_only` the weights have the amplitudes of `kept`. `realized` gives what hardware
+    makes of a candidate, if there is any."""
+    done = count(1)
 
-    For a pencil beam, `rules.max_fed_power` is relative to that of the best-phased weights.
-    """
-    run = Rounds(radiator, mask, amplitude, plan.iterations, plan.rounds)
-    centre, held = mask.chart.centre, mask.polarization
-    cross = None if held is None else held.cross_row(centre)[run.active]
-    matched = matched_weights(radiator.responses(centre[None])[0, run.active], cross)
-    gain = np.abs(matched) / _fed_power(matched)
-    if rules.phase_only:
-        kept = amplitude[run.active]
-        matched = np.exp(1j * np.angle(matched)) * kept / max(gain @ kept, 1e-100)
-    positions = radiator.layout.positions[run.active]
-    phases = spoiling_phases(mask, run.directions, positions, plan.starts, rng)
-    starts = [run.measured(matched * phase, rules) for phase in phases]
-    # A shaped beam spreads its power, and its starts show about how much that takes.
-    needed = 4 * max(_fed_power(s.weights) for s in starts) if mask.shaped else _fed_power(matched)
-    rules = replace(rules, max_fed_power=rules.max_fed_power * needed)
-    # Among equal elements, a pencil beam's bound on the fed power implies the efficiency.
-    run.efficiency_implied = not mask.shaped and bool(np.ptp(gain) < 1e-9 * gain.max())
+    def advance() -> None:
+        number = next(done)
+        report_progress("fitting the mask", number, max(number, plan.rounds))
 
-    if mask.shaped or rules.phase_only:
-        best = _from_several_starts(run, starts, rules)
+    search = Search(goal, np.abs(kept), seed, advance)
+    rules, places = search.rules, places_on_line(goal)
+    convex: PencilRounds | PowerRounds
+    if places is not None:
+        convex = PowerRounds(goal, rules, places, search.first)
+    elif goal.mask.shaped or rules.phase_only:
+        return Outcome(_best(search.candidates(plan.stages), realized)[0])
     else:
-        best = _pencil(run, matched, phases[0], rules)
-    if mask.bounds and best.reading.violation > TOLERANCE:
-        best = run.iterate(best, rules, _SOFTNESS[1:], least_violation=True)
-        # A hair more violation can buy much lower sidelobes.
-        violation = best.reading.violation
-        allowed = violation * AIM_INSIDE if violation > TOLERANCE else 1.0
-        best = run.iterate(best, rules, _SOFTNESS[4:], allowed=allowed)
-    return run.spread(best.weights)
+        convex = PencilRounds(goal, rules)
+
+    optima = _optima(convex, plan, advance)
+    first = _legal(goal, rules, convex, next(optima))
+    # The linear program's optimum is not the mask's if it misses a limit, or cannot place the peak.
+    unproven = isinstance(convex, PowerRounds) and (
+        first.found.violation > TOLERANCE or convex.lower_bound() is None
+    )
+    legal = [first, *(_legal(goal, rules, convex, optimum) for optimum in optima)]
+    results = [_best(iter(each.found for each in legal), realized)]
+    if first.spoiled or unproven:
+        results.append(_best(search.candidates(plan.stages, first.found), realized))
+    found = min(results, key=lambda pair: _figures(pair[1]))[0]
+    if legal[-1].spoiled:
+        return Outcome(found)
+    impossible = goal.has_bounds and convex.best.violation > TOLERANCE
+    conflicts = convex.conflicts() if found.violation > TOLERANCE else None
+    return Outcome(found, None if impossible else convex.lower_bound(), conflicts)
 
 
-def _pencil(run: Rounds, start: Complexes, noise: Complexes, rules: WeightRules) -> Found:
-    """Convex without the amplitude range, so that comes in only if the optimum passes it."""
-    free = replace(rules, amplitude_floor=None)
-    best = run.by_cones(free) or run.iterate(run.measured(start, free), free, _SOFTNESS)
-    amplitude = np.abs(best.weights) / rules.gain
-    if amplitude.min() >= amplitude.max() * (rules.amplitude_floor or 0):
-        return best
-    legal = run.measured(best.weights, rules)
-    # Real weights could not change their sign without a little noise.
-    found = run.iterate(run.measured(legal.weights * noise, rules), rules, _SOFTNESS[1:])
-    return min(found, legal, key=Found.rank)
+def _optima(
+    convex: PencilRounds | PowerRounds, plan: Plan, advance: Callable[[], None]
+) -> Iterator[Found]:
+    """The best after the least work that is ever done, and then each one that is better."""
+    last = None
+    for rounds in count(1):
+        advance()
+        convex.advance()
+        spent_s = convex.spent_s + rounds * plan.read_s
+        ended = convex.done or rounds >= _MOST_ROUNDS * max(plan.effort, 1)
+        if (
+            convex.done
+            or rounds >= _MOST_ROUNDS
+            or (rounds >= _FEWEST_ROUNDS and spent_s > _LEAST_S)
+        ):
+            if convex.best is not last:
+                yield (last := convex.best)
+            near = convex.gap < _NEAR and spent_s > _NEAR_S * plan.effort
+            if ended or near or spent_s > _MOST_S * plan.effort:
+                return
 
 
-def _from_several_starts(run: Rounds, starts: list[Found], rules: WeightRules) -> Found:
-    if len(starts) == 1:
-        return run.iterate(starts[0], rules, _SOFTNESS)
-    tried = [run.iterate(start, rules, _SOFTNESS[:_TRIAL_ROUNDS]) for start in starts]
-
-    def cost(found: Found) -> float:
-        violation = max(found.reading.violation, 1) ** _VIOLATION_POWER
-        return found.reading.sidelobe * violation * max(found.drift / HELD_DRIFT, 1)
-
-    return run.iterate(min(tried, key=cost), rules, _SOFTNESS[2:])
+class _Legal(NamedTuple):
+    found: Found
+    spoiled: bool
+    """The rules for amplitudes cost the optimum something."""
 
 
-def _fed_power(weights: Complexes) -> float:
-    return float(np.vdot(weights, weights).real)
+def _legal(
+    goal: Goal, rules: WeightRules, convex: PencilRounds | PowerRounds, optimum: Found
+) -> _Legal:
+    weights = convex.evened(optimum.weights) if isinstance(convex, PowerRounds) else optimum.weights
+    if np.abs(within_rules(weights, rules) - weights).max() < 1e-8 * np.abs(weights).max():
+        return _Legal(replace(optimum, weights=weights), False)
+    return _Legal(goal.measured(weights, rules), True)
+
+
+def _figures(found: Found) -> tuple[float, float]:
+    return max(found.violation, TOLERANCE), found.sidelobe
+
+
+def _best(
+    candidates: Iterator[Found], realized: Callable[[Found], Found] | None
+) -> tuple[Found, Found]:
+    """The last candidate that ranks higher with figures no worse, and it behind the hardware."""
+    best = next(candidates)
+    built = realized(best) if realized else best
+    for found in candidates:
+        if found.rank() >= best.rank():
+            continue
+        real = realized(found) if realized else found
+        # Rounding can meet a limit a little better by luck, which is worth no higher sidelobes.
+        lucky = realized is not None and found.violation >= best.violation / TOLERANCE
+        no_worse = _figures(real) <= _figures(built) and not (
+            lucky and real.sidelobe > built.sidelobe
+        )
+        if no_worse or found.rank()[0] < best.rank()[0]:
+            best, built = found, real
+    return best, built

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from beamwright.core.metrics.directivity import taper_efficiency
 from beamwright.core.synthesis.masks.mask import Mask
 from beamwright.core.synthesis.masks.polarization import AIMED_DRIFT
 from beamwright.core.synthesis.masks.problem import WeightRules
@@ -25,7 +24,7 @@ def matched_weights(responses: Complexes, cross: Complexes | None) -> Complexes:
 
 
 def spoiling_phases(
-    mask: Mask, directions: Floats, positions: Floats, count: int, rng: np.random.Generator
+    mask: Mask, directions: Floats, positions: Floats, numbers: range, seed: int
 ) -> list[Complexes]:
     """Curved wavefronts that spread a pencil beam over the mask's floors, by stationary phase.
 
@@ -42,7 +41,8 @@ def spoiling_phases(
         spread = np.sqrt(np.average((offsets - tilt) ** 2, axis=0, weights=power))
         curvature = spread / np.maximum(along.std(axis=0), 0.1)
     phases = []
-    for number in range(count):
+    for number in numbers:
+        rng = np.random.default_rng([seed, number])
         strength = rng.uniform(0.5, 1.4) * rng.choice([-1, 1], len(headings)) if number else 1
         noise = rng.standard_normal(len(along)) * (0.01 if power.any() or not number else 0.04)
         phases.append(phasor(noise - along @ tilt - along**2 @ (strength * curvature) / 2))
@@ -57,9 +57,11 @@ def within_rules(weights: Complexes, rules: WeightRules) -> Complexes:
     # An amplitude of exactly 0 would switch the element off for good.
     top = (amplitude / rules.gain).max() * rules.gain
     amplitude = np.maximum(amplitude, top * (rules.amplitude_floor or 1e-9))
-    if taper_efficiency(amplitude * phase) < rules.min_efficiency:
-        # The efficiency is 1 / (1 + variance / mean²).
-        spread = np.sqrt(1 / rules.min_efficiency - 1) * (1 - 1e-9)
-        mean = amplitude.mean()
-        amplitude = mean + (amplitude - mean) * spread * mean / max(amplitude.std(), 1e-300)
+    if rules.efficiency(amplitude * phase) < rules.min_efficiency:
+        # The efficiency is the squared cosine of the angle to the level amplitudes.
+        tangent = np.sqrt(1 / rules.min_efficiency - 1) * (1 - 1e-9)
+        share = np.broadcast_to(rules.share, amplitude.shape)
+        level = share * (share @ amplitude) / (share @ share)
+        rest = amplitude - level
+        amplitude = level + rest * tangent * np.linalg.norm(level) / (np.linalg.norm(rest) + 1e-300)
     return np.asarray(amplitude * phase)

@@ -1,142 +1,117 @@
 """The least sidelobe outside a main-beam region, within upper and lower masks."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from beamwright.antenna.build import BuiltAntenna, build_antenna
-from beamwright.antenna.reweight import kept_gain, realizing, require_element_control
 from beamwright.core.errors import InputError, located
-from beamwright.core.geometry.directions import from_theta_phi
-from beamwright.core.metrics import regions
-from beamwright.core.synthesis.masks.mask import Bound, Mask
-from beamwright.core.synthesis.masks.problem import WeightRules
-from beamwright.core.synthesis.masks.rounds import TOLERANCE
-from beamwright.core.synthesis.masks.solve import plan_synthesis, synthesize
-from beamwright.core.types import Complexes, Floats
-from beamwright.core.units import db_to_field, field_to_db
+from beamwright.core.geometry.directions import normalized
+from beamwright.core.synthesis.masks.goal import Found, Goal
+from beamwright.core.synthesis.masks.solve import Outcome, Plan, plan_synthesis, synthesize
+from beamwright.core.synthesis.masks.views import View, read
+from beamwright.core.types import Floats
 from beamwright.core.work import declare_cost, size_remedy
-from beamwright.measure.analysis import analysis_of
-from beamwright.measure.kept import change_notices
+from beamwright.measure.kept import held_polarization
+from beamwright.operations.synthesis.masks.cross_polar import cross_view
 from beamwright.operations.synthesis.masks.regions import mask_of
+from beamwright.operations.synthesis.masks.report import report
+from beamwright.operations.synthesis.masks.settings import Settings
 from beamwright_schemas.synthesis.masks import MaskRequest, MaskResult
-from beamwright_schemas.warning_codes import WarningCode
 
-# With no bound at all on the fed power, the optimum is superdirective beyond any use.
-_LEAST_EFFICIENCY = 1e-3
+# A check reads each pattern about this many times over.
+_READINGS_A_CHECK = 3
 
 
 def synthesize_mask(request: MaskRequest) -> MaskResult:
     """Find the weights with the least peak sidelobe outside a main-beam region, on any geometry.
 
-    Bounds add notches, flat tops, cosecant beams and footprints. If they cannot be met, the result
-    is the least violation, with a warning.
+    Bounds add notches, flat tops, footprints, envelopes in dBi and cross-polar limits, for one beam
+    or for many scans and frequencies. Where the problem is convex, `lower_bound_db` proves how near
+    the optimum the result is. If the bounds cannot be met, the result is the least violation, with
+    a warning. With `keep_weights`, the antenna is only checked.
     """
-    built = build_antenna(request.antenna)
-    require_element_control(built)
-    amplitude = np.abs(built.ideal_weights) * kept_gain(built.feed.stages[-1])
-    if built.ideal_pattern.span.rank == 0:
+    sent = build_antenna(request.antenna)
+    if sent.ideal_pattern.span.rank == 0:
         raise InputError("a mask needs two or more driven elements, set apart", "antenna.array")
-    mask, rules = mask_of(request, built), _rules(request, built)
-    convex = not (mask.shaped or rules.phase_only)
-    plan = plan_synthesis(built.radiation, mask, convex=convex, effort=request.effort)
-    declare_cost(
-        work_s=plan.work_s,
-        memory_bytes=plan.memory_bytes,
-        remedy=size_remedy(
-            len(amplitude),
-            plan.work_s,
-            plan.memory_bytes,
-            request.effort,
-            dense=not built.radiation.plain,
-        ),
-        location="antenna.array",
-    )
+    settings = Settings(request, sent)
+    if len(settings.kept) < 2 and not request.keep_weights:
+        raise InputError("a mask needs two or more driven ports; add some", "antenna.subarrays")
+    order = _central_first(settings.planned)
+    # One beam shows the cost, before the others are laid out.
+    goal, beams = _goal(request, settings, order[:1])
+    plan = _admitted(request, sent, goal, len(order))
+    if len(order) > 1:
+        goal, beams = _goal(request, settings, order)
+        plan = _admitted(request, sent, goal, 1)
+    if request.keep_weights:
+        return report(request, settings, goal, beams, sent, None)
+
+    def realized(found: Found) -> Found:
+        built = settings.beams(build_antenna(settings.antenna(found.weights)))
+        return replace(found, readings=read(goal.views, [built[beam].weights for beam in beams]))
+
     with located("antenna"):
-        rng = np.random.default_rng(request.seed)
-        weights = synthesize(built.radiation, mask, amplitude, rules, plan, rng)
-    antenna = realizing(built, weights)
-    return _result(request, mask, built, build_antenna(antenna), weights)
+        judge = realized if sent.feed.quantized else None
+        outcome: Outcome = synthesize(goal, settings.kept, plan, request.seed, judge)
+    built = build_antenna(settings.antenna(outcome.found.weights))
+    return report(request, settings, goal, beams, built, outcome)
 
 
-def _rules(request: MaskRequest, built: BuiltAntenna) -> WeightRules:
-    stage = built.feed.stages[-1]
-    range_db, gain = request.max_amplitude_range_db, kept_gain(stage)
-    if range_db is None and stage.channels.attenuator is not None:
-        # Corrected or not, the insertion gain comes on top of what the attenuator sets.
-        range_db = stage.channels.attenuator.range_db
-        gain = db_to_field(stage.channels.insertion_gain_db)
-    return WeightRules(
-        min_efficiency=0.0 if request.phase_only else request.min_taper_efficiency,
-        max_fed_power=1 / max(request.min_taper_efficiency, _LEAST_EFFICIENCY),
-        phase_only=request.phase_only,
-        amplitude_floor=None if range_db is None else float(db_to_field(-range_db)),
-        gain=np.broadcast_to(gain, built.layout.count)[built.ideal_weights != 0],
-    )
+def _central_first(beams: list[BuiltAntenna]) -> list[int]:
+    """By the distance from the scans' mean, and then from the design frequency."""
+    scans = np.array([beam.commanded for beam in beams])
+    away = np.linalg.norm(scans - scans.mean(axis=0), axis=1).round(9)
+    detuning = [abs(np.log(beam.frequency_ratio)) for beam in beams]
+    return sorted(range(len(beams)), key=lambda number: (away[number], detuning[number]))
 
 
-def _result(
-    request: MaskRequest, mask: Mask, sent: BuiltAntenna, built: BuiltAntenna, designed: Complexes
-) -> MaskResult:
-    analysis = analysis_of(built, request.main_beam)
-    reading = mask.read(built.pattern)
-    margins_db = [_margin_db(bound, mask, built, reading.peak_field) for bound in mask.bounds]
-    sidelobe_db = float(field_to_db(reading.sidelobe)) if reading.sidelobe else None
-    if sidelobe_db is not None and (lobe := analysis.peak_sidelobe) is not None:
-        direction = from_theta_phi([lobe.theta_deg], lobe.phi_deg)
-        if mask.limits(direction).sidelobe[0]:
-            sidelobe_db = max(sidelobe_db, lobe.level_db)
-    passed_db = [0.0, *(-margin_db for margin_db in margins_db)]
-    if sidelobe_db is not None and request.sidelobe_db is not None:
-        passed_db.append(sidelobe_db - request.sidelobe_db)
-    violation_db = max(passed_db)
-    met = violation_db <= float(field_to_db(TOLERANCE))
+def _goal(request: MaskRequest, settings: Settings, order: list[int]) -> tuple[Goal, list[int]]:
+    """The goal for these of the planned beams, and the beam that each of its views shows."""
+    views: list[View] = []
+    beams: list[int] = []
+    for number in order:
+        built = settings.planned[number]
+        mask = mask_of(request, built, settings.sent)
+        if not views and not request.keep_weights:
+            mask = replace(mask, polarization=held_polarization(built, mask.chart.centre))
+        total = View(built.radiation, settings.spread(built), mask)
+        cross = cross_view(request, built, settings.sent, total, len(views))
+        views += [total] if cross is None else [total, cross]
+        beams += [number] * (len(views) - len(beams))
+    goal = Goal(views, settings.rules, _difference_axis(request, views[0]), settings.steered)
+    if not request.keep_weights and goal.difference is not None:
+        with located("difference"):
+            lobes = goal.pairs()
+        if not goal.mask.main_beam.contains(lobes).all():
+            raise InputError("the region must hold both difference lobes; widen it", "main_beam")
+    return goal, beams
 
-    notices = []
-    ideal = mask.read(built.radiation.pattern(designed)) if built.feed.quantized else reading
-    spoiled = not met and ideal.violation <= TOLERANCE and built.feed.quantized
-    if not met:
-        remedy = "widen main_beam, relax the bounds or min_taper_efficiency, or add elements"
-        message = f"the mask is passed by {violation_db:.2f} dB; "
-        message += "the ideal weights meet it, so use more bits" if spoiled else remedy
-        notices.append(WarningCode.target_not_reached.notice(message))
-    if reading.sidelobe > ideal.sidelobe * db_to_field(1):
-        message = (
-            f"rounding raises the sidelobe from {field_to_db(ideal.sidelobe):.1f} to "
-            f"{sidelobe_db:.1f} dB; use more bits, or for a pencil beam /v1/synthesis/codes"
+
+def _difference_axis(request: MaskRequest, view: View) -> Floats | None:
+    """The named axis, as far as the array extends along it."""
+    if request.difference is None:
+        return None
+    chart, axis = view.mask.chart, np.eye(3)["xy".index(request.difference)]
+    if chart.span.rank == 3:
+        along = axis - (axis @ chart.centre) * chart.centre
+    else:
+        along = chart.span.axes[: chart.span.rank].T @ chart.span.axes[: chart.span.rank] @ axis
+    if np.linalg.norm(along) < 0.1:
+        raise InputError(
+            f"seen from the beam, the array has no width along {request.difference}; "
+            "use the other axis",
+            "difference",
         )
-        notices.append(WarningCode.quantization_limited.notice(message))
-    if ideal.sidelobe > db_to_field(-6):
-        message = (
-            f"the level outside main_beam reaches {field_to_db(ideal.sidelobe):.1f} dB; the region "
-            "is probably narrower than any beam that this aperture can form, so widen it"
-        )
-        notices.append(WarningCode.main_beam_too_narrow.notice(message))
-    amplitude = np.abs(built.ideal_weights)
-    return MaskResult(
-        antenna=built.model,
-        analysis=analysis,
-        peak_sidelobe_db=sidelobe_db,
-        met=met,
-        violation_db=violation_db,
-        margins_db=margins_db,
-        amplitude_range_db=abs(float(field_to_db(amplitude[amplitude > 0].min()))),
-        warnings=[*notices, *change_notices(sent, built, analysis), *analysis.warnings],
-    )
+    return normalized(along)
 
 
-def _margin_db(bound: Bound, mask: Mask, built: BuiltAntenna, peak_field: float) -> float:
-    pattern, chart = built.pattern, mask.chart
-
-    def level(directions: Floats) -> Floats:
-        field = np.sqrt(pattern.power(chart.strongest(directions))) / peak_field
-        return np.asarray(field / bound.contour(directions) if bound.contour else field)
-
-    lowest_db, highest_db = field_to_db(
-        regions.extremes(bound.region, level, chart.extent, pattern.work_s)
-    )
-    # A flat ceiling of 0 dB is the peak itself, and no limit.
-    capped = np.isfinite(bound.upper) and not (
-        bound.upper == 1 and bound.lower and not bound.contour
-    )
-    margins_db = [field_to_db(bound.upper) - highest_db] if capped else []
-    margins_db += [lowest_db - field_to_db(bound.lower)] if bound.lower else []
-    return float(min(margins_db))
+def _admitted(request: MaskRequest, sent: BuiltAntenna, goal: Goal, copies: int) -> Plan:
+    plan = plan_synthesis(goal, request.effort)
+    work_s = copies * (_READINGS_A_CHECK * plan.read_s if request.keep_weights else plan.work_s)
+    memory_bytes, dense = copies * plan.memory_bytes, not sent.radiation.plain
+    remedy = size_remedy(sent.layout.count, work_s, memory_bytes, request.effort, dense=dense)
+    if copies > 1 or len(goal.views) > 2:
+        remedy = f"give fewer scans or frequencies, or {remedy}"
+    declare_cost(work_s=work_s, memory_bytes=memory_bytes, remedy=remedy, location="antenna.array")
+    return plan
