@@ -53,7 +53,8 @@ def test_realized_gain_is_the_lesser_of_the_sum_and_the_directivity(post, spacin
 
 
 @pytest.mark.parametrize("case", load_cases("budgets", "summed_gain"))
-def test_the_composite_pattern_of_m2101(post, case):
+@pytest.mark.parametrize("kind", ["table", "tr38901"])
+def test_the_composite_pattern_of_m2101(post, case, kind):
     given = case["given"]
     theta_deg, phi_deg = np.arange(0.0, 181, 3), np.arange(0.0, 360, 5)
     x, y, z = direction(theta_deg[:, None], phi_deg).T
@@ -65,6 +66,8 @@ def test_the_composite_pattern_of_m2101(post, case):
         "phi_deg": phi_deg.tolist(),
         "power_db": (given["gain_dbi"] + np.maximum(-12 * squares.T / 65**2, -30)).tolist(),
     }
+    if kind == "tr38901":
+        element = {"type": kind, "gain_dbi": given["gain_dbi"]}
     actual = {"gain_dbi": [], "summed_gain_dbi": [], "directivity_dbi": []}
     for pairs in zip(given["steer_az_el_deg"], given["towards_az_el_deg"], strict=True):
         steer, towards = ({"azimuth_deg": az, "elevation_deg": el} for az, el in pairs)

@@ -8,7 +8,7 @@ from typing_extensions import TypeAliasType
 
 from beamwright_schemas.antenna.complex_values import MAX_MATRIX_SIDE, ComplexMatrix, Rows, shape_of
 from beamwright_schemas.antenna.packed import MAX_FREQUENCIES, PackedNumbers, check_band, unsaid
-from beamwright_schemas.base import FrequencyHz, Length, Model
+from beamwright_schemas.base import FrequencyHz, Length, Model, SidelobeDb
 from beamwright_schemas.spellings import Shape
 
 PowerExponent = Annotated[float, Field(ge=0, le=100)]
@@ -84,6 +84,14 @@ class CrossedDipoleElement(Model):
     """Height over an infinite ground plane, in the length unit; free space if absent."""
 
 
+class MonopoleElement(Model):
+    """A thin wire along z on an infinite ground plane: the upper half of a dipole twice as long."""
+
+    type: Literal["monopole"]
+    length: Length | None = None
+    """From the ground to the tip, in the length unit; a quarter design wavelength if absent."""
+
+
 class SlotElement(Model):
     """A short slot in an infinite ground plane, radiating to the front."""
 
@@ -104,6 +112,23 @@ class PatchElement(Model):
     """Thickness of the substrate, in the length unit."""
     polarization: Literal["x", "y"] = "x"
     """Direction of the electric field at boresight."""
+
+
+class Tr38901Element(Model):
+    """The base-station element of 3GPP TR 38.901 and ITU-R M.2101, at every frequency.
+
+    It has no polarization and no phase, and its floor radiates backwards too.
+    """
+
+    type: Literal["tr38901"]
+    gain_dbi: float = Field(default=8.0, ge=-50, le=50)
+    """The stated gain at boresight in dBi. It moves the gains, and not the directivity."""
+    azimuth_width_deg: float = Field(default=65.0, ge=5, le=360)
+    """Full width at -3 dB in the x-z plane, in degrees."""
+    elevation_width_deg: float = Field(default=65.0, ge=5, le=360)
+    """Full width at -3 dB in the y-z plane, in degrees."""
+    floor_db: SidelobeDb = -30.0
+    """The lowest level, in dB from boresight; 30 and -30 mean the same."""
 
 
 def _ascending(angles_deg: list[float]) -> list[float]:
@@ -253,6 +278,8 @@ SharedElement = (
     | SlotElement
     | PatchElement
     | TableElement
+    | MonopoleElement
+    | Tr38901Element
 )
 
 ElementModel = TypeAliasType(

@@ -2,8 +2,15 @@
 
 from beamwright.antenna.tables import grids_at
 from beamwright.core.elements.base import Element
-from beamwright.core.elements.polarized import CrossedDipole, Dipole, Patch, PolarizedCosine
+from beamwright.core.elements.polarized import (
+    CrossedDipole,
+    Dipole,
+    Monopole,
+    Patch,
+    PolarizedCosine,
+)
 from beamwright.core.elements.scalar import Cosine, Isotropic
+from beamwright.core.elements.sector import Sector
 from beamwright.core.elements.table import Table
 from beamwright.core.errors import InputError
 from beamwright_schemas.antenna import elements as models
@@ -57,6 +64,11 @@ def element_of(
         case models.CrossedDipoleElement():
             height = size("height") or None
             return CrossedDipole(size("length"), height, right_handed=model.hand == "right")
+        case models.MonopoleElement():
+            return Monopole(size("length", 0.25))
+        case models.Tr38901Element():
+            widths_deg = model.azimuth_width_deg, model.elevation_width_deg
+            return Sector(model.gain_dbi, widths_deg, model.floor_db)
         case models.SlotElement():
             return Patch(_AXES[model.polarization])
         case models.PatchElement():
@@ -69,6 +81,14 @@ def element_of(
                 "this needs one pattern shared by all elements; give a table or another model",
                 "type",
             )
+
+
+def quantity_of(model: models.ElementModel) -> models.TableQuantity:
+    """What the element's power pattern is; `field` is power to any scale."""
+    if isinstance(model, models.Tr38901Element):
+        return "gain"
+    tables = tables_of(model)
+    return tables[0].quantity if tables else "field"
 
 
 def tables_of(model: models.ElementModel) -> list[models.TableElement]:

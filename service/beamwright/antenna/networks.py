@@ -6,7 +6,7 @@ from beamwright.antenna.matrices import port_impedances_of, scattering_at
 from beamwright.core.coupling.dipoles import check_wire, impedance_matrix
 from beamwright.core.coupling.network import Network, scattering_of
 from beamwright.core.elements.base import Element
-from beamwright.core.elements.polarized import CrossedDipole, Dipole
+from beamwright.core.elements.polarized import CrossedDipole, Dipole, Monopole
 from beamwright.core.errors import InputError, located
 from beamwright.core.geometry.layout import Layout
 from beamwright.core.types import Complexes
@@ -58,11 +58,12 @@ def checked_dipole(element: Element, radius: float) -> Dipole:
     """The element, if it is a wire whose impedance can be computed."""
     if not isinstance(element, Dipole) or not element.length:
         raise InputError(
-            'impedances are computed for wires only; use {"type": "dipole"}, or give the '
+            "impedances are computed for wires only; use a dipole or a monopole, or give the "
             "coupling as an s_matrix or a z_matrix",
             "element.type",
         )
-    check_wire(element.length, radius, "element.length", "coupling.wire_radius")
+    name = "monopole with its image" if isinstance(element, Monopole) else "dipole"
+    check_wire(element.length, radius, "element.length", "coupling.wire_radius", name)
     if element.height is not None and element.height <= radius:
         raise InputError("the wire touches the ground; raise it above its radius", "element.height")
     return element
@@ -75,11 +76,14 @@ def _wires(layout: Layout, dipole: Dipole, radius: float) -> Complexes:
     if np.abs(sense).min() < 1 - 1e-12:
         raise InputError("induced_emf needs parallel wires; for others give a matrix", "type")
     one_plane = np.ptp(frames[:, :, 2], axis=0).max() < 1e-9 and np.ptp(positions[:, 2]) < 1e-6
-    if dipole.height is not None and not one_plane:
+    if dipole.front_only and not one_plane:
         raise InputError(
             "induced_emf over ground needs one flat ground plane; give a planar array whose "
             "elements face one way, or a matrix",
             "type",
         )
     impedance = impedance_matrix(positions, dipole.axis, dipole.length, radius, dipole.height)
+    if isinstance(dipole, Monopole):
+        # The same current radiates into half of the space (Mailloux, sec. 5.3.2).
+        impedance /= 2
     return np.asarray(impedance * np.outer(np.sign(sense), np.sign(sense)))

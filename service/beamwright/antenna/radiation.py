@@ -16,11 +16,13 @@ from beamwright.core.elements.base import Element
 from beamwright.core.elements.coverage import Coverage
 from beamwright.core.elements.polarized import Dipole
 from beamwright.core.elements.scalar import Isotropic, ScalarElement
+from beamwright.core.elements.sector import Sector
 from beamwright.core.elements.table import Table
 from beamwright.core.engine.conformal_pattern import ConformalPattern, turned_fields
 from beamwright.core.engine.orientations import Groups, grouped
 from beamwright.core.engine.panel import PanelPattern, TurnedElement
 from beamwright.core.engine.pattern import Pattern
+from beamwright.core.engine.sector_pattern import SectorPattern
 from beamwright.core.engine.shaped_pattern import ShapedElementPattern
 from beamwright.core.engine.shared_element import SharedElementPattern
 from beamwright.core.engine.table_patterns import EmbeddedPattern, EmbeddedTables
@@ -78,6 +80,8 @@ class Radiation:
         if self.embedded is not None:
             return EmbeddedPattern(layout, weights, self.embedded)
         if layout.frames is None:
+            if isinstance(element, Sector):
+                return SectorPattern(layout, weights, element)
             shared = (
                 SharedElementPattern if isinstance(element, ScalarElement) else ShapedElementPattern
             )

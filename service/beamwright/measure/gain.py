@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from beamwright.antenna.build import BuiltAntenna
-from beamwright.antenna.elements import tables_of
+from beamwright.antenna.elements import quantity_of
 from beamwright.antenna.radiation import Radiation
 from beamwright.core.elements.scalar import ScalarElement
 from beamwright.core.errors import located
@@ -20,8 +20,8 @@ _STATED_GAINS = ("gain", "realized_gain")
 # Sampling alone moves a table's integral by about this much.
 _TABLE_SLACK_DB = 0.15
 _TABLE_EXCESS = (
-    "the table radiates {:.2f} dB more than it is fed, so its gain exceeds its directivity; "
-    "check its quantity and its scale"
+    "the element radiates {:.2f} dB more than it is fed, so its gain exceeds its directivity; "
+    "check a table's quantity and scale, or a model's gain_dbi and widths"
 )
 _EMBEDDED_EXCESS = (
     "the patterns together radiate {:.2f} dB more than they are fed; check that each was taken in "
@@ -46,14 +46,14 @@ def summed_gain_dbi(built: BuiltAntenna, peak: Peak) -> float:
     if radiation.network is not None:
         weights = radiation.network.radiated(weights)
     fed = float(squared_magnitude(weights).sum())
-    if _quantity(built) not in _STATED_GAINS:
+    if quantity_of(built.model.element) not in _STATED_GAINS:
         fed *= _own_mean_power(radiation, weights)
     return float(power_to_db(peak.power / fed))
 
 
 def gains_of(built: BuiltAntenna, peak: Peak, directivity_dbi: float) -> Gains:
     """At the element ports: the feed's and the attenuators' losses are not counted."""
-    radiation, quantity = built.radiation, _quantity(built)
+    radiation, quantity = built.radiation, quantity_of(built.model.element)
     absolute = quantity in _STATED_GAINS
     if radiation.ports is None:
         if not absolute:
@@ -100,11 +100,6 @@ def directivity_towards_dbi(built: BuiltAntenna, aim: Peak) -> float:
 
 def commanded_aim(built: BuiltAntenna) -> Peak:
     return Peak(built.commanded, float(built.pattern.power(built.commanded[None])[0]))
-
-
-def _quantity(built: BuiltAntenna) -> str:
-    tables = tables_of(built.model.element)
-    return tables[0].quantity if tables else "field"
 
 
 def _own_mean_power(radiation: Radiation, weights: Complexes) -> float:

@@ -20,11 +20,13 @@ _ON_AXIS = 1e-12
 _BLOCK = 50_000
 
 
-def check_wire(length: float, radius: float, length_field: str, radius_field: str) -> None:
+def check_wire(
+    length: float, radius: float, length_field: str, radius_field: str, name: str = "dipole"
+) -> None:
     """Refuse a wire for which a sinusoidal current on a filament means nothing."""
     if not _SHORTEST <= length <= _LONGEST:
         raise InputError(
-            f"the dipole is {length:.4g} wavelengths long; its impedance can be computed from "
+            f"the {name} is {length:.4g} wavelengths long; its impedance can be computed from "
             f"{_SHORTEST} to {_LONGEST} wavelengths",
             length_field,
         )

@@ -16,6 +16,8 @@ class Element(ABC):
     """The field has three Cartesian components instead of one."""
     flat: bool = False
     """The power is 1 in every direction where the element radiates at all."""
+    creased: bool = False
+    """It has kinks or steps away from the horizon, which a coarse rule integrates badly."""
     extent: float = 1.0
     """Size in wavelengths of an aperture with equally fine pattern detail; it sizes grids."""
     coverage: Coverage | None = None

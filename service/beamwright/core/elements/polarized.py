@@ -63,6 +63,17 @@ class Dipole(Element):
         return np.asarray(strength * 2 * image * _in_front(directions))
 
 
+class Monopole(Dipole):
+    """A wire on the ground. With its image it is a free dipole, and `length` is that dipole's."""
+
+    def __init__(self, wire_length: float) -> None:
+        super().__init__(Z, 2 * wire_length, None)
+        self.front_only = True
+
+    def _strength(self, directions: Floats) -> Floats:
+        return super()._strength(directions) * _in_front(directions)
+
+
 class CrossedDipole(Element):
     """(x - jy)/√2 for the right hand along +z, (x + jy)/√2 for the left (Mailloux, sec. 5.8)."""
 

@@ -130,6 +130,8 @@ class ConformalPattern(Pattern):
         element, diameter = self._element, self.span.diameter + self.element_extent
         if isinstance(element, Table) and element.grid.has_edges:
             return askew_rule(work_s, max(diameter, _TABLE_EDGE_DIAMETER))
+        if element.creased:
+            return askew_rule(work_s, diameter)
         if self._faces_up or not element.front_only:
             return super().sphere_rule(work_s)
         if not self._jumps:
