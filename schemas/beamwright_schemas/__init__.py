@@ -15,7 +15,15 @@ from typing_extensions import TypeAliasType
 from beamwright_schemas.base import Model
 
 # These only lend their fields to other models.
-_BASES = {"Model", "PatternSamples", "PortReflections", "Result", "SynthesisResult", "Trough"}
+_BASES = {
+    "Model",
+    "PatternSamples",
+    "PortReflections",
+    "Result",
+    "SizedRequest",
+    "SynthesisResult",
+    "Trough",
+}
 
 
 @cache

@@ -17,6 +17,7 @@ from .apertures import *
 from .base import *
 from .beamformers.beam_sets import *
 from .beamformers.butler import *
+from .beamformers.reflectors import *
 from .beamformers.rotman import *
 from .budgets.antenna import *
 from .budgets.noise import *
@@ -26,10 +27,12 @@ from .conformal import *
 from .coupling import *
 from .design_rules.attenuator import *
 from .design_rules.bandwidth import *
+from .design_rules.elements import *
 from .design_rules.errors import *
 from .design_rules.figures import *
 from .design_rules.lattice import *
 from .design_rules.phase_shifter import *
+from .design_rules.random_arrays import *
 from .design_rules.subarrays import *
 from .design_rules.taylor import *
 from .design_rules.transmit import *

@@ -1,6 +1,6 @@
 """Reflection at the ports, compensation, and the scan limits of large lattices."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -11,6 +11,7 @@ from beamwright_schemas.antenna.elements import ElementModel
 from beamwright_schemas.base import Length, Model, Result
 from beamwright_schemas.directions import Bearing, Direction
 from beamwright_schemas.excitations import Excitation
+from beamwright_schemas.sizes import SizedRequest
 from beamwright_schemas.synthesis.result import SynthesisResult
 
 
@@ -90,11 +91,11 @@ class CompensationResult(SynthesisResult):
 
 
 class ScanImpedanceRequest(Model):
-    """A rectangular or triangular lattice of horizontal dipoles, taken to be infinite."""
+    """A rectangular or triangular lattice of horizontal dipoles or slots, taken to be infinite."""
 
     antenna: Antenna
-    """Its spacings, `dipole` or `short_dipole` element, and any `induced_emf` coupling count.
-    Without coupling the generators match the array at broadside."""
+    """Its spacings, `dipole`, `short_dipole` or `slot` element, and any `induced_emf` coupling
+    count. Without coupling the generators match the array at broadside."""
     directions: list[Direction] = Field(default_factory=list, max_length=5000, fail_fast=True)
     """Where the beam points; by default the antenna's `steer`, with any squint."""
 
@@ -105,9 +106,12 @@ class ScanImpedancePoint(Model):
     direction: Bearing
     """Where the beam points."""
     impedance: Impedance | None
-    """At the feed. Null for short dipoles, whose reactance is left out of every figure."""
+    """At the feed. Null for short dipoles and slots. Their reactance is left out of every figure,
+    which makes each a first estimate."""
     resistance_ratio: float | None
     """Resistance over that at broadside."""
+    conductance_ratio: float | None = None
+    """Of slots: conductance over that at broadside. Null for dipoles."""
     magnitude: float
     """Of the reflection coefficient; 1 at a pole."""
     phase_deg: float | None
@@ -122,7 +126,7 @@ class ScanImpedanceResult(Result):
     """Impedance and reflection against scan."""
 
     broadside_impedance: Impedance | None
-    """Null for short dipoles."""
+    """Null for short dipoles and slots."""
     points: list[ScanImpedancePoint]
     """One for each direction."""
 
@@ -178,3 +182,108 @@ class BlindAnglesResult(Result):
     """Plane by plane, nearest to broadside first."""
     max_scan_deg: float
     """Half angle in degrees of the cone that is clear in every plane."""
+
+
+class DielectricLayer(Model):
+    """A flat layer without edges."""
+
+    relative_permittivity: float = Field(ge=1, le=200)
+    """εr; 1 is a gap of air."""
+    thickness: Length
+    """In `length_unit`."""
+    loss_tangent: float = Field(default=0.0, ge=0, le=1)
+    """tan δ."""
+
+
+class DielectricLayersRequest(SizedRequest):
+    """A matching sheet, a radome or an angular filter, with air on both sides."""
+
+    layers: list[DielectricLayer] = Field(min_length=1, max_length=64, fail_fast=True)
+    """From the array outwards. A first layer of air refers the reflection to the array's face."""
+    theta_deg: list[Annotated[float, Field(ge=0, le=89.99)]] = Field(
+        default_factory=lambda: [float(angle) for angle in range(90)],
+        min_length=1,
+        max_length=10_000,
+        fail_fast=True,
+    )
+    """Angles from the normal in degrees; 0 to 89 by default."""
+
+
+class AngularPassband(Model):
+    """Angles over which at least half of the power passes, found in steps of 0.01°."""
+
+    start_deg: float
+    """The lowest, in degrees from the normal."""
+    stop_deg: float
+    """The highest."""
+
+
+class LayerResponse(Model):
+    """Of one polarization, with a value for each angle. Exact for a plane wave."""
+
+    reflection_magnitude: list[float]
+    """Of the field."""
+    reflection_phase_deg: list[float]
+    """Of the tangential electric field at the first layer's inner face, in degrees."""
+    transmission_db: list[float]
+    """Power that passes, in dB. Add it to a pattern's `power_db` in this plane."""
+    insertion_phase_deg: list[float]
+    """Against the same thickness of air, in degrees; negative is a delay."""
+    sheet_susceptance: list[float] | None
+    """A first estimate: the thin sheet as a shunt, over the wave's admittance at that angle. Null
+    unless one layer alone is not air, and it is under a tenth of its own wavelength thick."""
+    passbands: list[AngularPassband]
+    """Out to 90°, whatever `theta_deg` holds. A second one lets wide lobes through a filter."""
+
+
+class DielectricLayersResult(Result):
+    """What the layers do to the main beam's wave. Near an array they can also guide a surface
+    wave and cause blindness, which this leaves out."""
+
+    theta_deg: list[float]
+    """As asked."""
+    te: LayerResponse
+    """The electric field is across the plane of scan: the H plane."""
+    tm: LayerResponse
+    """The electric field is in the plane of scan: the E plane."""
+
+
+_Cells = Annotated[float, Field(ge=0.5, le=100, multiple_of=0.5)]
+
+
+class WaveguideSimulatorRequest(SizedRequest):
+    """A rectangular guide whose walls lie in symmetry planes of a rectangular lattice."""
+
+    spacing_x: Length | None = None
+    """Of the lattice, in `length_unit`; half a wavelength by default."""
+    spacing_y: Length | None = None
+    """Likewise."""
+    cells_x: _Cells
+    """The guide's width in spacings, in steps of a half."""
+    cells_y: _Cells = 0.5
+    """Its height."""
+
+
+class SimulatorMode(Bearing):
+    """A mode of the guide, and the scan of the infinite array that it stands for."""
+
+    polarization: Literal["te", "tm"]
+    """`te` stands for a scan in the H plane, and `tm` for one in the E plane."""
+    order_x: int
+    """Half periods across the width: the 1 of TE10."""
+    order_y: int
+    """Half periods across the height."""
+    cutoff_ratio: float
+    """Its cut-off over the frequency, which is also sin θ."""
+
+
+class WaveguideSimulatorResult(Result):
+    """The scans that the guide can show. Broadside is never one of them."""
+
+    width: float
+    """Inside, along x, in `length_unit`."""
+    height: float
+    """Inside, along y."""
+    modes: list[SimulatorMode]
+    """All that propagate, nearest to broadside first. The walls mirror the elements, so a mode
+    counts only if the element has the same symmetry."""

@@ -8,6 +8,7 @@ from .operations.analysis.figures import analyse as analyse
 from .operations.apertures.figures import analyse_aperture as analyse_aperture
 from .operations.beamformers.beam_sets import analyse_beam_set as analyse_beam_set
 from .operations.beamformers.butler import design_butler_matrix as design_butler_matrix
+from .operations.beamformers.reflectors import design_reflector as design_reflector
 from .operations.beamformers.rotman import design_rotman_lens as design_rotman_lens
 from .operations.budgets.antenna import compute_antenna_budget as compute_antenna_budget
 from .operations.budgets.paths import compute_link_budget as compute_link_budget
@@ -19,12 +20,16 @@ from .operations.conformal.rules import design_conformal as design_conformal
 from .operations.coupling.compensation import compensate_coupling as compensate_coupling
 from .operations.coupling.infinite import compute_scan_impedance as compute_scan_impedance
 from .operations.coupling.infinite import find_blind_angles as find_blind_angles
+from .operations.coupling.layers import analyse_dielectric_layers as analyse_dielectric_layers
 from .operations.coupling.reflection import compute_active_reflection as compute_active_reflection
+from .operations.coupling.simulators import design_waveguide_simulator as design_waveguide_simulator
 from .operations.design_rules.attenuator import design_attenuator as design_attenuator
 from .operations.design_rules.bandwidth import design_bandwidth as design_bandwidth
+from .operations.design_rules.elements import design_element as design_element
 from .operations.design_rules.errors import design_errors as design_errors
 from .operations.design_rules.lattice import design_lattice as design_lattice
 from .operations.design_rules.phase_shifter import design_phase_shifter as design_phase_shifter
+from .operations.design_rules.random_arrays import design_random_array as design_random_array
 from .operations.design_rules.subarrays.rule import design_subarrays as design_subarrays
 from .operations.design_rules.taylor import design_taylor as design_taylor
 from .operations.design_rules.transmit import compare_transmit_strategies as compare_transmit_strategies

@@ -1,4 +1,4 @@
-"""From a beamwidth and a sidelobe level to a Taylor array."""
+"""From a beamwidth or a length, and a sidelobe level to a Taylor array."""
 
 from typing import Annotated, Literal, Self
 
@@ -19,6 +19,8 @@ class _TaylorAxis(Model):
     """Full half-power width at broadside, in degrees."""
     null_to_null_deg: _WidthDeg | None = None
     """In place of `beamwidth_deg`: full width between the first nulls, in degrees."""
+    length: Wavelengths | None = None
+    """In place of a width: the aperture in wavelengths, as the reply's `length` counts it."""
     nbar: Nbar | None = None
     """By default `nbar_min`."""
     count: int | None = Field(default=None, ge=2, le=MAX_LIST_LENGTH)
@@ -28,11 +30,13 @@ class _TaylorAxis(Model):
     def _one_width(self) -> Self:
         if self.beamwidth_deg is not None and self.null_to_null_deg is not None:
             raise ValueError("give beamwidth_deg or null_to_null_deg, not both")
+        if self.length is not None and (self.beamwidth_deg or self.null_to_null_deg):
+            raise ValueError("the length and the level settle the width; give length or a width")
         return self
 
 
 class TaylorAxisSpecification(_TaylorAxis):
-    """The y axis of a planar array. A level or a width left out is that of the x axis."""
+    """The y axis of a planar array. A level or a size left out is that of the x axis."""
 
     sidelobe_db: SidelobeDb | None = None
     """Design sidelobe level in dB; 30 and -30 mean the same."""
@@ -58,14 +62,17 @@ class TaylorRuleRequest(_TaylorAxis):
     By default `edge`, or `discrete` if the rule chooses the count and `edge` misses by 1 dB."""
     exact: bool = False
     """Fit the array to the specification: the length is scaled until the measured width is the
-    one asked for, and the default sampling is `discrete` wherever `edge` misses the level."""
+    one asked for, and the default sampling is `discrete` wherever `edge` misses the level. A
+    given `length` is kept."""
     aliasing_rise_db: float = Field(default=0.5, ge=0.001, le=20)
     """Rise of the sidelobes in dB that the aliasing bound allows."""
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        if self.beamwidth_deg is None and self.null_to_null_deg is None:
-            raise ValueError("give beamwidth_deg, the full half-power width, or null_to_null_deg")
+        if not (self.beamwidth_deg or self.null_to_null_deg or self.length):
+            raise ValueError(
+                "give beamwidth_deg, the full half-power width, or null_to_null_deg, or length"
+            )
         if self.shape == "linear" and self.y is not None:
             raise ValueError("a linear array has no y axis; leave y out or make the shape planar")
         return self
@@ -123,8 +130,8 @@ class TaylorRuleResult(TaylorAxisDesign, Result):
     """The design along y. Null for a linear array."""
     met: bool
     """Whether on every axis no sidelobe or grating lobe is more than `aliasing_rise_db` above the
-    level, up to `max_scan_deg`, and the measured width is from 3 % below to 1 % above the one asked
-    for."""
+    level, up to `max_scan_deg`, and the measured width is from 3 % below to 1 % above any that was
+    asked for."""
     antenna: Antenna
     """Ready for any other route."""
     analysis: Analysis

@@ -34,6 +34,20 @@ def wavelength_of(antenna: _HasLengths) -> float:
     return SPEED_OF_LIGHT_M_S / antenna.frequency_hz * _UNITS_PER_M[antenna.length_unit]
 
 
+def in_wavelengths(
+    size: float, wavelength: float, limits: tuple[float, float], location: str
+) -> float:
+    """A size in the length unit, as wavelengths that must lie within `limits`."""
+    wavelengths = size / wavelength
+    if not limits[0] <= wavelengths <= limits[1]:
+        raise InputError(
+            f"this is {wavelengths:.4g} wavelengths; keep it from {limits[0]:g} to {limits[1]:g}, "
+            "and check length_unit",
+            location,
+        )
+    return wavelengths
+
+
 def frequency_ratio_of(antenna: Antenna) -> float:
     """Operating over design frequency."""
     if antenna.operating_frequency_hz is None:

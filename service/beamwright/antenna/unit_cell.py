@@ -10,7 +10,7 @@ from beamwright.core.elements.polarized import Dipole, Patch, Z
 from beamwright.core.errors import InputError, located
 from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.antenna.arrays import RectangularArray, TriangularArray
-from beamwright_schemas.antenna.elements import EmbeddedElement
+from beamwright_schemas.antenna.elements import EmbeddedElement, SlotElement
 from beamwright_schemas.directions import Direction
 
 _SPACINGS = 0.05, 5.0
@@ -74,11 +74,21 @@ def current_axis(antenna: Antenna) -> int | None:
     return element.axis if isinstance(element, Dipole | Patch) and element.axis != Z else None
 
 
+def slot_lattice(antenna: Antenna, slot: SlotElement) -> UnitCell:
+    """The cell with x along the slots, which is across their field."""
+    if antenna.orientation is not None:
+        raise InputError("give the slots' direction as element.polarization instead", "orientation")
+    if antenna.coupling is not None:
+        raise InputError("slots are taken as matched at broadside; leave this out", "coupling")
+    cell = unit_cell(antenna)
+    return cell.transposed() if slot.polarization == "x" else cell
+
+
 def dipole_lattice(antenna: Antenna) -> tuple[UnitCell, Dipole, float, complex | None]:
     """The cell with x along the wires, the wire, its radius, and the generators' impedance."""
     cell, dipole, coupling = unit_cell(antenna), _shared_element(antenna), antenna.coupling
     if not isinstance(dipole, Dipole) or dipole.axis == Z:
-        raise InputError("use a dipole or a short_dipole along x or y", "element")
+        raise InputError("use a slot, or a dipole or a short_dipole along x or y", "element")
     if antenna.orientation is not None:
         raise InputError("give the wires' direction as element.axis instead", "orientation")
     if dipole.axis:

@@ -186,3 +186,31 @@ def test_a_spacing_with_grating_lobes_is_not_met(post):
     assert post(PATH, body | {"max_spacing": 0.9})["met"]
     result = post(PATH, body | {"max_spacing": 1.2})
     assert result["analysis"]["grating_lobes"] and not result["met"]
+
+
+@pytest.mark.parametrize("exact", [False, True])
+def test_a_fixed_length_gives_the_width(post, exact):
+    # Brock, section 7.4, backwards: a half length of 5.952 gives a half width of 3°.
+    body = {"sidelobe_db": -40, "length": 11.904, "exact": exact}
+    reply = post(RULES + "taylor", body)
+    assert reply["beamwidth_deg"]["estimate"] == pytest.approx(6, abs=1e-3)
+    array = reply["antenna"]["array"]
+    assert (array["count"], array["spacing"] * 25) == (26, pytest.approx(11.904))
+    assert reply["met"] == (reply["analysis"]["peak_sidelobe"]["level_db"] <= -39.5)
+
+
+def test_a_length_along_one_axis_and_a_width_along_the_other(post):
+    body = {"sidelobe_db": -25, "beamwidth_deg": 12, "y": {"length": 4}, "sampling": "cell"}
+    reply = post(RULES + "taylor", body)
+    array = reply["antenna"]["array"]
+    assert array["count_y"] * array["spacing_y"] == pytest.approx(4)
+    assert reply["beamwidth_deg"]["estimate"] == pytest.approx(12)
+
+
+def test_a_length_too_short_for_a_width_or_too_long_to_build(post, refused):
+    short = post(RULES + "taylor", {"sidelobe_db": -30, "length": 0.4})
+    assert short["beamwidth_deg"]["estimate"] is None
+    [error] = refused(RULES + "taylor", {"sidelobe_db": -30, "length": 1e5, "shape": "planar"})
+    assert error["location"] == "length"
+    [error] = refused(RULES + "taylor", {"sidelobe_db": -30, "length": 8, "beamwidth_deg": 8})
+    assert "length or a width" in error["message"]

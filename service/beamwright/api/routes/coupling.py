@@ -11,6 +11,7 @@ _COUPLED = _DIPOLES | {
 }
 _SCAN = {"directions": [{"theta_deg": 30}, {"theta_deg": 60}]}
 _SLAB = {"relative_permittivity": 2.55, "thickness": 0.19}
+_SHEET = {"layers": [{"relative_permittivity": 6, "thickness": 0.02}], "theta_deg": [0, 30, 60]}
 
 subject = Subject("/v1/coupling", "Coupling")
 __getattr__ = subject.lazy_router
@@ -22,3 +23,5 @@ subject.add("/scan-impedance", beamwright.compute_scan_impedance, {"antenna": _D
 subject.add(
     "/blind-angles", beamwright.find_blind_angles, {"antenna": _DIPOLES, "substrate": _SLAB}
 )
+subject.add("/dielectric-layers", beamwright.analyse_dielectric_layers, _SHEET)
+subject.add("/waveguide-simulator", beamwright.design_waveguide_simulator, {"cells_x": 1.5})

@@ -34,7 +34,7 @@ class SectorPattern(ShapedElementPattern):
             finer = copy(element)
             finer.extent = self.element_extent + _CONE_EXTENT
             return line_mean_power(self.factor_power, self.work_s, finer, self.span)
-        elevation, half, shares = _rows(*element.reach_rad, diameter)
+        elevation, half, shares = _rows(element.reach_rad[0], element.reach_rad[1], diameter)
         nodes, weights = _arc_rule(2 * float(half.max()), diameter)
         count = len(elevation) * len(nodes)
         declare_cost(work_s=self.work_s(count), memory_bytes=6e7, remedy=_REMEDY)

@@ -5,9 +5,15 @@ import numpy as np
 from beamwright.antenna.complex_values import impedance_of, or_null
 from beamwright.antenna.directions import bearing_of, unit_vectors
 from beamwright.antenna.frequency_notices import antenna_frequency_notices
-from beamwright.antenna.lengths import frequency_ratio_of, wavelength_of
+from beamwright.antenna.lengths import frequency_ratio_of, in_wavelengths, wavelength_of
 from beamwright.antenna.radiation_notices import wire_notices
-from beamwright.antenna.unit_cell import current_axis, dipole_lattice, own_beam, unit_cell
+from beamwright.antenna.unit_cell import (
+    current_axis,
+    dipole_lattice,
+    own_beam,
+    slot_lattice,
+    unit_cell,
+)
 from beamwright.core.coupling import surface_waves as slab
 from beamwright.core.coupling.infinite import (
     current_sheet_resistance,
@@ -15,16 +21,18 @@ from beamwright.core.coupling.infinite import (
     harmonic_reach,
 )
 from beamwright.core.coupling.network import vswr
+from beamwright.core.elements.polarized import Dipole, X, Y
 from beamwright.core.errors import InputError, located
 from beamwright.core.geometry.directions import from_theta_phi
 from beamwright.core.units import power_to_db
 from beamwright.core.work import checkpoint, declare_cost
 from beamwright_schemas import coupling as models
 from beamwright_schemas.antenna.antenna import Antenna
+from beamwright_schemas.antenna.elements import SlotElement
 from beamwright_schemas.base import Notice
 from beamwright_schemas.warning_codes import WarningCode
 
-_THICKEST = 1.0
+_THICKNESS = 1e-6, 1.0
 _MAX_BLIND_ANGLES = 10_000
 _CELL_FIELDS = (
     "array",
@@ -39,15 +47,21 @@ _CELL_FIELDS = (
 
 
 def compute_scan_impedance(request: models.ScanImpedanceRequest) -> models.ScanImpedanceResult:
-    """Impedance, reflection and element gain of an infinite dipole array against scan."""
+    """Impedance, reflection and element gain of an infinite dipole or slot array against scan."""
     antenna = request.antenna
     steers = request.directions or [own_beam(antenna)]
     directions = unit_vectors(steers)
     if directions[:, 2].min() < -1e-12:
         location = "directions" if request.directions else "antenna.steer"
         raise InputError("keep theta within ±90°", location)
+    slot = antenna.element if isinstance(antenna.element, SlotElement) else None
     with located("antenna"):
-        cell, dipole, radius, generator = dipole_lattice(antenna)
+        if slot is None:
+            cell, dipole, radius, generator = dipole_lattice(antenna)
+        else:
+            # By Babinet's principle, the slots' admittance varies as these dipoles' impedance.
+            dipole = Dipole(Y if slot.polarization == "x" else X, 0.0, None)
+            cell, radius, generator = slot_lattice(antenna, slot), 0.0, None
     terms = 4 * harmonic_reach(radius) ** 2 * cell.area if dipole.length else 0.0
     declare_cost(
         work_s=(3e-4 + 5e-8 * terms) * (len(directions) + 1),
@@ -76,13 +90,19 @@ def compute_scan_impedance(request: models.ScanImpedanceRequest) -> models.ScanI
         load = impedance(u, v)
         reflection = 1 + 0j if load is None else (load - generator.conjugate()) / (load + generator)
         magnitude = min(abs(reflection), 1.0)
+        ratio, conductance_ratio = None if load is None else load.real / broadside.real, None
+        if slot:
+            conductance_ratio, reflection = ratio, -reflection
+            ratio = 1 / ratio if ratio else None
         # Mailloux, eq. 6.32. Without a ground plane half of the power goes backwards.
-        gain = (4 if dipole.height else 2) * np.pi * cell.area * direction[2] * (1 - magnitude**2)
+        sides = 1 if dipole.height or slot else 2
+        gain = 4 / sides * np.pi * cell.area * direction[2] * (1 - magnitude**2)
         points.append(
             models.ScanImpedancePoint(
                 direction=bearing_of(direction, steer.phi_deg or 0.0),
                 impedance=impedance_of(load) if load is not None and dipole.length else None,
-                resistance_ratio=None if load is None else load.real / broadside.real,
+                resistance_ratio=ratio,
+                conductance_ratio=conductance_ratio,
                 magnitude=magnitude,
                 phase_deg=None if load is None else float(np.angle(reflection + 0.0, deg=True)),
                 vswr=or_null(vswr(np.array([magnitude])))[0],
@@ -109,13 +129,7 @@ def find_blind_angles(request: models.BlindAnglesRequest) -> models.BlindAnglesR
     with located("antenna"):
         cell, unit = unit_cell(antenna), wavelength_of(antenna) / frequency_ratio_of(antenna)
         axis = current_axis(antenna)
-    thickness = request.substrate.thickness / unit
-    if not 1e-6 <= thickness <= _THICKEST:
-        raise InputError(
-            f"this is {thickness:.4g} wavelengths; keep it from 1e-6 to {_THICKEST:g}, and check "
-            "length_unit",
-            "substrate.thickness",
-        )
+    thickness = in_wavelengths(request.substrate.thickness, unit, _THICKNESS, "substrate.thickness")
     waves = slab.surface_waves(permittivity, thickness)
     declare_cost(
         work_s=1e-4 * len(waves) * len(request.phi_deg),

@@ -1,4 +1,4 @@
-"""From a beamwidth and a sidelobe level to a Taylor array."""
+"""From a beamwidth or a length, and a sidelobe level to a Taylor array."""
 
 import math
 from contextlib import nullcontext
@@ -30,7 +30,7 @@ _JUDGED_HERE = (WarningCode.nbar_out_of_range.name, WarningCode.target_not_reach
 
 
 def design_taylor(request: TaylorRuleRequest) -> TaylorRuleResult:
-    """Size a Taylor array for a beamwidth and a sidelobe level, and measure what it achieves."""
+    """Size a Taylor array for a beamwidth or a length and a sidelobe level, and measure it."""
     own = {name: getattr(request, name) for name in TaylorAxisSpecification.model_fields}
     along_x = TaylorAxisSpecification(**own)
     axes = [TaylorAxis(along_x, request)]
@@ -45,7 +45,7 @@ def design_taylor(request: TaylorRuleRequest) -> TaylorRuleResult:
     except InputError as error:
         # The request has no antenna to point at.
         error.message = f"the array for this specification cannot be analysed: {error.message}"
-        error.location = "count" if request.count else axes[0].width_name
+        error.location = "count" if request.count else axes[0].size_name
         raise
     warnings = [
         notice
@@ -80,9 +80,12 @@ def _check_size(axes: list[TaylorAxis]) -> None:
     if not free or total // math.prod(axis.count for axis in free) > allowed / 16:
         raise InputError(f"{message}; lower the count", "count")
     shrink = 0.995 * (allowed / total) ** (1 / len(free))
+    if free[0].wanted_deg is None:
+        nearest = " by ".join(f"{axis.length * shrink:.4g}" for axis in free)
+        raise InputError(f"{message}; the longest within it is {nearest} wavelengths", "length")
     widths = (axis.width_deg(axis.width_u / shrink) or 180 for axis in free)
     nearest = " by ".join(f"{width:.4g}°" for width in widths)
-    raise InputError(f"{message}; the narrowest beam within it is {nearest}", free[0].width_name)
+    raise InputError(f"{message}; the narrowest beam within it is {nearest}", free[0].size_name)
 
 
 def _antenna(axes: list[TaylorAxis], designs: list[TaylorAxisDesign]) -> Antenna:
@@ -104,12 +107,14 @@ def _antenna(axes: list[TaylorAxis], designs: list[TaylorAxisDesign]) -> Antenna
 
 
 def _width_notices(axis: TaylorAxis, design: TaylorAxisDesign) -> list[Notice]:
-    width_deg, (least, most) = getattr(design, axis.width_name).measured, _WIDTH_RATIOS
+    if axis.wanted_deg is None:
+        return []
+    width_deg, (least, most) = getattr(design, axis.size_name).measured, _WIDTH_RATIOS
     if width_deg is not None and least <= width_deg / axis.wanted_deg <= most:
         return []
     reached = "no such width" if width_deg is None else f"{width_deg:.4g}°"
     remedy = "ask for a narrower beam" if axis.request.exact else "set exact to true"
-    message = f"{axis.width_name} is {axis.wanted_deg:g}°, but {design.count} elements give"
+    message = f"{axis.size_name} is {axis.wanted_deg:g}°, but {design.count} elements give"
     return [WarningCode.beamwidth_differs.notice(f"{message} {reached}; {remedy}")]
 
 

@@ -24,6 +24,7 @@ Governor = Literal["count", "max_spacing", "max_scan_deg"]
 # A miss beyond this is worth leaving the textbook's sampling for.
 _RESAMPLE_DB = 1.0
 _MAX_FITS = 12
+_SIZES = "beamwidth_deg", "null_to_null_deg", "length"
 
 
 class TaylorAxis:
@@ -34,11 +35,13 @@ class TaylorAxis:
         self.nbar = own.nbar or self.nbar_min
         self.half_power_u = rules.half_power_u(self.sidelobe_db, self.nbar)
         self.first_null_u = rules.first_null_u(self.sidelobe_db, self.nbar)
-        widths = own if own.beamwidth_deg or own.null_to_null_deg else request
-        self.width_name = "beamwidth_deg" if widths.beamwidth_deg else "null_to_null_deg"
-        self.width_u = self.half_power_u if widths.beamwidth_deg else self.first_null_u
-        self.wanted_deg: float = getattr(widths, self.width_name)
-        self.source_length = self.length = self.width_u / _half_sine(self.wanted_deg)
+        sizes = own if any(getattr(own, name) for name in _SIZES) else request
+        self.size_name = next(name for name in _SIZES if getattr(sizes, name))
+        self.width_u = self.first_null_u if sizes.null_to_null_deg else self.half_power_u
+        self.wanted_deg = sizes.beamwidth_deg or sizes.null_to_null_deg
+        """None where the length is given."""
+        self.length = sizes.length or self.width_u / _half_sine(self.wanted_deg or 180)
+        self.source_length = self.length
         self._end_elements = 0 if request.sampling == "cell" else 1
         self.count, self.governed_by = self._choose_count()
 
@@ -86,14 +89,14 @@ class TaylorAxis:
                 return "discrete", matched
         return sampling, row
 
-    def _fitted(self) -> tuple[TaylorSampling, Beam]:
+    def _fitted(self, wanted_deg: float) -> tuple[TaylorSampling, Beam]:
         """A row's pattern depends on spacing × sin(theta) alone, so scaling it sets the width."""
         sampling, row = self._sampled()
         for _ in range(_MAX_FITS):
             widths = row.widths
-            half_power = self.width_name == "beamwidth_deg"
+            half_power = self.size_name == "beamwidth_deg"
             width_deg = (widths.half_power_deg if half_power else widths.null_deg)[0]
-            scale = _half_sine(width_deg or 180) / _half_sine(self.wanted_deg)
+            scale = _half_sine(width_deg or 180) / _half_sine(wanted_deg)
             if abs(scale - 1) < 1e-7:
                 break
             self.length *= scale
@@ -105,7 +108,8 @@ class TaylorAxis:
 
     def design(self) -> TaylorAxisDesign:
         request = self.request
-        sampling, row = self._fitted() if request.exact else self._sampled()
+        fit_deg = self.wanted_deg if request.exact else None
+        sampling, row = self._fitted(fit_deg) if fit_deg else self._sampled()
         doerry_min, doerry_max = rules.doerry_nbar_range(self.sidelobe_db, self.count)
         half = rules.aliasing_half_count(self.sidelobe_db, self.nbar, request.aliasing_rise_db)
         return TaylorAxisDesign(
