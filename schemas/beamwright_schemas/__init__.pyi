@@ -64,6 +64,7 @@ from .synthesis.classical.shapes import *
 from .synthesis.codes import *
 from .synthesis.masks import *
 from .synthesis.thinning import *
+from .synthesis.tiling import *
 from .synthesis.weights.adaptive import *
 from .synthesis.weights.failures import *
 from .synthesis.weights.nulls import *

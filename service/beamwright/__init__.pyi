@@ -82,6 +82,7 @@ from .operations.synthesis.classical.shaped import synthesize_woodward_lawson as
 from .operations.synthesis.codes.search import synthesize_codes as synthesize_codes
 from .operations.synthesis.masks.mask import synthesize_mask as synthesize_mask
 from .operations.synthesis.thinning.thinned_array import synthesize_thinning as synthesize_thinning
+from .operations.synthesis.tiling.search import synthesize_tiling as synthesize_tiling
 from .operations.synthesis.weights.adaptive import synthesize_adaptive as synthesize_adaptive
 from .operations.synthesis.weights.directivity import synthesize_max_directivity as synthesize_max_directivity
 from .operations.synthesis.weights.failures import correct_failures as correct_failures

@@ -150,9 +150,21 @@ def thinning(bench):
     bench.report(f"{name}: sidelobe", sidelobe_db(result["analysis"]), "dB")
 
 
+def tiling(bench):
+    name = "tiling, 16×16 in dominoes"
+    scans = [{"theta_deg": 20, "phi_deg": phi_deg} for phi_deg in (0, 90)]
+    antenna = {"array": square(16), "taper": {"type": "chebyshev", "sidelobe_db": -30}}
+    result = timed(bench, name, "tiling", {"antenna": antenna, "scans": scans}, 20)
+    steered = [{"antenna": result["antenna"] | {"steer": scan}} for scan in scans]
+    level_db = max(sidelobe_db(bench.post("/v1/analysis", body).json()) for body in steered)
+    detail = f"regular tiles give {result['regular_peak_sidelobe_db']:.1f} dB"
+    bench.report(f"{name}: sidelobe", level_db, "dB", at_most=-21.3, detail=detail)
+
+
 def run(bench):
     codes(bench)
     mask(bench)
     shared_weights(bench)
     shaped(bench)
     thinning(bench)
+    tiling(bench)

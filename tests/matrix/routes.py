@@ -44,6 +44,7 @@ _SMALL = {
     "synthesis/codes": (_LINE | {"hardware": {"phase_shifter": {"bits": 3}}}, {"effort": 0.01}),
     "synthesis/mask": (_LINE, {"effort": 0.01, "main_beam": {"radius_uv": 0.4}, "bounds": []}),
     "synthesis/thinning": (_LINE, {"effort": 0.01, "active_count": 4, "symmetric": False}),
+    "synthesis/tiling": (_SQUARE, {"effort": 0.01, "scans": _ONE_BEAM}),
     "synthesis/elliott": (_LINE, {"left_db": [-30], "right_db": [-20]}),
     "synthesis/convolution": ({"array": {"type": "rectangular", "count_x": 3, "count_y": 3}}, {}),
     "synthesis/failures": (_TAPERED, {"failed": [1]}),

@@ -147,7 +147,8 @@ def run(client, post, route, seed, draws):
 
 def test_every_synthesis_route_is_listed():
     paths = {target.path for target in TARGETS if target.path.startswith("/v1/synthesis/")}
-    assert paths == {f"/v1/synthesis/{route}" for route in ROUTES}
+    # A tiling replaces the feed itself, and has tests of its own for what it keeps.
+    assert paths == {f"/v1/synthesis/{route}" for route in [*ROUTES, "tiling"]}
 
 
 @pytest.mark.parametrize("route", ROUTES)

@@ -33,6 +33,15 @@ _QUANTIZED = _row(
 _NOTCH = {"region": {"u_min": 0.3, "u_max": 0.45}, "upper_db": -60}
 _MASK = _row(20) | {"main_beam": {"radius_uv": 0.15}, "bounds": [_NOTCH]}
 _THINNED = _row(100) | {"active_count": 76, "symmetric": True, "effort": 0.05}
+_TILED = {
+    "antenna": {
+        "array": {"type": "rectangular", "count_x": 8, "count_y": 8},
+        "taper": {"type": "chebyshev", "sidelobe_db": -25},
+    },
+    "shape": "domino",
+    "scans": [{"theta_deg": 15, "phi_deg": 0}, {"theta_deg": 15, "phi_deg": 90}],
+    "effort": 0.1,
+}
 
 subject = Subject("/v1/synthesis", "Synthesis")
 __getattr__ = subject.lazy_router
@@ -51,3 +60,4 @@ subject.add("/failures", beamwright.correct_failures, _TAPERED | {"failed": [2, 
 subject.add("/codes", beamwright.synthesize_codes, _QUANTIZED | {"effort": 0.1}, stream=True)
 subject.add("/mask", beamwright.synthesize_mask, _MASK, stream=True)
 subject.add("/thinning", beamwright.synthesize_thinning, _THINNED, stream=True)
+subject.add("/tiling", beamwright.synthesize_tiling, _TILED, stream=True)

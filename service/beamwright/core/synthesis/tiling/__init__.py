@@ -1,0 +1,1 @@
+"""Covering an aperture with irregular tiles."""
