@@ -2,8 +2,8 @@
 
 Counting and colouring rule out most boards that have no cover. Dominoes are then a bipartite
 matching, which is always decided. Other shapes are laid at random from the rim inward, so that the
-last gap is compact; a cell that no tile can reach any more has the tiles around it lifted. A bounded
-exhaustive search fills the last gap, and decides small and narrow boards where laying fails.
+last gap is compact; a cell that no tile can reach any more has the tiles around it lifted. A
+bounded exhaustive search fills the last gap, and decides narrow boards where laying fails.
 """
 
 import heapq

@@ -44,7 +44,7 @@ class TileFields:
         weights = np.zeros((len(self.scans), len(self.fixed)), dtype=complex)
         weights[:, tiles] = self.weights(tiles)
         return [
-            (scan.sidelobes.forward(own), scan.beam @ own)
+            (scan.sidelobes.forward(own), complex(scan.beam @ own))
             for scan, own in zip(self.scans, weights, strict=True)
         ]
 

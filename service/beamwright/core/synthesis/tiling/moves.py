@@ -39,7 +39,7 @@ class Cover:
 
     def make(self, move: Move) -> list[Move]:
         """Returns the moves around it, among them all that it has opened."""
-        touched = set()
+        touched = set[int]()
         for tile in move[1]:
             for cell in self.board.cells_of(tile):
                 self.owner[cell] = tile

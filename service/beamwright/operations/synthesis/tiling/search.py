@@ -36,7 +36,7 @@ def synthesize_tiling(request: TilingRequest) -> TilingResult:
     sent = build_antenna(request.antenna)
     require_tileable(sent)
     aperture, rng = Aperture(sent), np.random.default_rng(request.seed)
-    steers: list[Direction | None] = [*(request.scans or [request.antenna.steer])]
+    steers: list[Direction | None] = [*request.scans] if request.scans else [sent.model.steer]
     stops = _declared_stops(request, sent, len(steers))
     board, elements, start = aperture.cover(request.shape, rng)
     untiled = [ideal_twin(sent).steered_to(steer) for steer in steers]
@@ -136,7 +136,9 @@ def _optional_db(level: float) -> float | None:
     return float(power_to_db(level)) if level else None
 
 
-def _measured(tiled: BuiltAntenna, untiled: BuiltAntenna, goal: BeamLobes) -> tuple[TiledScan, bool]:
+def _measured(
+    tiled: BuiltAntenna, untiled: BuiltAntenna, goal: BeamLobes
+) -> tuple[TiledScan, bool]:
     """The figures of one scan, and whether the peak has left the wanted beam."""
     lobes, ideal, aim = _lobes(tiled), tiled.ideal_pattern, goal.peak.direction[None]
     tiled_dbi = directivity_dbi(float(ideal.power(aim)[0]), ideal.mean_power())

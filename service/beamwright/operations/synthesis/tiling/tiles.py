@@ -126,7 +126,9 @@ class Aperture:
         sums = np.bincount(groups, self.wanted.real) + 1j * np.bincount(groups, self.wanted.imag)
         means = sums / np.maximum(np.bincount(groups, self.on), 1)
         if np.abs(means).max() < 1e-9:
-            raise InputError("the weights cancel on every tile; use smoother ones", "antenna.weights")
+            raise InputError(
+                "the weights cancel on every tile; use smoother ones", "antenna.weights"
+            )
         phase_deg = np.angle(means, deg=True).round(9) + 0.0
         subarrays = Subarrays(
             groups=groups.tolist(),
