@@ -1,6 +1,7 @@
 """Between the API's directions and unit vectors."""
 
 from collections.abc import Sequence
+from math import atan2, degrees, hypot
 
 import numpy as np
 
@@ -46,14 +47,13 @@ def lobe_of(lobe: Peak, peak: Peak) -> Lobe:
 
 def _angles(direction: Floats, phi_at_pole_deg: float) -> dict[str, float]:
     # Rounding noise beside an axis would flip phi between 180 and -180.
-    direction = np.where(np.abs(direction) < 1e-12, 0.0, direction)
-    theta_deg, phi_deg = frames.to_theta_phi(direction)
-    azimuth_deg, elevation_deg = frames.to_azimuth_elevation(direction)
+    u, v, w = (0.0 if abs(cosine) < 1e-12 else cosine for cosine in direction.tolist())
+    theta_deg, phi_deg = frames.angles_deg(u, v, w)
     return {
-        "theta_deg": float(theta_deg),
-        "phi_deg": float(phi_deg) if direction[:2].any() else 180 - (180 - phi_at_pole_deg) % 360,
-        "u": float(direction[0]),
-        "v": float(direction[1]),
-        "azimuth_deg": float(azimuth_deg),
-        "elevation_deg": float(elevation_deg),
+        "theta_deg": theta_deg,
+        "phi_deg": phi_deg if u or v else 180 - (180 - phi_at_pole_deg) % 360,
+        "u": u,
+        "v": v,
+        "azimuth_deg": degrees(atan2(u, w)),
+        "elevation_deg": degrees(atan2(v, hypot(u, w))),
     }

@@ -2,6 +2,7 @@
 
 from contextlib import nullcontext
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -21,6 +22,7 @@ from beamwright_schemas.base import Notice
 # An edge that is zero in theory comes out near 1e-17, and must count as switched off.
 _ROUNDING = 1e-14
 _EDGE_TOLERANCE = 1e-9
+_REMEMBERED_COUNT = 4096
 
 
 @dataclass(frozen=True)
@@ -97,6 +99,21 @@ def _difference_axis(name: str | None, axes: tuple[_Axis, _Axis]) -> int:
     )
 
 
+def _sampled_line(
+    kind: type[models.LineTaper], given: str, count: int
+) -> tuple[Amplitudes, list[Notice]]:
+    """The taper comes as JSON, which a cache can compare."""
+    taper = kind.model_validate_json(given)
+    assert isinstance(taper, models.ContinuousLineTaper)
+    on_edge = getattr(taper, "sampling", "") == "edge"
+    x = (np.arange(count) - (count - 1) / 2) / (count - on_edge)
+    line = _sample(continuous_source(taper), x)
+    return line, taper_notices.for_line(taper, line)
+
+
+_remembered_line = lru_cache(maxsize=16)(_sampled_line)
+
+
 def _axis_weights(taper: models.LineTaper, axis: _Axis) -> tuple[Amplitudes, list[Notice]]:
     if taper_notices.is_set_by_index(taper):
         if axis.index is None:
@@ -109,6 +126,11 @@ def _axis_weights(taper: models.LineTaper, axis: _Axis) -> tuple[Amplitudes, lis
         line = _index_weights(taper, axis.count)
         return line[axis.index], taper_notices.for_line(taper, line)
 
+    if axis.index is not None and axis.row is None:
+        sampled = _remembered_line if axis.count <= _REMEMBERED_COUNT else _sampled_line
+        line, notices = sampled(type(taper), taper.model_dump_json(), axis.count)
+        return line[axis.index], list(notices)
+
     source = continuous_source(taper)
     on_edge = getattr(taper, "sampling", "") == "edge"
     if axis.index is None:
@@ -120,8 +142,7 @@ def _axis_weights(taper: models.LineTaper, axis: _Axis) -> tuple[Amplitudes, lis
         return _sample(source, np.clip(x, -0.5, 0.5)), taper_notices.for_source(taper, source)
 
     line = _sample(source, (np.arange(axis.count) - (axis.count - 1) / 2) / (axis.count - on_edge))
-    if axis.row is None:
-        return line[axis.index], taper_notices.for_line(taper, line)
+    assert axis.row is not None
     # A triangular lattice has two x for each column, wherever an outline has put its centre.
     index = 2 * axis.index + (axis.row & 1)
     x = np.zeros(2 * axis.count)

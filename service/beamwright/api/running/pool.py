@@ -70,8 +70,8 @@ class _Worker:
                     self.pipe.send(True)
                 case "progress", stage, done, total, _:
                     job.progress(stage, done, total)
-                case "reply", compressed, (size, first):
-                    last = job.deliver(size, compressed, pieces(self.pipe, size, first))
+                case "reply", compressed, (size, inline):
+                    last = job.deliver(size, compressed, pieces(self.pipe, size, inline))
                     self.is_free = True
                     return last
                 case "refusal", problem, headers, failure, _:

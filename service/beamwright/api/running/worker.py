@@ -12,6 +12,7 @@ import json
 import os
 import pickle
 import signal
+import socket
 import threading
 import time
 from collections.abc import Iterator
@@ -28,6 +29,7 @@ from beamwright.core.errors import InputError
 from beamwright.core.work import Supervisor
 
 _LISTEN_INTERVAL_S = 0.02
+_INLINE_BYTES = 65_536
 # Their examples load what is otherwise imported or built at first use.
 _WARM_UP = ("/v1/analysis", "/v1/plots/layout/png")
 # The core names these as attributes of `scipy`, which loads each at its first use.
@@ -39,17 +41,27 @@ _TIDY_AFTER_S = 1.0
 
 
 def send(pipe: Connection, message: tuple[Any, ...], data: bytes | bytearray = b"") -> None:
-    """A message that ends with the length of the data and its first piece, and then the others."""
+    """A message that ends with the length of the data, and holds it too if it is short."""
+    inline = bytes(data) if len(data) <= _INLINE_BYTES else None
     # `pipe.send` would build a pickler with a table of its own for each message.
-    pipe.send_bytes(pickle.dumps((*message, (len(data), bytes(data[:PIECE_BYTES])))))
-    for start in range(PIECE_BYTES, len(data), PIECE_BYTES):
-        pipe.send_bytes(memoryview(data)[start : start + PIECE_BYTES])
+    pipe.send_bytes(pickle.dumps((*message, (len(data), inline))))
+    if inline is None:
+        for start in range(0, len(data), PIECE_BYTES):
+            pipe.send_bytes(memoryview(data)[start : start + PIECE_BYTES])
 
 
-def pieces(pipe: Connection, size: int, first: bytes) -> Iterator[bytes]:
-    yield first
-    for _ in range(PIECE_BYTES, size, PIECE_BYTES):
-        yield pipe.recv_bytes()
+def pieces(pipe: Connection, size: int, inline: bytes | None) -> Iterator[bytes]:
+    if inline is not None:
+        yield inline
+    else:
+        for _ in range(0, size, PIECE_BYTES):
+            yield pipe.recv_bytes()
+
+
+def _widen(pipe: Connection) -> None:
+    """Where the pipe is a socket, let it hold a whole piece, so that one read takes it."""
+    with suppress(OSError), socket.socket(fileno=socket.dup(pipe.fileno())) as end:
+        end.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 2 * PIECE_BYTES)
 
 
 def work(pipe: Connection, lifeline: Connection, settings: Settings) -> None:
@@ -57,6 +69,7 @@ def work(pipe: Connection, lifeline: Connection, settings: Settings) -> None:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)
     threading.Thread(target=_die_with_the_service, args=[lifeline], daemon=True).start()
+    _widen(pipe)
     _warm_up(settings)
     with suppress(EOFError, OSError):  # the service has gone
         pipe.send("warm")

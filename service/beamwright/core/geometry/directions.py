@@ -1,5 +1,7 @@
 """Directions as unit vectors (u, v, w) on the last axis, and their angles."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import cosdg, sindg
@@ -35,6 +37,11 @@ def to_theta_phi(directions: Floats) -> tuple[Floats, Floats]:
     """Degrees: theta in [0, 180], phi in (-180, 180]."""
     u, v, w = (directions[..., axis] for axis in range(3))
     return np.degrees(np.arctan2(np.hypot(u, v), w)), np.degrees(np.arctan2(v + 0.0, u + 0.0))
+
+
+def angles_deg(u: float, v: float, w: float) -> tuple[float, float]:
+    """`to_theta_phi` of one direction, for which arrays are slow."""
+    return math.degrees(math.atan2(math.hypot(u, v), w)), math.degrees(math.atan2(v + 0.0, u + 0.0))
 
 
 def to_azimuth_elevation(directions: Floats) -> tuple[Floats, Floats]:

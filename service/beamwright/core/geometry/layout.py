@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from beamwright.core.geometry.lattice import Lattice, detect_lattice, row_axes
-from beamwright.core.geometry.span import Span, span_along, span_of
+from beamwright.core.geometry.span import Span, rectangle_span, span_along, span_of
 from beamwright.core.types import Bools, Floats
 
 
@@ -26,6 +26,8 @@ class Layout:
     def span(self) -> Span:
         lattice, positions = self.lattice, self.positions
         if lattice is not None and lattice.full and np.array_equal(lattice.axes, np.eye(3)[:2]):
+            if rectangle := rectangle_span(positions[-1] - positions[0]):
+                return rectangle
             positions = positions[[0, lattice.shape[0] - 1, -lattice.shape[0], -1]]
         return self._span_of(positions)
 

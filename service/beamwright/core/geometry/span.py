@@ -77,6 +77,14 @@ def span_of(positions: Floats, *, prefer_coordinate_axes: bool = False) -> Span:
     return _oriented(rank, axes, extents, diameter, near if rank == 3 else None)
 
 
+def rectangle_span(diagonal: Floats) -> Span | None:
+    """Of a horizontal rectangle along x and y; None if it is only a line or a point."""
+    x, y, z = diagonal.tolist()
+    if z or min(x, y) <= _FLAT:
+        return None
+    return Span(2, np.eye(3), diagonal, float(np.sqrt(x * x + y * y)))
+
+
 def span_along(positions: Floats, axes: Floats) -> Span:
     """As `span_of`, where these orthonormal axes are preferred to the coordinate axes."""
     span = span_of(positions @ axes.T, prefer_coordinate_axes=True)
