@@ -7,6 +7,7 @@ from .antenna.complex_values import *
 from .antenna.coupling import *
 from .antenna.curved_arrays import *
 from .antenna.elements import *
+from .antenna.feeds import *
 from .antenna.hardware import *
 from .antenna.orientation import *
 from .antenna.packed import *

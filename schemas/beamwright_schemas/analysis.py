@@ -60,6 +60,19 @@ class ShapedBeam(Model):
     """The highest level in dB relative to the peak."""
 
 
+class Spillover(Model):
+    """The power of a space feed that misses the array. It lowers the gain, not the directivity."""
+
+    share_caught: float
+    """Of the source's power, summed over the elements' cells."""
+    loss_db: float
+    """The same as a loss in dB."""
+    estimate_share_caught: float
+    """1 − cos(ψ)^(q + 1), for a disc of the same area as the source sees, with its rim at ψ."""
+    estimate_loss_db: float
+    """The same as a loss in dB."""
+
+
 class Analysis(Result):
     """Figures measured on the realized pattern, independent of any plot grid."""
 
@@ -72,8 +85,8 @@ class Analysis(Result):
     directivity_dbi: float
     """In dBi at the peak, with the element pattern, over the whole sphere."""
     gain_dbi: float | None
-    """Gain in dBi at the peak, without mismatch. Null unless a gain table or `coupling` settles
-    it."""
+    """Gain in dBi at the peak, without mismatch. Null unless a gain table, `coupling` or a space
+    feed settles it."""
     realized_gain_dbi: float | None
     """The same with mismatch. Null unless a realized-gain table or `coupling` settles it."""
     summed_gain_dbi: float | None = None
@@ -105,3 +118,5 @@ class Analysis(Result):
     """Null unless the pattern is a difference beam."""
     main_beam: ShapedBeam | None
     """Null unless a main-beam region was given."""
+    spillover: Spillover | None = None
+    """Null without a space feed. `gain_dbi` and `realized_gain_dbi` hold its loss."""

@@ -63,6 +63,8 @@ class WarningCode(Enum):
     grating_lobe_is_peak = "A replica is stronger than the steered beam, and is the `peak`."
     grating_lobe_skirt = "The skirt of a grating lobe beyond the horizon is in view."
     second_beam = "Another lobe is within 1 dB of the peak."
+    source_too_near = "A space feed's source is so near the array that its figures are rough."
+    spillover_not_counted = "A space feed lies before an active array's amplifiers."
     steered_behind = "The beam is steered to where the elements radiate nothing."
     steered_across_line = "A line is steered across its axis, which does not move its beam."
     superdirective = "The weights nearly cancel, so small errors will spoil the pattern."

@@ -21,6 +21,8 @@ _DEGREES = [11.0 * value for value in _UNEVEN]
 _TAPERED = {"taper": {"type": "hamming"}}
 _PATCH = {"element": {"type": "patch"}}
 _BAND = {"operating_frequency_hz": 1.1e10}
+_SERIES = _BAND | {"feed": {"type": "series", "line_length": 0.6}}
+_SPACE = {"feed": {"type": "space", "z": -2, "power_exponent": 4}}
 _ARC = {
     "array": {"type": "ring", "count": COUNT, "radius": 1.3, "arc_deg": 170, "facing": "outward"},
     "steer": {"theta_deg": 80, "phi_deg": 20},
@@ -77,6 +79,14 @@ CHANGES = {
     "taper_mapping": (_ARC | _TAPERED, "surface"),
     "steer": ({}, {"theta_deg": 33}),
     "steer_polarization": (_ROTATED, "left"),
+    "focus_range": ({}, 9),
+    "feed.line_length": (_SERIES, 1.1),
+    "feed.velocity_factor": (_SERIES, 0.8),
+    "feed.cutoff_hz": (_SERIES, 6e9),
+    "feed.x": (_SPACE, 0.7),
+    "feed.y": (_SPACE, 0.7),
+    "feed.z": (_SPACE, -3),
+    "feed.power_exponent": (_SPACE, 9),
     "orientation.roll_deg": (_PATCH, _DEGREES),
     "orientation.reference": (_BOWED | _PATCH, "x"),
     "orientation.sequential_rotation.hand": (

@@ -260,6 +260,16 @@ _OTHERS = {
         "steer": {"theta_deg": 20},
         "element": {"type": "crossed_dipole", "height": 0.25},
     },
+    **_tagged(
+        "feed",
+        series={"line_length": 0.7, "velocity_factor": 0.7},
+        space={"x": 0.4, "y": -0.2, "z": -2.5, "power_exponent": 6},
+    ),
+    "feed:guide": {
+        "feed": {"type": "series", "line_length": 1.25, "cutoff_hz": 0.6e10},
+        "frequency_hz": 1e10,
+    },
+    "focus_range": {"focus_range": 12},
     "off_frequency": {"frequency_hz": 1e10, "operating_frequency_hz": 1.08e10},
     # At 300 MHz a metre is close to a wavelength, so the other samples keep their sizes.
     "metres": {"frequency_hz": 3e8, "length_unit": "m"},

@@ -7,12 +7,13 @@ from pydantic import Field
 from beamwright_schemas.antenna.arrays import Array
 from beamwright_schemas.antenna.coupling import Coupling
 from beamwright_schemas.antenna.elements import ElementModel, IsotropicElement
+from beamwright_schemas.antenna.feeds import FeedModel
 from beamwright_schemas.antenna.hardware import Hardware
 from beamwright_schemas.antenna.orientation import ActiveSector, Orientation
 from beamwright_schemas.antenna.subarrays import Subarrays
 from beamwright_schemas.antenna.tapers import Taper, UniformTaper
 from beamwright_schemas.antenna.weights import Truncation, Weights
-from beamwright_schemas.base import FrequencyHz, Model
+from beamwright_schemas.base import FrequencyHz, Length, Model
 from beamwright_schemas.directions import Direction
 
 
@@ -54,3 +55,9 @@ class Antenna(Model):
     """Ports that each feed several elements."""
     coupling: Coupling | None = None
     """Mutual coupling. The weights are then the waves sent towards the elements."""
+    feed: FeedModel | None = None
+    """A fixed series or space feed, which multiplies the weights. With `steer`, the elements' phase
+    shifters take its phase out at the design frequency; without it, that phase shows."""
+    focus_range: Length | None = None
+    """The distance from the origin along `steer`, or else along +z, at which the fields add in
+    phase. In `length_unit`; infinite by default."""

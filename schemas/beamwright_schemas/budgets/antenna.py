@@ -132,7 +132,9 @@ class AntennaBudget(Model):
     element_loss_db: float
     """What a gain table or a realized-gain table takes from the directivity, in dB."""
     feed_loss_db: float
-    """`loss_db` and the corporate feed, in dB."""
+    """`loss_db`, the corporate feed and spillover, in dB."""
+    spillover_loss_db: float = 0.0
+    """The part of `feed_loss_db` that is a space feed's spillover, in dB."""
     mismatch_loss_db: float | None
     """In dB. Null if it is part of `element_loss_db`."""
     corporate_feed: CorporateFeedLoss | None

@@ -9,6 +9,7 @@ from beamwright.antenna.channels import with_hardware
 from beamwright.antenna.curved_layouts import place_curved
 from beamwright.antenna.directions import unit_vector
 from beamwright.antenna.drive_notices import drive_notices
+from beamwright.antenna.feeds import supply_of
 from beamwright.antenna.frequency_notices import antenna_frequency_notices
 from beamwright.antenna.illumination import FollowingFeed, Illumination
 from beamwright.antenna.layouts import check_aperture, check_offset, place_elements
@@ -68,7 +69,7 @@ class BuiltAntenna:
     @property
     def steering_vector(self) -> Floats:
         """What the feed steers to; zero for no steering."""
-        return np.zeros(3) if self.model.steer is None else self.commanded
+        return self.commanded if _is_steered(self.model) else np.zeros(3)
 
     @cached_property
     def drive(self) -> Drive:
@@ -119,10 +120,9 @@ class BuiltAntenna:
 
     def steered_to(self, steer: Direction | None) -> "BuiltAntenna":
         """The same hardware with another command, without resolving the model again."""
-        feed = self.feed
+        feed, model = self.feed, self.model.model_copy(update={"steer": steer})
         if isinstance(feed, FollowingFeed):
-            feed = feed.aimed(_steering_vector(steer))
-        model = self.model.model_copy(update={"steer": steer})
+            feed = feed.aimed(_steering_vector(model))
         return replace(self, model=model, feed=feed, realized=None)
 
     def operated_at(self, frequency_hz: float) -> "BuiltAntenna":
@@ -130,6 +130,7 @@ class BuiltAntenna:
         with located(self.location):
             ratio = frequency_ratio_of(model)
             radiation = _radiation(model, self.layout, self.wavelength, ratio)
+        _check_propagation(self.feed, ratio)
         return replace(self, model=model, frequency_ratio=ratio, radiation=radiation, realized=None)
 
     def as_built(self, weights: Complexes, pattern: Pattern) -> "BuiltAntenna":
@@ -160,9 +161,12 @@ def build_antenna(model: Antenna, location: str = "antenna") -> BuiltAntenna:
         radiation = _radiation(model, layout, wavelength, ratio)
         designed = radiation if ratio == 1 else None
         illumination = Illumination(model, location, wavelength, layout, sites, designed)
-        steering = _steering_vector(model.steer)
+        steering = _steering_vector(model)
         amplitude, phase_turns, notices = illumination.weights(steering)
         elements = Stage(layout.positions, amplitude, phase_turns, _element_steering(model))
+        if model.feed is not None:
+            supply = supply_of(model, layout, sites, wavelength, location)
+            elements = replace(elements, supply=supply)
         stages: tuple[Stage, ...] = (with_hardware(elements, model.hardware, wavelength),)
         if model.subarrays is not None:
             with located("subarrays"):
@@ -170,13 +174,28 @@ def build_antenna(model: Antenna, location: str = "antenna") -> BuiltAntenna:
                     model.subarrays, stages[0], sites, wavelength
                 )
             notices = [*notices, *port_notices]
+    if model.focus_range is not None:
+        stages = tuple(replace(s, focus_range=model.focus_range / wavelength) for s in stages)
     follows = illumination.follows_beam
     feed = FollowingFeed(stages, illumination, steering) if follows else Feed(stages)
+    _check_propagation(feed, min(ratio, 1))
     return BuiltAntenna(model, location, wavelength, ratio, layout, sites, feed, radiation, notices)
 
 
-def _steering_vector(steer: Direction | None) -> Floats:
-    return np.zeros(3) if steer is None else unit_vector(steer)
+def _is_steered(model: Antenna) -> bool:
+    """A focus without `steer` counts as steering to +z."""
+    return model.steer is not None or model.focus_range is not None
+
+
+def _steering_vector(model: Antenna) -> Floats:
+    if model.steer is not None:
+        return unit_vector(model.steer)
+    return BORESIGHT if _is_steered(model) else np.zeros(3)
+
+
+def _check_propagation(feed: Feed, ratio: float) -> None:
+    if feed.supply is not None:
+        feed.supply.wavenumber(ratio)
 
 
 def _radiation(model: Antenna, layout: Layout, wavelength: float, ratio: float) -> Radiation:

@@ -249,7 +249,9 @@ def _steering(built: BuiltAntenna) -> Complexes:
     are realized, and what no control takes out."""
     stages = list(built.feed.stages)
     level = len(stages) - (1 if built.model.subarrays is None else 2)
-    on = stages[level].amplitude > 0
+    supply = stages[level].supply
+    lit = 1.0 if supply is None else supply.amplitude
+    on = stages[level].amplitude * lit > 0
     stages[level] = replace(stages[level], phase_turns=0.0)
     feed = Feed(tuple(stages[: level + 2]))
     drives = feed.drive(built.steering_vector, built.frequency_ratio).stages
@@ -257,5 +259,5 @@ def _steering(built: BuiltAntenna) -> Complexes:
     delay = np.divide(port.weights, port.setting.weights, out=np.ones(on.size, complex), where=on)
     above = [drive.weights for drive in drives[:level]]
     kept = kept_factor(stages[level], port, built.frequency_ratio)
-    own = delay / np.abs(delay) * phasor(port.wanted_turns) * kept
+    own = delay / np.abs(delay) * phasor(port.wanted_turns) * kept * np.where(on, lit, 1)
     return Feed(tuple(stages[: level + 1])).combine([*above, own])

@@ -34,6 +34,7 @@ def with_weights(built: BuiltAntenna, weights: Complexes) -> Antenna:
     common phase and as far as the lines reach.
     """
     require_element_control(built)
+    weights = _before_supply(built, weights)
     turns = _phase_turns(built, weights) - rotation_feed_turns(built.model.orientation, built.sites)
     amplitude = np.abs(weights)
     hardware = built.model.hardware
@@ -51,6 +52,22 @@ def with_weights(built: BuiltAntenna, weights: Complexes) -> Antenna:
             "hardware": hardware and hardware.model_copy(update={"codes": None}),
         }
     )
+
+
+def _before_supply(built: BuiltAntenna, weights: Complexes) -> Complexes:
+    """What the channels must give, so that the elements of a series or space feed get `weights`."""
+    supply = built.feed.supply
+    if supply is None:
+        return weights
+    lit = supply.amplitude > 0
+    if weights[~lit].any():
+        raise InputError(
+            "the result needs elements that the source does not light; move it further from the "
+            "array, or lower its power_exponent",
+            f"{built.location}.feed",
+        )
+    factor = supply.factor(built.frequency_ratio)
+    return np.asarray(np.divide(weights, factor, out=np.zeros_like(factor), where=lit))
 
 
 def realizing(built: BuiltAntenna, weights: Complexes) -> Antenna:
@@ -131,11 +148,14 @@ def _phase_turns(built: BuiltAntenna, weights: Complexes) -> Floats:
     """The phases to which the feed's own steering adds up to those of `weights`."""
     elements, ratio = built.feed.stages[-1], built.frequency_ratio
     turns, on = np.angle(weights) / (2 * np.pi), weights != 0
-    path = built.layout.positions @ built.steering_vector
+    path = elements.lead(built.steering_vector)
+    correction = elements.correction_turns(built.steering_vector)
     shifter = elements.channels.phase_shifter
     if shifter is None or not shifter.switched_line or ratio == 1:
-        return np.asarray(turns + path * (ratio if elements.steering == "delay" else 1))
-    delayed = np.zeros(len(path))
+        return np.asarray(
+            turns + path * (ratio if elements.steering == "delay" else 1) - correction
+        )
+    delayed: Floats = np.zeros(len(path))
     if elements.steering == "delay":
         delayed, unit = path, elements.delay_unit
         if unit is not None:
@@ -150,7 +170,7 @@ def _phase_turns(built: BuiltAntenna, weights: Complexes) -> Floats:
     line = _line_turns(added, on & (reference is None), ratio, longest=1 - 1 / shifter.count)
     if reference is not None:
         line[reference] = own
-    return np.asarray(sign * line + built_in + path - delayed)
+    return np.asarray(sign * line + built_in + path - delayed - correction)
 
 
 def _line_turns(added: Floats, on: Bools, ratio: float, longest: float) -> Floats:

@@ -23,6 +23,10 @@ class TooLargeError(InputError):
     """A step that would exceed the limits on work or memory."""
 
 
+class PlacedError(InputError):
+    """A refusal whose location is already whole, wherever it is raised."""
+
+
 class UnavailableError(Exception):
     """Work that has nowhere to run at present, and may succeed later."""
 
@@ -32,6 +36,8 @@ def located(field: str) -> Iterator[None]:
     """Put `field` in front of the location of any InputError raised inside."""
     try:
         yield
+    except PlacedError:
+        raise
     except InputError as error:
         error.location = ".".join(part for part in (field, error.location) if part)
         error.args = (error.message, error.location)

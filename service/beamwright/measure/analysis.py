@@ -27,6 +27,7 @@ from beamwright.measure.joint_gain import could_select_jointly, joint_gain_notic
 from beamwright.measure.main_beam import RegionSurvey, survey_region
 from beamwright.measure.pattern_notices import MAX_LISTED_LOBES, pattern_notices
 from beamwright.measure.polarization import polarization_of
+from beamwright.measure.spillover import spillover_of
 from beamwright_schemas.analysis import Analysis, BeamType, Beamwidth, DifferenceBeam
 from beamwright_schemas.base import Notice
 from beamwright_schemas.main_beam import MainBeamRegion
@@ -166,6 +167,7 @@ def _analysis(
         quantization_loss_db=ideal_dbi - realized_dbi,
         difference=_difference_beam(built, lobes),
         main_beam=survey.shaped_beam(peak) if survey else None,
+        spillover=spillover_of(built),
         warnings=notices,
     )
 

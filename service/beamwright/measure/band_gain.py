@@ -62,6 +62,7 @@ class BandGain:
         if ratio not in self._gains_dbi:
             checkpoint()
             built = self._beam.at(ratio)
+            # Spillover is the same at every frequency, so it drops out of a loss either way.
             gain_dbi = commanded_gains(built).realized_gain_dbi
             if gain_dbi is None:
                 coupled = built.radiation.ports is not None  # and it returns all that it is sent

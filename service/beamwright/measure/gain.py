@@ -1,4 +1,4 @@
-"""Gain and realized gain, where an element table or the coupling settles them."""
+"""Gain and realized gain, where an element table, the coupling or a space feed settles them."""
 
 from dataclasses import dataclass, field
 
@@ -13,6 +13,7 @@ from beamwright.core.metrics import directivity
 from beamwright.core.metrics.lobes import Peak
 from beamwright.core.types import Complexes
 from beamwright.core.units import FLOOR_DB, power_to_db, squared_magnitude
+from beamwright.measure.spillover import source_notices, spillover_of
 from beamwright_schemas.base import Notice
 from beamwright_schemas.warning_codes import WarningCode
 
@@ -52,6 +53,23 @@ def summed_gain_dbi(built: BuiltAntenna, peak: Peak) -> float:
 
 
 def gains_of(built: BuiltAntenna, peak: Peak, directivity_dbi: float) -> Gains:
+    """`port_gains_of`, less the spillover of a space feed.
+
+    With that feed, elements that state no gain count as lossless.
+    """
+    gains, spillover = port_gains_of(built, peak, directivity_dbi), spillover_of(built)
+    if spillover is None:
+        return gains
+    stated = gains.gain_dbi, gains.realized_gain_dbi
+    if stated == (None, None) and built.radiation.ports is None:
+        stated = directivity_dbi, None
+    gain_dbi, realized_dbi = (
+        None if each is None else max(each - spillover.loss_db, FLOOR_DB) for each in stated
+    )
+    return Gains(gain_dbi, realized_dbi, [*gains.warnings, *source_notices(built)])
+
+
+def port_gains_of(built: BuiltAntenna, peak: Peak, directivity_dbi: float) -> Gains:
     """At the element ports: the feed's and the attenuators' losses are not counted."""
     radiation, quantity = built.radiation, quantity_of(built.model.element)
     absolute = quantity in _STATED_GAINS

@@ -5,7 +5,7 @@ left, and that includes the rounding error of their delay units. A phase shifter
 is passed on uncorrected. Delays are free-space paths in wavelengths at the design frequency.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import zip_longest
 from typing import Literal
@@ -15,6 +15,7 @@ import numpy as np
 from beamwright.core.hardware.channels import Channels, Setting
 from beamwright.core.hardware.networks import Groups, Overlap
 from beamwright.core.hardware.quantizers import DelayUnit, forced
+from beamwright.core.hardware.supply import Supply, path_beyond
 from beamwright.core.types import Bools, Complexes, Floats, Ints
 from beamwright.core.units import phasor
 
@@ -39,6 +40,21 @@ class Stage:
     """From the stage above to this one."""
     reference: int | None = None
     """The channel whose wanted phase is subtracted from all."""
+    supply: Supply | None = None
+    """A series or space feed, which only the elements have."""
+    focus_range: float | None = None
+
+    def lead(self, direction: Floats) -> Floats:
+        """The path that steering to `direction` (..., 3) takes out of each channel."""
+        if self.focus_range is None:
+            return direction @ self.positions.T
+        return -path_beyond(self.positions, self.focus_range * direction)
+
+    def correction_turns(self, direction: Floats) -> Floats | float:
+        """Steering also takes out the lag that the supply has at the design frequency."""
+        if self.supply is None:
+            return 0.0
+        return np.asarray(self.supply.lag_turns(1.0) * direction.any(axis=-1, keepdims=True))
 
     @property
     def levels_delay_loss(self) -> bool:
@@ -55,7 +71,8 @@ class StageDrive:
     """The phase asked of the channels, steering included."""
     setting: Setting
     weights: Complexes
-    """What each channel multiplies its signal by at the operating frequency, delay included."""
+    """What each channel multiplies its signal by at the operating frequency, with its delay and
+    its supply."""
     delay: Floats | None = None
     """Counted from the shortest."""
     delay_codes: Ints | None = None
@@ -101,6 +118,10 @@ class Feed:
         )
 
     @property
+    def supply(self) -> Supply | None:
+        return self.stages[-1].supply
+
+    @property
     def has_delays(self) -> bool:
         return any(stage.steering == "delay" for stage in self.stages)
 
@@ -142,9 +163,14 @@ class Feed:
                 steered = steered[..., stage.network.port]
             elif stage.network is not None:
                 steered = np.zeros(1)
-            path = direction @ stage.positions.T - steered
+            path = stage.lead(direction) - steered
             below = self.stages[number + 1] if number + 1 < len(self.stages) else None
+            if stage.supply is not None:
+                corrected = stage.phase_turns + stage.correction_turns(direction)
+                stage = replace(stage, phase_turns=corrected)
             drive, taken = _drive_stage(stage, below, path, frequency_ratio, ideal)
+            if stage.supply is not None:
+                drive = replace(drive, weights=drive.weights * stage.supply.factor(frequency_ratio))
             drives.append(drive)
             steered = steered + taken
         return Drive(self, tuple(drives))

@@ -27,7 +27,8 @@ from beamwright.core.units import (
     squared_magnitude,
 )
 from beamwright.measure.beam import Beam
-from beamwright.measure.gain import Gains, gains_of
+from beamwright.measure.gain import Gains, port_gains_of
+from beamwright.measure.spillover import source_notices, spillover_loss_db
 from beamwright.operations.budgets.noise import has_taper_stage, noise_budget
 from beamwright_schemas.base import Notice
 from beamwright_schemas.budgets.antenna import (
@@ -98,7 +99,7 @@ def terminal_of(
         level_dbi = directivity_dbi(aim.power, beam.mean_power)
         with located("antenna"):
             # At the peak, where the ratio of gain to directivity is not lost in a null.
-            gains = gains_of(built, beam.peak, beam.directivity_dbi)
+            gains = port_gains_of(built, beam.peak, beam.directivity_dbi)
         warnings = [*built.warnings, *gains.warnings, *_notices(request, beam)]
     element_db, mismatch_db = _element_losses_db(request, gains, beam)
     if request.reflection_magnitude and gains.realized_gain_dbi is not None:
@@ -107,7 +108,16 @@ def terminal_of(
     feed = None
     if built is not None and request.corporate_feed is not None:
         feed = _corporate_loss(request.corporate_feed, built)
-    feed_db = request.loss_db + (feed.loss_db if feed else 0.0)
+    spillover_db = 0.0 if built is None else spillover_loss_db(built)
+    if spillover_db and request.element_power_w is not None:
+        message = (
+            f"an active array's space feed lies behind its amplifiers, so its {spillover_db:.2f} "
+            "dB of spillover is not in the gain or the EIRP; for a passive lens or reflectarray "
+            "give power_w instead of element_power_w"
+        )
+        warnings.append(WarningCode.spillover_not_counted.notice(message))
+        spillover_db = 0.0
+    feed_db = request.loss_db + (feed.loss_db if feed else 0.0) + spillover_db
     gain_dbi = max(level_dbi - element_db - feed_db, FLOOR_DB)
     realized_dbi = max(gain_dbi - (mismatch_db or 0.0), FLOOR_DB)
 
@@ -127,6 +137,7 @@ def terminal_of(
         realized_gain_dbi=realized_dbi,
         element_loss_db=element_db,
         feed_loss_db=feed_db,
+        spillover_loss_db=spillover_db,
         mismatch_loss_db=mismatch_db,
         corporate_feed=feed,
         effective_area_wavelengths2=area,
@@ -235,7 +246,7 @@ def _estimate(
 
 
 def _notices(request: AntennaBudgetRequest, beam: Beam) -> list[Notice]:
-    built, notices = beam.built, beam.notices
+    built, notices = beam.built, [*beam.notices, *source_notices(beam.built)]
     if built.model.element.type == "isotropic" and built.layout.span.rank == 2:
         message = (
             "isotropic elements send half the power behind the array, which costs 3 dB; over a "

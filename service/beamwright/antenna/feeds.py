@@ -1,0 +1,94 @@
+"""From the model of a series or space feed to what it supplies to the elements."""
+
+import numpy as np
+
+from beamwright.core.errors import InputError
+from beamwright.core.geometry.layout import Layout
+from beamwright.core.hardware.supply import Supply, path_beyond, source_field
+from beamwright.core.tapers.sites import Sites
+from beamwright.core.types import Floats
+from beamwright_schemas.antenna.antenna import Antenna
+from beamwright_schemas.antenna.curved_arrays import CurvedArray
+from beamwright_schemas.antenna.feeds import SeriesFeed, SpaceFeed
+
+# In wavelengths. A longer path leaves too few digits for its phase.
+_MAX_PATH = 1e7
+# In wavelengths: heights that differ by less are the same.
+_LEVEL = 1e-6
+
+
+def supply_of(
+    model: Antenna, layout: Layout, sites: Sites, wavelength: float, location: str
+) -> Supply:
+    """`location` is the antenna's."""
+    feed = model.feed
+    if isinstance(feed, SpaceFeed):
+        return _space_supply(feed, model, layout.positions, wavelength)
+    assert feed is not None
+    if feed.cutoff_hz is not None and model.frequency_hz is None:
+        raise InputError(
+            "a guide's cutoff_hz needs the design frequency; give frequency_hz", "frequency_hz"
+        )
+    x = layout.positions[:, 0]
+    path = (x - x.min()) * (line_step(feed, wavelength) / spacing_along_x(model, x, sites))
+    if path.max() > _MAX_PATH:
+        raise InputError(
+            f"the line is {path.max():.4g} wavelengths long, where its phases are lost to "
+            f"rounding; keep it within {_MAX_PATH:,.0f}, and check the length unit",
+            "feed.line_length",
+        )
+    cutoff_ratio = (feed.cutoff_hz or 0.0) / (model.frequency_hz or 1)
+    return Supply(path, np.ones(len(x)), cutoff_ratio, f"{location}.feed")
+
+
+def line_step(feed: SeriesFeed, wavelength: float) -> float:
+    """`Supply.path` from one element to the next."""
+    return feed.line_length / wavelength / (feed.velocity_factor or 1)
+
+
+def spacing_along_x(model: Antenna, x: Floats, sites: Sites) -> float:
+    regular = sites.column is not None and sites.count_x > 1 and sites.width_x > 0
+    # The sites of a slanted line or plane lie along it, and not along x.
+    along_x = abs(np.ptp(x) - np.ptp(sites.x)) < _LEVEL
+    if isinstance(model.array, CurvedArray) or not (regular and along_x):
+        raise InputError(
+            "a series feed runs between neighbours along x, and this array has no spacing along "
+            "x; use a line or a lattice with two or more evenly spaced columns",
+            "feed",
+        )
+    return sites.width_x / sites.count_x
+
+
+def source_of(feed: SpaceFeed, wavelength: float) -> Floats:
+    return np.asarray(np.array([feed.x, feed.y, feed.z]) / wavelength)
+
+
+def _space_supply(feed: SpaceFeed, model: Antenna, positions: Floats, wavelength: float) -> Supply:
+    source, heights = source_of(feed, wavelength), positions[:, 2]
+    outward = getattr(model.array, "facing", None) == "outward" or model.array.type == "cylinder"
+    if outward or np.ptp(heights) > _LEVEL:
+        raise InputError(
+            "a space feed lights a flat lens or reflectarray, and here elements could shade one "
+            "another; put them all at one z, facing along z",
+            "feed",
+        )
+    if abs(source[2] - heights[0]) < _LEVEL:
+        raise InputError(
+            "the source lies in the array's plane, so the elements catch none of its power; move "
+            "it behind a lens (lower z) or before a reflectarray (higher z)",
+            "feed.z",
+        )
+    if np.linalg.norm(source) < _LEVEL:
+        raise InputError(
+            "the source is aimed at the origin and cannot stand there; move the array and the "
+            "source, so that the array is about the origin",
+            "feed.z",
+        )
+    field = source_field(positions, source, feed.power_exponent)
+    if not field.max() > 1e-100:
+        raise InputError(
+            "the source is aimed at the origin and lights no element; put the array about the "
+            "origin, or lower power_exponent",
+            "feed",
+        )
+    return Supply(path_beyond(positions, source), field / field.max())
