@@ -34,6 +34,7 @@ from .design_rules.figures import *
 from .design_rules.lattice import *
 from .design_rules.phase_shifter import *
 from .design_rules.random_arrays import *
+from .design_rules.slotted_guides import *
 from .design_rules.subarrays import *
 from .design_rules.taylor import *
 from .design_rules.transmit import *

@@ -30,6 +30,7 @@ from .operations.design_rules.errors import design_errors as design_errors
 from .operations.design_rules.lattice import design_lattice as design_lattice
 from .operations.design_rules.phase_shifter import design_phase_shifter as design_phase_shifter
 from .operations.design_rules.random_arrays import design_random_array as design_random_array
+from .operations.design_rules.slotted_guides import design_slotted_guide as design_slotted_guide
 from .operations.design_rules.subarrays.rule import design_subarrays as design_subarrays
 from .operations.design_rules.taylor import design_taylor as design_taylor
 from .operations.design_rules.transmit import compare_transmit_strategies as compare_transmit_strategies

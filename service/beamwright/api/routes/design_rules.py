@@ -22,6 +22,7 @@ _TRANSMIT = {"antenna": _TAYLOR, "sidelobe_db": -45}
 _ERRORS = _TRIALS | {"errors": {"phase_rms_deg": 1, "gain_rms_db": 0.1}, "sidelobe_limit_db": -35}
 _LATTICE = {"max_scan_deg": 60, "length_x": 16, "margin_uv": 0.0625}
 _SUBARRAYS = {"antenna": _TILED, "fractional_bandwidth": 0.05, "sidelobe_db": -25}
+_GUIDE = {"length_unit": "mm", "frequency_hz": 9.4e9, "broad_wall": 22.86, "theta_deg": -8}
 
 subject = Subject("/v1/design-rules", "Design rules")
 __getattr__ = subject.lazy_router
@@ -35,3 +36,4 @@ subject.add("/bandwidth", beamwright.design_bandwidth, {"antenna": _SCANNED, "ba
 subject.add("/subarrays", beamwright.design_subarrays, _SUBARRAYS)
 subject.add("/random-array", beamwright.design_random_array, {"length": 60, "sidelobe_db": -10})
 subject.add("/element", beamwright.design_element, {"element": {"type": "dipole", "radius": 0.003}})
+subject.add("/slotted-guide", beamwright.design_slotted_guide, _GUIDE)
