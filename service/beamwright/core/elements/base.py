@@ -6,6 +6,9 @@ from beamwright.core.elements.coverage import Coverage
 from beamwright.core.types import Complexes, Floats
 from beamwright.core.units import squared_magnitude
 
+# With the nodes of an aperture this large, a rule blind to creases erred by up to 0.005 dB.
+_CREASE_EXTENT = 30.0
+
 
 class Element(ABC):
     """A far-field pattern in the element's own frame: boresight +z, any overall scale."""
@@ -22,6 +25,11 @@ class Element(ABC):
     """Size in wavelengths of an aperture with equally fine pattern detail; it sizes grids."""
     coverage: Coverage | None = None
     """Of a table; None for a model."""
+
+    @property
+    def rule_extent(self) -> float:
+        """The extent by which to size a rule for the radiated power."""
+        return self.extent + _CREASE_EXTENT * self.creased
 
     @abstractmethod
     def field(self, directions: Floats) -> Complexes:

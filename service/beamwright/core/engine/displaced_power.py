@@ -153,7 +153,7 @@ class DisplacedPower:
     def _rules(self) -> list[tuple[Floats, Floats]]:
         """Over the angle from the long axis, and round it, so that a line needs few points."""
         whole, across = (
-            _RULE_SHARE * float(np.linalg.norm(reach)) + self._element.extent + 2
+            _RULE_SHARE * float(np.linalg.norm(reach)) + self._element.rule_extent + 2
             for reach in (self._reach, self._reach[1:])
         )
         alpha, weights = angle_rule(-np.pi / 2, np.pi / 2, across)

@@ -31,7 +31,7 @@ def shared_element_matrix(layout: Layout, element: Element) -> Complexes | Float
                 for part in rows
             ]
         )
-    diameter = layout.span.diameter + element.extent
+    diameter = layout.span.diameter + element.rule_extent
     if lattice is None:
 
         def response(directions: Floats) -> Complexes:

@@ -76,7 +76,7 @@ def about_axis(axes: Floats, gamma_rad: Floats, alpha_rad: Floats) -> Floats:
 
 def cone_mean_power(element: Element, axes: Floats, gamma_rad: Floats) -> Floats:
     """The element's mean power over each cone about axes[0]."""
-    alpha, weights = angle_rule(-np.pi / 2, np.pi / 2, element.extent + 2)
+    alpha, weights = angle_rule(-np.pi / 2, np.pi / 2, element.rule_extent + 2)
     alpha, weights = np.concatenate([alpha, alpha + np.pi]), np.tile(weights, 2) / (2 * np.pi)
     mean = np.empty(len(gamma_rad))
     for part in blocks(len(gamma_rad), (1 << 16) // len(alpha)):

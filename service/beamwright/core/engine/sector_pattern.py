@@ -6,7 +6,6 @@ element. What stands above it fills an ellipse in azimuth and elevation, and is 
 angles, so Gauss-Legendre rules that end on the ellipse's rim converge as for any smooth element.
 """
 
-from copy import copy
 from itertools import pairwise
 
 import numpy as np
@@ -21,8 +20,8 @@ from beamwright.core.work import blocks, declare_cost
 
 _REMEDY = "the directivity integral grows with the aperture; use a smaller array"
 _LONGEST_RULE = 400
-# A longer line is integrated over its cones, with the nodes of an element that is this large.
-_LONG_LINE, _CONE_EXTENT = 60.0, 30.0
+# A line of more wavelengths is integrated over its cones.
+_LONG_LINE = 60.0
 
 
 class SectorPattern(ShapedElementPattern):
@@ -31,9 +30,7 @@ class SectorPattern(ShapedElementPattern):
     def mean_power(self) -> float:
         element, diameter = self.element, self.span.diameter + self.element_extent
         if self.span.rank == 1 and self.span.diameter > _LONG_LINE:
-            finer = copy(element)
-            finer.extent = self.element_extent + _CONE_EXTENT
-            return line_mean_power(self.factor_power, self.work_s, finer, self.span)
+            return line_mean_power(self.factor_power, self.work_s, element, self.span)
         elevation, half, shares = _rows(element.reach_rad[0], element.reach_rad[1], diameter)
         nodes, weights = _arc_rule(2 * float(half.max()), diameter)
         count = len(elevation) * len(nodes)
