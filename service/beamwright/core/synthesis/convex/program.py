@@ -18,6 +18,7 @@ from beamwright.core.work import checkpoint
 
 # The kinds of row. Where no weights meet every row, the LIMITED ones give way before the HARD.
 LOWERED, LIMITED, HARD = 0, 1, 2
+# Of conjugate gradients, to tighten a bound.
 _POLISHING_PASSES = 60
 
 

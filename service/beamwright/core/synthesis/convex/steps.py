@@ -21,7 +21,7 @@ _MOST_STEPS, _MOST_PASSES, _PASSES_A_STEP = 40, 400, 60
 _FEWEST_PASSES = 25
 # A factorization may take this share of the work done so far, within these seconds. So a large
 # problem turns to it only if conjugate gradients are slow to finish.
-_FACTORIZATION_SHARE, _FACTORIZATION_S = 0.006, (0.008, 0.08)
+_FACTORIZATION_SHARE, _FACTORIZATION_S = 0.01, (0.008, 0.08)
 
 
 @dataclass(frozen=True, eq=False)

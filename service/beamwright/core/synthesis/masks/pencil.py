@@ -32,13 +32,16 @@ from beamwright.core.synthesis.masks.problem import WeightRules
 from beamwright.core.synthesis.masks.views import Samples
 from beamwright.core.types import Complexes, Floats, Ints
 
-# The first directions lie this much closer than the local solver's; idle ones cost little here.
-DENSITY = 1.5
 # The softness starts here and falls by this factor each round. Conjugate gradients slow down in
 # stiff problems, so they stop at a higher floor than factorizations.
-_SOFTNESS, _HARDENING, _SOFTEST = 0.2, 0.5, {True: 0.002, False: 0.02}
+_SOFTNESS, _HARDENING, _SOFTEST = 0.2, 0.5, {True: 0.002, False: 0.04}
 # The rounds end this near to the bound (0.003 dB), and nearer than it matters as they take longer.
 _CLOSE, _CLOSE_PER_S, _FARTHEST = 3.5e-4, 2e-3, 5e-3
+# Conjugate gradients close in on a limit slowly, so they aim up to this many dB further inside, as
+# far as that costs the sidelobes no more than this many.
+_FURTHER_DB, _FURTHER_COST_DB = 0.5, 0.03
+# A gap of this share (0.13 dB) is worth a factorization.
+_OPEN = 0.015
 # From this round on, the running mean of the solver's weights is a candidate too.
 _FIRST_MEAN = 4
 # With a free peak the problem is not convex, and a bound is given only if it is within 0.3 dB.
@@ -48,19 +51,19 @@ _DRIFT_ALLOWED = 1.05
 
 
 class PencilRounds:
-    def __init__(self, goal: Goal, rules: WeightRules) -> None:
+    def __init__(self, goal: Goal, rules: WeightRules, density: float) -> None:
         self._goal, self._beam = goal, BeamRows(goal)
         self._free = replace(rules, min_efficiency=0, amplitude_floor=None)
         self._solver, self._softness = Solver(goal.matched), _SOFTNESS
         self.found = self.best = goal.measured(goal.matched, self._free)
         """These may break the rules for amplitudes."""
         self.done = self._gives_way = False
-        self._rounds, self._mean = 0, goal.matched
+        self._rounds, self._mean, self._further = 0, goal.matched, 1.0
         self._level = float(np.clip(self.found.sidelobe, LOWEST_LEVEL, 0.1))
         self._bound, self.gap = 0.0, 1.0
         """The share by which the best may still be improved."""
         self._proof: tuple[Program, Floats] | None = None
-        firsts = Samples.of([view.mask.first_directions(DENSITY) for view in goal.views])
+        firsts = Samples.of([view.mask.first_directions(density) for view in goal.views])
         self._samples, self._kind = self._rows(firsts)
         self._first = self._samples.size
         self._multipliers = Multipliers(np.zeros(self._first + len(self._beam.drifts)))
@@ -111,6 +114,8 @@ class PencilRounds:
         self._bound = max(self._bound, bound) if self._pinned else bound
         pressure = float(multipliers.rows[limited].sum())
         self._gives_way = pressure > 0.99 * PRICES[LIMITED] and best.violation > TOLERANCE
+        if not self._solver.stepper.exact and best.violation > TOLERANCE:
+            self._further = 10 ** (min(_FURTHER_COST_DB / (pressure + 1e-9), _FURTHER_DB) / 20)
         if self._gives_way:
             # The limits give way, so it is their violation that must meet its bound.
             stated = np.where(
@@ -138,19 +143,19 @@ class PencilRounds:
             return None
         if goal.mask.scatter is not None and not (self._pinned and self._beam.keeps_norm):
             return None
-        bound = self._bound
-        if not self._pinned:
-            program, stated = self._proof
-            held = goal.mask.holds_pointing or goal.difference is not None
+        bound, (program, stated) = self._bound * self._pinned, self._proof
+        held = goal.mask.holds_pointing or goal.difference is not None
+        weights, multipliers = self._solver.weights, self._multipliers
+        # Its factorization also tightens what conjugate gradients have left open.
+        if not self._pinned or (self.gap > _OPEN and goal.mask.scatter is None):
             near = np.array([each.peak for each in self.best.readings]) if held else None
-            weights, multipliers = self._solver.weights, self._multipliers
             factor = free_peak_bound(
                 self._beam, program, weights, multipliers, stated, self._peaks, near
             )
-            bound = factor * self._unit
-            if not held and bound * _TELLING < self.best.sidelobe:
-                return None
-        elif len(self._beam.drifts):
+            bound = max(bound, factor * self._unit)
+        if not held and bound * _TELLING < self.best.sidelobe:
+            return None
+        if self._pinned and len(self._beam.drifts):
             # The peak holds a little of the other polarization too.
             bound *= 1 - (_DRIFT_ALLOWED * AIMED_DRIFT) ** 2
         # Weights that beat the bound show that the pointing could not be held.
@@ -206,7 +211,10 @@ class PencilRounds:
         limits = samples.only(limited).limits(goal.views, found.readings)
         level = np.where(self._kind == LOWERED, self._level, 1.0001 if self._pinned else 1.01)
         stated = level.copy()
-        level[limited], stated[limited] = limits.aimed().upper, limits.upper * TOLERANCE
+        level[limited], stated[limited] = (
+            limits.aimed(1 / self._further).upper,
+            limits.upper * TOLERANCE,
+        )
         level, stated = level * peaks, stated * peaks
         margin = samples.margin(goal.views, found.weights) * (self._kind != HARD)
         margin[limited] *= limits.upper != 1

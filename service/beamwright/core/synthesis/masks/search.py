@@ -49,6 +49,8 @@ def stages(effort: float, step_s: float) -> list[Stage]:
     shares = [*_SHORT_STAGES, *[1.0] * ceil(effort)]
     for share in shares[: next((n + 1 for n, s in enumerate(_SHORT_STAGES) if effort <= s), None)]:
         iterations = max(round(share * float(np.clip(_ROUND_S / step_s, *_ITERATIONS))), 10)
+        if found and share < 1 and iterations <= found[-1].iterations:
+            continue
         first = found[-1].starts.stop if found else 0
         starts = int(np.clip(share * 0.004 / step_s, 1, 5))
         found.append(Stage(iterations, range(first, first + starts)))

@@ -20,7 +20,7 @@ import numpy as np
 from beamwright.core.synthesis.field_map import map_cost
 from beamwright.core.synthesis.masks.goal import Found, Goal
 from beamwright.core.synthesis.masks.limits import TOLERANCE
-from beamwright.core.synthesis.masks.pencil import DENSITY, PencilRounds
+from beamwright.core.synthesis.masks.pencil import PencilRounds
 from beamwright.core.synthesis.masks.power_line import PowerRounds, places_on_line
 from beamwright.core.synthesis.masks.problem import WeightRules
 from beamwright.core.synthesis.masks.search import Search, Stage, stages
@@ -28,12 +28,16 @@ from beamwright.core.synthesis.masks.starts import within_rules
 from beamwright.core.types import Complexes
 from beamwright.core.work import report_progress
 
-# Whatever the effort, the convex solver gets this many rounds, and this many estimated seconds.
+# Whatever the effort, the convex solver gets this many rounds unless they are very long, and this
+# many estimated seconds.
 _FEWEST_ROUNDS, _LEAST_S = 7, 0.3
-# At an effort of 1 it gets at most this many rounds, and these seconds.
+# At an effort of 1 it gets at most this many rounds, and these seconds or those of the fewest.
 _MOST_ROUNDS, _MOST_S = 50, 15.0
 # Within 0.1 dB of its bound, it gets only these.
 _NEAR, _NEAR_S = 0.012, 2.0
+# Idle samples cost the convex solver little, so they lie this much closer where they take less
+# than these bytes.
+_DENSITY, _SMALL_BYTES = 1.5, 2e8
 # What a convex problem takes as a rule: rounds, and passes over the samples in each.
 _USUAL_ROUNDS, _USUAL_PASSES = 25, 60
 
@@ -43,6 +47,10 @@ class Plan:
     effort: float
     stages: list[Stage]
     """Of the local solver, should it be needed."""
+    density: float
+    fewest_rounds: int
+    allowed_s: float
+    """These three are the convex solver's."""
     read_s: float
     rounds: int
     """At most, as a rule."""
@@ -71,13 +79,16 @@ def plan_synthesis(goal: Goal, effort: float) -> Plan:
     local = stages(effort, step_s)
     rounds = sum(stage.rounds(goal) for stage in local)
     work_s = sum(stage.rounds(goal) * (stage.iterations * step_s + read_s) for stage in local)
+    round_s = _USUAL_PASSES * step_s + read_s
+    fewest = int(np.clip(_MOST_S / round_s, 2, _FEWEST_ROUNDS))
+    allowed_s = effort * max(_MOST_S, _FEWEST_ROUNDS * round_s)
+    density = _DENSITY if memory_bytes < _SMALL_BYTES else 1.0
     if not (goal.mask.shaped or goal.rules.phase_only):
-        round_s = _USUAL_PASSES * step_s + read_s
-        convex_s = max(_FEWEST_ROUNDS * round_s, min(_USUAL_ROUNDS * round_s, effort * _MOST_S))
+        convex_s = max(fewest * round_s, min(_USUAL_ROUNDS * round_s, allowed_s))
         free = goal.rules.amplitude_floor is None
         rounds, work_s = _USUAL_ROUNDS, convex_s if free else max(convex_s, work_s)
-        memory_bytes *= DENSITY
-    return Plan(effort, local, read_s, rounds, work_s, memory_bytes)
+        memory_bytes *= density**2
+    return Plan(effort, local, density, fewest, allowed_s, read_s, rounds, work_s, memory_bytes)
 
 
 def synthesize(
@@ -99,7 +110,7 @@ def synthesize(
     elif goal.mask.shaped or rules.phase_only:
         return Outcome(_best(search.candidates(plan.stages), realized)[0])
     else:
-        convex = PencilRounds(goal, rules)
+        convex = PencilRounds(goal, rules, plan.density)
 
     optima = _optima(convex, plan, advance)
     first = _legal(goal, rules, convex, next(optima))
@@ -132,12 +143,12 @@ def _optima(
         if (
             convex.done
             or rounds >= _MOST_ROUNDS
-            or (rounds >= _FEWEST_ROUNDS and spent_s > _LEAST_S)
+            or (rounds >= plan.fewest_rounds and spent_s > _LEAST_S)
         ):
             if convex.best is not last:
                 yield (last := convex.best)
             near = convex.gap < _NEAR and spent_s > _NEAR_S * plan.effort
-            if ended or near or spent_s > _MOST_S * plan.effort:
+            if ended or near or spent_s > plan.allowed_s:
                 return
 
 
