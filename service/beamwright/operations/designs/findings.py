@@ -82,6 +82,8 @@ def width_findings(
     if wanted.beamwidth_y_deg is None:
         return [Finding("beamwidth_deg", wanted.beamwidth_deg, max(widths_deg), *where)]
     along_x, along_y = [*widths_deg, 180.0][:2]
+    if len(widths_deg) == 1 and abs(built.layout.span.axes[0, 1]) > math.sqrt(0.5):
+        along_x, along_y = along_y, along_x
     return [
         Finding("beamwidth_deg", wanted.beamwidth_deg, along_x, *where),
         Finding("beamwidth_y_deg", wanted.beamwidth_y_deg, along_y, *where),
