@@ -120,3 +120,12 @@ def test_a_wide_band_gets_delays_that_hold_the_beam(post):
     assert (
         edge["peak_sidelobe"]["level_db"] <= requirement(design, "sidelobe_db")["measured"] + 0.05
     )
+
+
+def test_delays_that_were_not_asked_for_are_only_offered(post):
+    design = post(PATH, ROW | {"frequency_hz": 1e9, "bandwidth_hz": 4e8, "max_alternatives": 1})
+    assert design["binding"] == "squint_beamwidths" and design["antenna"]["subarrays"] is None
+    # The beam moves by 0.2 sin 30°, and is 0.8 times 12° wide at the centre frequency.
+    assert design["nearest_value"] == pytest.approx(0.1 / (1.6 * np.sin(np.radians(6))), rel=0.05)
+    (delayed,) = design["alternatives"]
+    assert delayed["met"] and delayed["antenna"]["subarrays"]["subarray_steering"] == "delay"

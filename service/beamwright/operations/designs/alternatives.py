@@ -16,6 +16,8 @@ from beamwright_schemas.designs import DesignRequest, DesignRounding, StockParts
 _BUDGET_S = 1.2
 # A larger array's screens take seconds, so it is offered only other parts, at its own size.
 _MAX_TRADED_COUNT = 3000
+# No rounding helps with these. It can with a width or a gain, by allowing a milder taper.
+_GEOMETRIC = "spacing", "size_x", "size_y", "squint_beamwidths", "grating_lobe_clearance_uv"
 
 
 def alternatives_to(outcome: Outcome, chosen: Evidence) -> list[Evidence]:
@@ -56,9 +58,7 @@ def remedy_for(request: DesignRequest, attempt: Evidence) -> tuple[Evidence, str
     if binding == "squint_beamwidths" and request.allow_delay is None and not may_delay(request):
         changed = request.model_copy(update={"allow_delay": True})
         words = "subarrays steered by time delay (allow_delay)"
-    elif binding.endswith(("sidelobe_db", "pointing_error_beamwidths", "yield")) and (
-        parts := _other_parts(request, request.max_phase_bits)
-    ):
+    elif binding not in _GEOMETRIC and (parts := _other_parts(request, request.max_phase_bits)):
         changed = parts.request
         words = f"{_other_rounding(request) or parts.rounding} rounding"
         words += "" if request.hardware else " and stock parts"

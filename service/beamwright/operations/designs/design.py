@@ -9,6 +9,7 @@ from beamwright.measure.build_errors import error_model
 from beamwright.operations.designs.alternatives import alternatives_to, remedy_for
 from beamwright.operations.designs.choice import Chooser
 from beamwright.operations.designs.evidence import Evidence, scan_search
+from beamwright.operations.designs.families import Family
 from beamwright.operations.designs.fitted import families_of
 from beamwright.operations.designs.parts import parts_of
 from beamwright.operations.designs.rules import by_rules, declare_design_cost
@@ -19,7 +20,8 @@ from beamwright_schemas.base import Notice
 from beamwright_schemas.designs import DesignRequest, DesignResult, RequirementName, Tile
 from beamwright_schemas.warning_codes import WarningCode
 
-_TYPICAL_CHECKPOINTS = 4000
+# The checkpoints of a typical design, and those that each element adds.
+_CHECKPOINTS, _CHECKPOINTS_EACH = 6000, 4
 _MORE_ROOM = "allow more elements, a larger size or"
 _REMEDIES: dict[RequirementName, str] = {
     "spacing": "allow closer elements, or narrow the scan",
@@ -47,8 +49,10 @@ def design_array(request: DesignRequest) -> DesignResult:
     Monte Carlo. If nothing meets the specification, `binding` names what stands in the way, and
     `nearest_value` the limit that could be met. `alternatives` trade elements against bits.
     """
-    _check(request)
-    with open_ended("design", _TYPICAL_CHECKPOINTS):
+    family = families_of(request)[0][0]
+    _check(request, family)
+    count = family.count(family.rule_size(family.mildest_db))
+    with open_ended("design", _CHECKPOINTS + _CHECKPOINTS_EACH * count):
         return _designed(request)
 
 
@@ -86,8 +90,8 @@ def _designed(request: DesignRequest) -> DesignResult:
     )
 
 
-def _check(request: DesignRequest) -> None:
-    family, hardware = families_of(request)[0][0], request.hardware
+def _check(request: DesignRequest, family: Family) -> None:
+    hardware = request.hardware
     if squints_past_horizon(family) and not (
         may_delay(request) or (hardware and hardware.delay_unit)
     ):
