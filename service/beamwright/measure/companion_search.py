@@ -29,7 +29,10 @@ from beamwright.measure.two_way import TwoWayBeam
 _SAMPLES, _PRODUCT_SAMPLES = 4, 6
 # The scans that are searched exhaustively: the mesh can misrank those that are nearly equal.
 _LEADERS, _MOST_LEADERS = 4, 12
-_MESH_POINTS = 1 << 19
+# A lobe's best sample holds more than this share of its power, so lower ones cannot be the highest.
+_LEAST_SAMPLE = 0.6
+# So many points at a time stay in the processor's cache.
+_MESH_POINTS = 1 << 17
 
 
 class CompanionSearch(FigureSearch):
@@ -159,7 +162,12 @@ def _levels_db(power: Floats, beam_count: int) -> list[float]:
     padded = np.pad(power, [(0, 0), (1, 1), (1, 1)])
     along_row = (power > padded[:, 1:-1, :-2]) & (power >= padded[:, 1:-1, 2:])
     across = (power > padded[:, :-2, 1:-1]) & (power >= padded[:, 2:, 1:-1])
-    item, row, column = np.nonzero(along_row & across)
+    places = np.flatnonzero(along_row & across)
+    sampled, item = power.ravel()[places], places // power[0].size
+    parts = np.split(sampled, np.searchsorted(item, np.arange(1, len(power))))
+    rivals = [np.sort(each)[-beam_count - 1] if len(each) > beam_count else 0 for each in parts]
+    places = places[sampled >= _LEAST_SAMPLE * np.array(rivals)[item]]
+    item, row, column = np.unravel_index(places, power.shape)
     steps = np.arange(3)
     around = np.sqrt(
         padded[

@@ -49,7 +49,9 @@ def _mildest(
     tried = []
     for built, transmit in pairs:
         search = companion_search(built, transmit, family.request)
-        tried.append((search.rough_db(search.space.landmarks()), transmit or built))
+        # Random errors have no landmarks of their own.
+        scans = search.space.volume.rim(8) if search.space.scrambled else search.space.landmarks()
+        tried.append((search.rough_db(scans), transmit or built))
         if tried[-1][0] <= limit_db - _ROOM_DB:
             break
     return min(tried, key=lambda each: each[0])[1]

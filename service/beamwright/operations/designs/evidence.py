@@ -23,7 +23,8 @@ from beamwright_schemas.designs import DesignCandidate, RequirementName
 from beamwright_schemas.specifications import DesignSpecification
 
 # Estimated seconds for the thorough search of a gain, and of a two-way or difference level.
-GAIN_BUDGET_S, COMPANION_BUDGET_S = 1.0, 4.0
+GAIN_BUDGET_S, COMPANION_BUDGET_S = 1.0, 3.0
+_COMPANION_SCREEN_S = 0.1
 # A search on a tiny budget can miss this much more than a full one, in dB.
 _SHORT_SEARCH_DB = 0.8
 # The first that fails is `binding`. Each can be the cause of those after it.
@@ -205,12 +206,14 @@ class Evidence:
         pairs: Sequence[tuple[BuiltAntenna, BuiltAntenna | None]],
     ) -> None:
         found: list[Finding] = []
-        budget_s = self._budget_s or (COMPANION_BUDGET_S if self.effort > Effort.SCREEN else None)
+        # A screen keeps the margin that the thorough search will need.
+        budget_s = min(self._budget_s or math.inf, COMPANION_BUDGET_S)
+        spent_s = budget_s if self.effort == Effort.THOROUGH else _COMPANION_SCREEN_S
         for built, transmit in pairs:
             if self._given_up or (self._hasty and found and found[0].miss > 0):
                 break
             search = companion_search(built, transmit, self.wanted)
-            search.run(self.effort, limit_db if self._hasty else math.inf, budget_s)
+            search.run(self.effort, limit_db if self._hasty else math.inf, spent_s)
             found.append(self._level(name, limit_db, search, budget_s))
         if found:
             self._found.append(max(found, key=lambda each: each.miss))

@@ -83,20 +83,30 @@ def cost_of(evidence: Evidence) -> tuple[int, int, int]:
 def _among(families: list[Family], leanest: bool) -> Outcome:
     """The fewest bits among the roundings' designs that are within the spare elements."""
     request = families[0].request
-    outcomes = [_with(families, parts, leanest) for parts in parts_of(request)]
+    kits, most = parts_of(request), math.inf
+    by_parts = {}
+    # Random rounding fails less often, and a design that it finds bounds the other searches.
+    for parts in sorted(kits, key=lambda each: not each.scrambled):
+        by_parts[parts.rounding] = outcome = _with(families, parts, leanest, most)
+        if outcome.evidence:
+            most = min(most, cost_of(outcome.evidence)[0] * (1 + request.spare_element_fraction))
+    outcomes = [by_parts[parts.rounding] for parts in kits]
     found = [(cost_of(each.evidence), each) for each in outcomes if each.evidence]
     if not found:
         return max(outcomes, key=lambda each: each.chooser.parts.scrambled)
-    most = min(cost[0] for cost, _ in found) * (1 + request.spare_element_fraction)
     _, best = min(found, key=lambda each: (each[0][0] > most, each[0][1], *each[0]))
     others = (each.evidence for each in outcomes if each.evidence and each is not best)
     return best._replace(others=tuple(others))
 
 
-def _with(families: list[Family], parts: Parts, leanest: bool = True) -> Outcome:
+def _with(
+    families: list[Family], parts: Parts, leanest: bool = True, most_count: float = math.inf
+) -> Outcome:
     """Bisection in the leanest family; a census where that fails or no element is to spare."""
     request = parts.request
     choosers = [Chooser(family, parts) for family in families]
+    for each in choosers if math.isfinite(most_count) else ():
+        each.largest = min(each.largest, each.size_within(int(most_count)))
     chooser, start = _leanest(choosers)
     evidence = chooser.verified(lambda: chooser.screened(start)) if start else None
     spares = not leanest or (request.spare_element_fraction and not request.hardware)
