@@ -100,6 +100,7 @@ class WarningCode(Enum):
     too_few_channels = "There are more interferers than degrees of freedom."
     uncontrolled_sidelobe = "A lobe that the method does not set is higher than those that it does."
     sector_not_covered = "A shaped beam or a fan holds its level over only a part of the sector."
+    phase_shifters_assumed = "A feed's line does not point the beam at `steer` by itself."
     sector_too_narrow = "The sector is narrower than the array's own beam."
     element_too_weak = "The element falls too far within a shaped beam to be made up for."
     density_saturated = "The density taper cannot hold so many elements, and is flattened."

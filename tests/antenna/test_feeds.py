@@ -99,3 +99,61 @@ def test_budgets_count_spillover_for_a_passive_array_only(post):
 def test_refusals_name_their_cause(refused, antenna, location, cause):
     (error,) = refused("/v1/analysis", {"antenna": antenna})
     assert error["location"].startswith(location) and cause in error["message"]
+
+
+@pytest.mark.parametrize(
+    ("path", "request_"),
+    [
+        ("sweeps", {"frequencies_hz": [1e10, 7e9]}),
+        ("design-rules/bandwidth", {"fractional_bandwidth": 0.5}),
+        ("synthesis/mask", {"main_beam": {"radius_uv": 0.4}, "frequencies_hz": [7e9]}),
+        (
+            "synthesis/nulls",
+            {"nulls": [{"u": 0.7}], "trough": {"fractional_bandwidth": 0.5, "count": 2}},
+        ),
+    ],
+)
+def test_a_route_that_moves_the_frequency_meets_the_cut_off(refused, path, request_):
+    antenna = line(8, feed=GUIDE, steer={"u": 0}, frequency_hz=1e10)
+    (error,) = refused(f"/v1/{path}", {"antenna": antenna, **request_})
+    assert "cut-off" in error["message"]
+    assert error["location"] in ("antenna.feed.cutoff_hz", "frequencies_hz.1")
+
+
+def test_the_cut_off_ends_a_band_that_squint_does_not(post):
+    antenna = line(2, feed=GUIDE | {"line_length": 0.3}, steer={"u": 0}, frequency_hz=1e10)
+    band = post("/v1/design-rules/bandwidth", {"antenna": antenna})["fractional_bandwidth"]
+    # Two elements lose half their power a quarter of a turn apart.
+    assert band["measured"] == pytest.approx(np.hypot(0.8, 0.6 + 0.25 / 0.3) - 0.8)
+
+
+def test_a_series_feed_brings_a_grating_lobe_in(post):
+    antenna = line(16, 0.6, feed=SERIES | {"line_length": 3}, frequency_hz=1e10)
+    result = post("/v1/design-rules/bandwidth", {"antenna": antenna})
+    # The next order, at u = (3 r - 4)/(0.6 r), reaches -1.
+    assert result["grating_lobe_frequency_ratio"] == pytest.approx(4 / 3.6)
+
+
+def test_a_noise_taper_stage_does_not_count_the_illumination(post):
+    noise = {
+        "antenna_temperature_k": 50,
+        "stages": [{"type": "taper"}, {"type": "amplifier", "gain_db": 20, "noise_figure_db": 2}],
+    }
+    lit, plain = (
+        post(
+            "/v1/budgets/antenna", {"antenna": panel(6, steer={"u": 0}, feed=feed), "noise": noise}
+        )
+        for feed in (LENS, None)
+    )
+    name = "receiver_temperature_k"
+    assert lit["noise"][name] == pytest.approx(plain["noise"][name])
+
+
+def test_a_mask_holds_over_the_band_of_a_series_feed(post):
+    antenna = line(16, feed=SERIES, steer={"u": 0.2}, frequency_hz=1e10)
+    request = {"main_beam": {"radius_uv": 0.3}, "frequencies_hz": [9.6e9, 10.4e9], "effort": 0.1}
+    result = post("/v1/synthesis/mask", {"antenna": antenna, **request})
+    for ratio in (0.96, 1.04):
+        figures = post("/v1/analysis", {"antenna": result["antenna"] | at(ratio)})
+        assert figures["peak"]["u"] == pytest.approx((0.2 + 2 * (ratio - 1)) / ratio, abs=1e-3)
+        assert figures["peak_sidelobe"]["level_db"] < -30

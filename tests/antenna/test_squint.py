@@ -35,7 +35,7 @@ def summed_peak(antenna):
 def test_the_feed_knows_where_its_beam_goes(tiles, ports, elements):
     built, peak_uv = summed_peak(tiled(tiles, ports, elements))
     # The wrong rule is off by 0.02. A tile's own pattern pulls the peak by a 36th of that.
-    assert (built.commanded / built.feed.squint(RATIO))[:2] == pytest.approx(peak_uv, abs=1e-3)
+    assert built.expected_beam[:2] == pytest.approx(peak_uv, abs=1e-3)
     if tiles is not COLUMNS:
         assert unit_vector(own_beam(built.model))[:2] == pytest.approx(peak_uv, abs=1e-3)
 

@@ -13,7 +13,7 @@ ROUTES = [target for target in TARGETS if target.call.is_json]
 ALLOWED = [name for name in OPTIONS if "length_unit" not in OPTIONS[name]]
 LENGTH = re.compile(
     r"spacing(_[xyz])?|radi(us|i)|wire_radius|range|height|width|thickness|length(_[xy])?"
-    r"|(position|height)_rms|focal_length|ring_spacing"
+    r"|(position|height)_rms|focal_length|ring_spacing|line_length|focus_range"
 )
 FIGURE = re.compile(r".*(_db[iw]?|bits|efficiency|beamwidth\.\w+)(#\d+)*")
 
@@ -24,7 +24,7 @@ def in_millimetres(value, wavelength_mm, name="", owner=""):
         return {k: in_millimetres(v, wavelength_mm, k, name) for k, v in value.items()} | unit
     if isinstance(value, list):
         return [in_millimetres(item, wavelength_mm, name, owner) for item in value]
-    is_length = LENGTH.fullmatch(name) or (owner == "array" and name in ("x", "y", "z"))
+    is_length = LENGTH.fullmatch(name) or (owner in ("array", "feed") and name in ("x", "y", "z"))
     return value * wavelength_mm if is_length and value is not None else value
 
 

@@ -39,7 +39,8 @@ class SquintPoint(Model):
     frequency_ratio: float
     """Over the design frequency."""
     sin_theta: float
-    """Where the rule puts the peak; above 1 it is invisible."""
+    """Where the rule puts the peak; above 1 it is invisible. Negative where a feed takes the beam
+    through broadside, or from there towards −x."""
     theta_deg: RuleFigure
     """The peak's angle in degrees from broadside."""
     squint_deg: RuleFigure

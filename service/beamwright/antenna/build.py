@@ -20,7 +20,7 @@ from beamwright.antenna.radiation_notices import coincidence_notices, layout_not
 from beamwright.antenna.subarrays import subarray_stages
 from beamwright.core.engine.pattern import Pattern
 from beamwright.core.errors import InputError, located
-from beamwright.core.geometry.directions import to_theta_phi
+from beamwright.core.geometry.directions import from_uv, normalized, to_theta_phi
 from beamwright.core.geometry.layout import Layout
 from beamwright.core.hardware.feed import Drive, Feed, Stage, Steering
 from beamwright.core.tapers.sites import Sites
@@ -69,7 +69,24 @@ class BuiltAntenna:
     @property
     def steering_vector(self) -> Floats:
         """What the feed steers to; zero for no steering."""
-        return self.commanded if _is_steered(self.model) else np.zeros(3)
+        return self.commanded if self.is_steered else np.zeros(3)
+
+    @property
+    def is_steered(self) -> bool:
+        return _is_steered(self.model)
+
+    @property
+    def expected_beam(self) -> Floats:
+        """The direction cosines to which squint and the feed move a flat array's beam."""
+        return self.feed.beams(self.commanded, self.frequency_ratio, steered=self.is_steered)
+
+    @property
+    def aim(self) -> Floats:
+        """Where the main beam is told from its replicas: at the command, as a feed moves it."""
+        if self.feed.supply is None or not self.layout.span.horizontal:
+            return self.commanded
+        u, v, w = normalized(from_uv(*self.expected_beam[:2]))
+        return np.array([u, v, np.copysign(w, self.commanded[2])])
 
     @cached_property
     def drive(self) -> Drive:
@@ -85,6 +102,13 @@ class BuiltAntenna:
     def weights(self) -> Complexes:
         """Realized, at the elements; the largest amplitude is 1."""
         return self.realized[0] if self.realized else self._scaled(self.drive.weights)
+
+    @property
+    def controlled_weights(self) -> Complexes:
+        """`weights` without the amplitudes of a space feed, which cost no attenuation."""
+        if (supply := self.feed.supply) is None:
+            return self.weights
+        return self._scaled(self.weights / np.where(supply.amplitude > 0, supply.amplitude, 1))
 
     @cached_property
     def ideal_weights(self) -> Complexes:
@@ -124,6 +148,10 @@ class BuiltAntenna:
         if isinstance(feed, FollowingFeed):
             feed = feed.aimed(_steering_vector(model))
         return replace(self, model=model, feed=feed, realized=None)
+
+    def at_broadside(self) -> "BuiltAntenna":
+        """Of a flat array. It takes a command to cancel the phase of a series or space feed."""
+        return self.steered_to(None if self.feed.supply is None else Direction())
 
     def operated_at(self, frequency_hz: float) -> "BuiltAntenna":
         model = self.model.model_copy(update={"operating_frequency_hz": frequency_hz})

@@ -4,12 +4,12 @@ import numpy as np
 
 from beamwright.core.errors import InputError
 from beamwright.core.geometry.layout import Layout
-from beamwright.core.hardware.supply import Supply, path_beyond, source_field
+from beamwright.core.hardware.supply import Supply, mean_tilt, path_beyond, source_field
 from beamwright.core.tapers.sites import Sites
 from beamwright.core.types import Floats
 from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.antenna.curved_arrays import CurvedArray
-from beamwright_schemas.antenna.feeds import SeriesFeed, SpaceFeed
+from beamwright_schemas.antenna.feeds import SpaceFeed
 
 # In wavelengths. A longer path leaves too few digits for its phase.
 _MAX_PATH = 1e7
@@ -30,7 +30,9 @@ def supply_of(
             "a guide's cutoff_hz needs the design frequency; give frequency_hz", "frequency_hz"
         )
     x = layout.positions[:, 0]
-    path = (x - x.min()) * (line_step(feed, wavelength) / spacing_along_x(model, x, sites))
+    spacing = _spacing_along_x(model, x, sites)
+    slope = feed.line_length / wavelength / (feed.velocity_factor or 1) / spacing
+    path = (x - x.min()) * slope
     if path.max() > _MAX_PATH:
         raise InputError(
             f"the line is {path.max():.4g} wavelengths long, where its phases are lost to "
@@ -38,15 +40,11 @@ def supply_of(
             "feed.line_length",
         )
     cutoff_ratio = (feed.cutoff_hz or 0.0) / (model.frequency_hz or 1)
-    return Supply(path, np.ones(len(x)), cutoff_ratio, f"{location}.feed")
+    tilt = np.array([slope, 0, 0])
+    return Supply(path, np.ones(len(x)), tilt, spacing, cutoff_ratio, f"{location}.feed")
 
 
-def line_step(feed: SeriesFeed, wavelength: float) -> float:
-    """`Supply.path` from one element to the next."""
-    return feed.line_length / wavelength / (feed.velocity_factor or 1)
-
-
-def spacing_along_x(model: Antenna, x: Floats, sites: Sites) -> float:
+def _spacing_along_x(model: Antenna, x: Floats, sites: Sites) -> float:
     regular = sites.column is not None and sites.count_x > 1 and sites.width_x > 0
     # The sites of a slanted line or plane lie along it, and not along x.
     along_x = abs(np.ptp(x) - np.ptp(sites.x)) < _LEVEL
@@ -91,4 +89,12 @@ def _space_supply(feed: SpaceFeed, model: Antenna, positions: Floats, wavelength
             "origin, or lower power_exponent",
             "feed",
         )
-    return Supply(path_beyond(positions, source), field / field.max())
+    path, amplitude = path_beyond(positions, source), field / field.max()
+    return Supply(path, amplitude, mean_tilt(positions, path, amplitude))
+
+
+def refuse_fields(antenna: Antenna, reason: str, *names: str) -> None:
+    """For a method that cannot honour a `feed` or a `focus_range`."""
+    for name in names:
+        if getattr(antenna, name) is not None:
+            raise InputError(f"{reason}; leave {name} out", f"antenna.{name}")

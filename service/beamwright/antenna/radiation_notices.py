@@ -113,7 +113,7 @@ def _crowding_notices(layout: Layout) -> list[Notice]:
 def _unsteered_notices(antenna: Antenna, positions: Floats, weights: Complexes) -> list[Notice]:
     """Without `steer`, nothing makes up for the elements' heights."""
     phased = antenna.weights is not None and antenna.weights.phase_deg is not None
-    if antenna.steer is not None or phased or not np.ptp(positions[:, 2]):
+    if antenna.steer is not None or antenna.focus_range or phased or not np.ptp(positions[:, 2]):
         return []
     level_db = float(field_to_db(np.average(phasor(positions[:, 2]), weights=np.abs(weights))))
     if level_db > _DEFOCUSED_DB:

@@ -11,19 +11,15 @@ from beamwright.core.metrics.batch.lobes import search_work_s
 from beamwright.core.metrics.batch.survey import PatternBatch, Survey, lattice_to_survey
 from beamwright.core.metrics.directivity import directivity_dbi, resolved_mean_power
 from beamwright.core.metrics.lobes import LobeFinder, Peak, climb, search_for
-from beamwright.core.types import Floats
 
 # An ideal beam with less than this share of the realized peak's power is somewhere else.
 _ELSEWHERE = 0.25
 
 
-def squint_of(built: BuiltAntenna) -> Floats:
-    return built.feed.squint(built.frequency_ratio)
-
-
 def survey_of(built: BuiltAntenna) -> Survey | None:
     """Of the realized pattern alone."""
-    return PatternBatch([built.pattern], built.commanded[None], squint_of(built), 1).survey(0)
+    commanded, expected = built.commanded[None], built.expected_beam[None]
+    return PatternBatch([built.pattern], commanded, expected, 1).survey(0)
 
 
 def batched_analysis_s(
@@ -71,7 +67,7 @@ class AntennaBatch:
         survey = self._batch.survey(item)
         power = self._batch.top_power(ideal) if survey and len(survey.beams.power) == 1 else None
         if power is None:
-            starts = np.stack([*(lobe.direction for lobe in beams), built.commanded])
+            starts = np.stack([*(lobe.direction for lobe in beams), built.aim])
             power = climb(built.ideal_pattern, starts).power
         if power < _ELSEWHERE * beams[0].power:
             # Explicit codes can put the beam where the ideal weights have none.
@@ -88,17 +84,22 @@ class AntennaBatch:
     def _batch(self) -> PatternBatch:
         antennas, first = self.antennas, self.antennas[0]
         patterns = [built.pattern for built in antennas]
-        commanded = [built.commanded for built in antennas]
+        aimed = list(antennas)
         if any(_has_scan_loss(built) and built.commanded[:2].any() for built in antennas):
-            patterns.append(first.steered_to(None).ideal_pattern)
-            commanded.append(BORESIGHT)
+            aimed.append(first.at_broadside())
+            patterns.append(aimed[-1].ideal_pattern)
         # With a scalar element the unsteered beam mostly reaches the bound, and needs no search.
         scalar = isinstance(first.radiation.element, ScalarElement)
         searched = len(antennas) if scalar else len(patterns)
         if not first.feed.ideal:
             patterns += [built.ideal_pattern for built in antennas]
-            commanded += commanded[: len(antennas)]
-        return PatternBatch(patterns, np.array(commanded), squint_of(first), searched)
+            aimed += antennas
+        commanded = np.array([built.commanded for built in aimed])
+        if first.feed.supply is None:
+            expected = first.feed.beams(commanded, first.frequency_ratio)
+        else:
+            expected = np.array([built.expected_beam for built in aimed])
+        return PatternBatch(patterns, commanded, expected, searched)
 
     @cached_property
     def _unsteered_dbi(self) -> float:

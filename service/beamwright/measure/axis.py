@@ -10,7 +10,7 @@ from beamwright_schemas.base import Notice
 
 def axis_of(built: BuiltAntenna) -> tuple[Floats, list[Notice]]:
     """The commanded direction, or without one the peak at the design frequency."""
-    if built.model.steer is not None:
+    if built.is_steered:
         return built.commanded, []
     designed = built if built.frequency_ratio == 1 else at_centre(built)
     pattern = designed.pattern

@@ -51,12 +51,12 @@ class BandGain:
         def excess_db(offset: float) -> float:
             return self.loss_db(1 + side * offset) - HALF_POWER_DB
 
-        low = 0.0
-        for high in sorted(offset for offset in tried if offset < 1):
+        low, reach = 0.0, self._beam.reach(side)
+        for high in sorted(offset for offset in tried if offset < reach):
             if excess_db(high) > 0:
                 return float(brentq(excess_db, low, high, xtol=_EDGE_TOLERANCE * high))
             low = high
-        return None
+        return reach if reach < 1 else None
 
     def _gain_dbi(self, ratio: float) -> float:
         if ratio not in self._gains_dbi:

@@ -80,7 +80,7 @@ def coverage_s(built: BuiltAntenna, count: int) -> float:
 def _squinted(built: BuiltAntenna, aims: Floats) -> Floats:
     if not built.layout.span.horizontal:
         return aims
-    return normalized(from_uv(*(aims[:, :2] / built.feed.squint(built.frequency_ratio)[:2]).T))
+    return normalized(from_uv(*built.feed.beams(aims, built.frequency_ratio)[:, :2].T))
 
 
 @dataclass(frozen=True, eq=False)

@@ -139,7 +139,7 @@ def find_beam(built: BuiltAntenna, pattern: Pattern) -> tuple[Peak, list[Peak], 
             return finder.peak, finder.grating_lobes([finder.peak]), []
         except TooLargeError:
             pass
-    peak = climb(pattern, built.commanded[None])
+    peak = climb(pattern, built.aim[None])
     if peak.power >= pattern.power_bound * (1 - 1e-9):
         return peak, [], []
     if not peak.power > 1e-250:

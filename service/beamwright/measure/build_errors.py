@@ -7,6 +7,7 @@ from beamwright.antenna.channels import control_bits
 from beamwright.core.errors import InputError
 from beamwright.core.studies.build_errors import ErrorModel, Spread
 from beamwright.core.types import Floats
+from beamwright_schemas.antenna.feeds import SpaceFeed
 from beamwright_schemas.antenna.hardware import Hardware
 from beamwright_schemas.base import Notice
 from beamwright_schemas.studies.tolerances import BuildErrors, Percentiles
@@ -70,6 +71,12 @@ def unvaried_notices(errors: ErrorModel, built: BuiltAntenna, *, redraw: bool) -
         messages.append(
             "the coupling is that of the nominal positions in every trial, so the spread leaves "
             "out how displacements change it; allow for that in phase_rms_deg and gain_rms_db"
+        )
+    if any(errors.position_rms) and isinstance(built.model.feed, SpaceFeed):
+        messages.append(
+            "the paths from the source are those to the nominal positions in every trial; a "
+            "height error changes them too, which doubles its phase on a reflectarray and nearly "
+            "cancels it in a lens, so scale height_rms to suit"
         )
     return [WarningCode.part_left_out.notice(message) for message in messages]
 

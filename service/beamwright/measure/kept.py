@@ -55,6 +55,12 @@ def change_notices(sent: BuiltAntenna, built: BuiltAntenna, analysis: Analysis) 
             "from /v1/excitations as weights"
         )
         notices.append(WarningCode.codes_replaced.notice(message))
+    if sent.model.focus_range is not None:
+        message = (
+            "the weights are designed for the far field, where they may undo focus_range; to have "
+            "this pattern at the focus, synthesize without focus_range and add it to the result"
+        )
+        notices.append(WarningCode.part_left_out.notice(message))
     if _switched_on(sent, built):
         message = (
             "this method sets every element, also those that were switched off; to keep them off "

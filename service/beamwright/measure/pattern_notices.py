@@ -35,7 +35,7 @@ def pattern_notices(
             message += f". Only the highest {MAX_LISTED_LOBES} are listed"
         notices.append(WarningCode.grating_lobe.notice(message))
         places = np.array([lobe.direction for lobe in (peak, *grating_lobes)])
-        away_deg, *others_deg = angle_between_deg(places, built.commanded).tolist()
+        away_deg, *others_deg = angle_between_deg(places, built.aim).tolist()
         if min(others_deg) < away_deg - _SAME_ANGLE_DEG:
             message = (
                 f"a replica {away_deg:.1f}° from the commanded direction is stronger than the "

@@ -13,6 +13,7 @@ import numpy as np
 from beamwright.antenna.build import BuiltAntenna
 from beamwright.core.hardware.feed import Drive
 from beamwright.core.hardware.networks import Overlap
+from beamwright.core.hardware.supply import Supply
 from beamwright.core.types import Complexes, Floats
 from beamwright.core.units import phasor
 from beamwright.core.work import declare_cost
@@ -67,12 +68,21 @@ class PulsePaths:
         if lattice is not None and whole:
             # An element stands for its cell, so a row of N is N spacings long.
             whole += float(np.abs(lattice.steps @ self.axis) @ (np.array(lattice.shape) > 1))
+        if (supply := built.feed.supply) is not None:
+            # The feed's group delay adds to, or makes up for, the fill time of what is phased.
+            weights, delays = self._elements
+            return whole, self._spread((delays - self._lead)[weights != 0], supply)
         delayed = [stage for stage in built.feed.stages if stage.steering == "delay"]
-        if not delayed or built.model.steer is None:
+        if not delayed or not built.is_steered:
             return whole, whole
         if delayed[-1] is built.feed.stages[-1]:
             return whole, 0.0
         return whole, max(whole - float(np.ptp(delayed[-1].positions @ self.axis)), 0.0)
+
+    def _spread(self, delays: Floats, supply: Supply) -> float:
+        """As the fill time of a line of whole cells."""
+        cells = self.built.sites.count_x if supply.spacing else 0
+        return float(np.ptp(delays)) * (cells / (cells - 1) if cells else 1)
 
     @cached_property
     def _lead(self) -> Floats:

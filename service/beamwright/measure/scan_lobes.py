@@ -154,9 +154,10 @@ class ScanLobes:
     ) -> tuple[Floats, Floats]:
         """The peaks of the array factor, and how far they lie from those of ideal hardware."""
         ratio, stages = built.frequency_ratio, built.feed.stages
-        aimed = batch.flat.expected_beams(directions, built.feed.squint(ratio))
+        aimed = batch.flat.expected_beams(built.feed.beams(directions, ratio))
         aimed /= np.maximum(np.linalg.norm(aimed, axis=1, keepdims=True), 1)
-        if self._compares and (len(stages) > 1 or np.any(stages[0].phase_turns)):
+        phased = built.feed.adds_phases or np.any(stages[0].phase_turns)
+        if self._compares and (len(stages) > 1 or phased):
             ideal = built.feed.drive(directions, ratio, ideal=True).weights
             aimed = _factor_peaks(FlatBatch(batch.flat, ideal.astype(np.complex64)), aimed)[:, :2]
         beams = _factor_peaks(batch, aimed)

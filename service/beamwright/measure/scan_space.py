@@ -107,6 +107,7 @@ class ScanSpace:
             or stage.channels.pairs is not None
             or (len(feed.stages), stage.steering) != (1, "phase")
             or isinstance(feed, FollowingFeed)
+            or stage.focus_range is not None
             or np.abs(stage.positions @ self.frame[2]).max() > 1e-12
         ):
             return None
@@ -122,7 +123,8 @@ class ScanSpace:
                 low = max(end - 2 / (shifter.count * spacing), 0.0)
         if switch_count(x, shifter.count, low, end) * (1 if symmetric else 2) > most:
             return None
-        fixed = stage.referred(stage.phase_turns + 0 * x) - stage.channels.built_in_turns
+        fixed = stage.phase_turns + stage.correction_turns(self.frame[2]) + 0 * x
+        fixed = stage.referred(fixed) - stage.channels.built_in_turns
         fixed -= shifter.offset_turns
         u = every_state(x, shifter.count, low, end, fixed * shifter.count + shifter.dither)
         return np.asarray(u[:, None] * line)
@@ -150,7 +152,10 @@ class ScanSpace:
         if not len(periods := self._periods(layout, stage.amplitude > 0)):
             return None
         size = 1 + layout.span.extents.max() / np.linalg.norm(periods, axis=1).min()
-        return Rounding(self.volume, periods, steps, size)
+        origin = np.zeros(2)
+        if stage.supply is not None and stage.steering == "phase":
+            origin = self.frame[:2] @ stage.supply.tilt * stage.supply.wavenumber(1.0)
+        return Rounding(self.volume, periods, steps, size, origin)
 
 
 def _steps(stage: Stage) -> float:
@@ -162,15 +167,18 @@ def _steps(stage: Stage) -> float:
 
 
 def _drifts(stage: Stage) -> bool:
-    """Switched lines and insertion paths change their phase with frequency."""
+    """Switched lines, insertion paths and a supply change their phase with frequency."""
     shifter = stage.channels.phase_shifter
-    return stage.channels.insertion_path is not None or bool(shifter and shifter.switched_line)
+    paths = stage.channels.insertion_path is not None or stage.supply is not None
+    return paths or bool(shifter and shifter.switched_line)
 
 
 def _is_scrambled(stage: Stage) -> bool:
     channels = stage.channels
     if (shifter := channels.phase_shifter) is None:
         return False
+    if stage.focus_range is not None or (stage.supply and stage.supply.spacing is None):
+        return True
     return any(np.ndim(p) for p in (shifter.dither, shifter.offset_turns, channels.built_in_turns))
 
 
@@ -187,7 +195,7 @@ def _is_real(built: BuiltAntenna) -> bool:
             tables += [shifter.table_turns, shifter.table_gain_db]
         if any(np.any(each) for each in phases) or any(each is not None for each in tables):
             return False
-    return not isinstance(built.feed, FollowingFeed)
+    return not (isinstance(built.feed, FollowingFeed) or built.feed.adds_phases)
 
 
 def _frame(built: BuiltAntenna) -> Floats:

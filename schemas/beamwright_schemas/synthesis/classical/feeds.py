@@ -5,8 +5,25 @@ from typing import Literal
 from pydantic import Field
 
 from beamwright_schemas.antenna.antenna import Antenna
-from beamwright_schemas.base import Model
+from beamwright_schemas.base import FrequencyHz, Length, Model
 from beamwright_schemas.synthesis.result import SynthesisResult
+
+
+class FeedLine(Model):
+    """The line that becomes the returned antenna's series `feed`, so that it scans with frequency.
+
+    What is left out is chosen so that the line alone points the beam at `steer`.
+    """
+
+    type: Literal["series"] = "series"
+    line_length: Length | None = None
+    """Between neighbours, in `length_unit`. By default the spacing for a leaky wave, and for
+    couplers the shortest line that spans the spacing and points the beam."""
+    velocity_factor: float | None = Field(default=None, ge=0.001, le=1000)
+    """Of a TEM line; 1 by default for couplers."""
+    cutoff_hz: FrequencyHz | None = None
+    """Of an air-filled guide, in Hz, instead. A leaky wave with neither gets the guide that points
+    the beam."""
 
 
 class SeriesFeedRequest(Model):
@@ -20,6 +37,8 @@ class SeriesFeedRequest(Model):
     """Loss in dB of the line between two couplers."""
     input_end: Literal["first", "last"] = "first"
     """The element next to the input."""
+    feed: FeedLine | None = None
+    """Returns the antenna with this line as its feed. Without it, its paths stay equal."""
 
 
 class SeriesFeedResult(SynthesisResult):
@@ -45,6 +64,8 @@ class LeakyWaveRequest(Model):
     """Ohmic loss in dB over the whole length."""
     count: int = Field(default=101, ge=2, le=100_000)
     """Evenly spaced points of the profile, ends included."""
+    feed: FeedLine | None = None
+    """Returns the antenna with this guide as its feed. Without it, its paths stay equal."""
 
 
 class LeakyWaveResult(SynthesisResult):

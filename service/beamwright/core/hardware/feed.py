@@ -143,8 +143,20 @@ class Feed:
         return delayed
 
     def squint(self, frequency_ratio: float) -> Floats:
-        """The commanded direction's cosines over those of the beam (Mailloux, eq. 1.79)."""
+        """The command's cosines over the beam's, but for a supply (Mailloux, eq. 1.79)."""
         return np.where(self.delayed, 1.0, frequency_ratio)
+
+    def beams(self, commanded: Floats, frequency_ratio: float, *, steered: bool = True) -> Floats:
+        """The direction cosines (..., 3) at which commands put a flat array's beam."""
+        beams = commanded / self.squint(frequency_ratio)
+        if self.supply is None:
+            return beams
+        return self.supply.moved(beams, frequency_ratio, corrected=steered)
+
+    @property
+    def adds_phases(self) -> bool:
+        """A supply or a focus gives phases that the commanded direction does not explain."""
+        return self.supply is not None or self.stages[-1].focus_range is not None
 
     def combine(self, weights: list[Complexes]) -> Complexes:
         """Element weights from one array of channel weights per stage."""

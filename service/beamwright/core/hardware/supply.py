@@ -23,6 +23,10 @@ class Supply:
     """To each element, as the free-space path that has the same lag far above any cut-off."""
     amplitude: Floats
     """The largest is 1."""
+    tilt: Floats
+    """Shape (3,): the mean gradient of `path` across the array."""
+    spacing: float | None = None
+    """Of the taps of a series feed, along x."""
     cutoff_ratio: float = 0.0
     location: str = "antenna.feed"
     """Of the request. Many routes move the frequency after the antenna is built."""
@@ -40,11 +44,28 @@ class Supply:
             )
         return math.sqrt(frequency_ratio**2 - self.cutoff_ratio**2)
 
+    def slowness(self, frequency_ratio: float) -> float:
+        """The group delay of a path over that of free space."""
+        return frequency_ratio / self.wavenumber(frequency_ratio)
+
     def lag_turns(self, frequency_ratio: float) -> Floats:
         return self.path * self.wavenumber(frequency_ratio)
 
     def factor(self, frequency_ratio: float) -> Complexes:
         return self.amplitude * phasor(-self.lag_turns(frequency_ratio))
+
+    def moved(self, beams: Floats, frequency_ratio: float, *, corrected: bool) -> Floats:
+        """The direction cosines (..., 3) of `beams` behind this feed (Mailloux, eq. 5.45).
+
+        Where a series feed takes a beam out of sight, the order nearest broadside stands for it.
+        """
+        lag = self.wavenumber(frequency_ratio) - corrected * self.wavenumber(1.0)
+        beams = beams + self.tilt * (lag / frequency_ratio)
+        if self.spacing is not None:
+            period, u = 1 / (self.spacing * frequency_ratio), beams[..., 0]
+            hidden = (np.hypot(u, beams[..., 1]) > 1) | (not corrected)
+            beams[..., 0] = u - period * np.rint(u / period) * hidden
+        return np.asarray(beams)
 
 
 def path_beyond(positions: Floats, point: Floats) -> Floats:
@@ -52,6 +73,13 @@ def path_beyond(positions: Floats, point: Floats) -> Floats:
     reach = np.linalg.norm(point, axis=-1, keepdims=True)
     excess = np.square(positions).sum(axis=1) - 2 * point @ positions.T
     return np.asarray(excess / (np.sqrt(np.maximum(reach**2 + excess, 0)) + reach))
+
+
+def mean_tilt(positions: Floats, path: Floats, amplitude: Floats) -> Floats:
+    """The plane that fits `path` best. Weighted by the field, its slope is what moves a beam."""
+    places = positions - np.average(positions, axis=0, weights=amplitude)
+    moments = places.T * amplitude
+    return np.asarray(np.linalg.pinv(moments @ places, rcond=1e-12) @ (moments @ path))
 
 
 def source_field(positions: Floats, source: Floats, power_exponent: float) -> Floats:

@@ -151,6 +151,8 @@ class Rounding:
     """Of the quantizer, in one wavelength of path: 2^b for a phase shifter."""
     size: float
     """Channels across the aperture."""
+    origin: Floats | float = 0.0
+    """The scan that needs no steering phase, which a series feed moves off broadside."""
 
     @cached_property
     def reciprocal(self) -> Floats:
@@ -176,7 +178,7 @@ class Rounding:
         """Each with slightly other errors, or with the same errors elsewhere in the volume."""
         count, kind = len(scans), rng.random((len(scans), 1))
         reach = 10 ** rng.uniform(-2, 0, count) / self.size * (kind[:, 0] < 0.7)
-        fractions = scans @ self.periods.T * self.steps + self._nudges(rng, reach)
+        fractions = (scans - self.origin) @ self.periods.T * self.steps + self._nudges(rng, reach)
         nearby = scans + rng.normal(0, 0.2 * self.volume.radius, scans.shape) * (kind >= 0.7)
         return self._placed(fractions, np.where(kind > 0.9, self.volume.sample(rng, count), nearby))
 
@@ -192,6 +194,7 @@ class Rounding:
     def _placed(self, fractions: Floats, near: Floats) -> Floats:
         """The scans within the volume that have these fractions and lie near `near`."""
         step = self.reciprocal / self.steps
+        fractions = fractions + (self.origin * np.ones(2)) @ self.periods.T * self.steps % 1
         scans, outside = np.empty(near.shape), np.ones(len(near), dtype=bool)
         centre = self.volume.centre
         length = np.maximum(np.linalg.norm(near - centre, axis=1, keepdims=True), 1e-12)

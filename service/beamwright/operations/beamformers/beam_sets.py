@@ -83,10 +83,10 @@ def _beam_notices(
 
 def _squinted(built: BuiltAntenna, aims: Floats) -> Floats:
     """Where phase steering puts the beams at the operating frequency, for a climb to start."""
-    squint = built.feed.squint(built.frequency_ratio)[:2]
-    if (squint == 1).all() or not built.layout.span.horizontal:
+    beams = built.feed.beams(aims, built.frequency_ratio)
+    if np.array_equal(beams, aims) or not built.layout.span.horizontal:
         return aims
-    moved = normalized(from_uv(*(aims[:, :2] / squint).T))
+    moved = normalized(from_uv(*beams[:, :2].T))
     moved[:, 2] = np.copysign(moved[:, 2], aims[:, 2])
     return moved
 

@@ -4,16 +4,15 @@ import numpy as np
 
 from beamwright.antenna.build import BuiltAntenna
 from beamwright.antenna.elements import tables_of
-from beamwright.core.errors import InputError
+from beamwright.antenna.feeds import refuse_fields
 from beamwright.core.work import declare_cost
 from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.antenna.elements import IsotropicElement
 
 
 def require_unsteered(antenna: Antenna, network: str) -> None:
-    for name in ("steer", "subarrays", "hardware", "active_sector", "steer_polarization"):
-        if getattr(antenna, name) is not None:
-            raise InputError(f"{network} sets every phase; leave {name} out", f"antenna.{name}")
+    names = "steer", "subarrays", "hardware", "active_sector", "steer_polarization"
+    refuse_fields(antenna, f"{network} sets every phase", *names, "feed", "focus_range")
 
 
 def is_full_grid(built: BuiltAntenna) -> bool:

@@ -279,7 +279,7 @@ def _attenuator_notices(request: AntennaBudgetRequest, built: BuiltAntenna) -> l
             f"the noise leaves out the attenuators' mean loss of {taper_db:.2f} dB; put a stage "
             '{"type": "taper"} where they stand among noise.stages'
         )
-        if abs((whole_db := taper_loss_db(built.weights)) - taper_db) > _NO_LOSS_DB:
+        if abs((whole_db := taper_loss_db(built.controlled_weights)) - taper_db) > _NO_LOSS_DB:
             message += (
                 f". It counts {whole_db:.2f} dB, as if attenuators formed every amplitude; if the "
                 f"feed forms the rest, use a loss stage of {taper_db:.2f} dB instead"

@@ -24,7 +24,7 @@ def noise_budget(
     if noise.system_temperature_k is not None:
         return _total(noise.system_temperature_k, realized_gain_dbi)
     antenna_k = _antenna_k(noise, built)
-    taper_db = taper_loss_db(built.weights) if built and has_taper_stage(noise) else None
+    taper_db = taper_loss_db(built.controlled_weights) if built and has_taper_stage(noise) else None
     gains_db, temperatures_k = np.array([_gain_and_noise(s, taper_db) for s in noise.stages]).T
     shares_k = stage_shares_k(db_to_power(gains_db), temperatures_k)
     receiver_k, passed = float(shares_k.sum()), float(db_to_power(-dissipated_db))

@@ -8,6 +8,7 @@ import numpy as np
 from beamwright.antenna.aperture import cell_margins, require_flat
 from beamwright.antenna.build import BuiltAntenna, build_antenna
 from beamwright.antenna.changes import at_centre
+from beamwright.antenna.feeds import refuse_fields
 from beamwright.antenna.frequency_notices import band_notices
 from beamwright.antenna.lengths import band_frequencies_hz
 from beamwright.antenna.radiation_notices import with_band_notices
@@ -39,7 +40,7 @@ def design_bandwidth(request: BandwidthRuleRequest) -> BandwidthRuleResult:
     built = at_centre(given)
     scan = SquintedBeam(built, request)
 
-    rate = scan.phased * scan.beamwidths
+    rate = scan.rate
     estimate = 1 / rate if rate > 0.5 else None
     below, above = scan.half_power_offset(-1), scan.half_power_offset(1)
     squint_edge = edge = min(below or math.inf, above or math.inf)
@@ -65,7 +66,7 @@ def design_bandwidth(request: BandwidthRuleRequest) -> BandwidthRuleResult:
     crossing = span + float(cell_margins(built) @ np.abs(scan.uv))
     max_length = positions = None
     warnings = [*given.warnings, *band_notices(request.bandwidth_hz, given.model.frequency_hz)]
-    if wanted is not None and rate > 0 and not built.feed.has_delays:
+    if wanted is not None and rate > 0 and not (built.feed.has_delays or scan.supply):
         max_length = crossing / scan.sine / (rate * wanted) * built.wavelength
         # The band falls in proportion as the aperture grows, and the measured one decides.
         max_length *= min(2 * squint_edge * rate, 1)
@@ -73,6 +74,8 @@ def design_bandwidth(request: BandwidthRuleRequest) -> BandwidthRuleResult:
         positions = _delay_positions(built, request, wanted, math.ceil(wanted / own - 1e-9))
     if wanted is not None and wanted / 2 > max(squint_edge, edge):
         remedy = "smaller subarrays or finer delays"
+        if scan.supply is not None:
+            remedy = "a smaller aperture, or a feed whose paths differ less"
         if positions is not None:
             remedy = f"{positions} delay positions, or an aperture of {max_length:.4g} at most"
         message = f"squint limits the band to {2 * squint_edge:.3%}; {wanted:.3%} needs {remedy}"
@@ -104,11 +107,24 @@ def design_bandwidth(request: BandwidthRuleRequest) -> BandwidthRuleResult:
             "reduce the spacing or the scan"
         )
         warnings.append(WarningCode.grating_lobe.notice(message))
+    elif wanted is not None and scan.supply and scan.clearance(ratios[0]) < 0:
+        met = False
+        message = (
+            "at the band's lower edge the feed moves a grating lobe into view; reduce the spacing "
+            "or the scan"
+        )
+        warnings.append(WarningCode.grating_lobe.notice(message))
+    if scan.supply is not None and scan.supply.spacing is None:
+        message = "the estimates hold a space feed's squint but not its defocus; go by the measured"
+        warnings.append(WarningCode.outside_validity.notice(f"{message} values"))
     if built.feed.has_delays and built.model.subarrays is not None:
         kind = "phased" if scan.phased else "delayed"
         message = f"the estimates take the whole beam as {kind}; with subarrays go by the measured"
         warnings.append(WarningCode.outside_validity.notice(f"{message} values"))
 
+    quarter_db = None
+    if estimate and estimate / 4 < scan.reach(-1):
+        quarter_db = max(scan.loss_db(1 + side * estimate / 4) for side in (-1, 1))
     period_ns = design_hz and 1e9 / design_hz
     return BandwidthRuleResult(
         fractional_bandwidth=RuleFigure(estimate=estimate, measured=measured),
@@ -119,7 +135,7 @@ def design_bandwidth(request: BandwidthRuleRequest) -> BandwidthRuleResult:
         quarter_beamwidth_bandwidth=estimate and estimate / 2,
         quarter_beamwidth_loss_db=RuleFigure(
             estimate=estimate and squint_loss_db(0.25),
-            measured=estimate and max(scan.loss_db(1 + side * estimate / 4) for side in (-1, 1)),
+            measured=quarter_db,
         ),
         grating_lobe_frequency_ratio=grating_ratio,
         governed_by=governed_by,
@@ -148,6 +164,7 @@ def _delay_positions(
 
 
 def _check(request: BandwidthRuleRequest, built: BuiltAntenna) -> None:
+    refuse_fields(built.model, "the bandwidth rules are for a beam in the far field", "focus_range")
     if request.include_delays and built.model.frequency_hz is None:
         raise InputError(
             "include_delays needs the design frequency; give it", "antenna.frequency_hz"

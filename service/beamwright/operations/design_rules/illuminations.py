@@ -110,7 +110,7 @@ def aperture_axes(receive: BuiltAntenna) -> list[ApertureAxis]:
 def _null_widths_deg(receive: BuiltAntenna) -> list[float | None]:
     """At broadside along x and y; across a difference beam, between its outer nulls."""
     widths_deg = list(broadside_beam(receive).widths.null_deg)
-    unsteered = receive.steered_to(None)
+    unsteered = receive.at_broadside()
     if has_difference_taper(receive.model):
         lobe = Beam(
             unsteered, SharedElementPattern(receive.layout, unsteered.ideal_weights, Isotropic())

@@ -19,6 +19,7 @@ from beamwright.measure.beam import Beam, declare_searches
 from beamwright.operations.design_rules.endfire import endfire_designs
 from beamwright.operations.design_rules.lattice_figures import chebyshev_figures, lattice_figures
 from beamwright_schemas.antenna.arrays import CustomArray, RectangularArray, TriangularArray
+from beamwright_schemas.antenna.feeds import SeriesFeed
 from beamwright_schemas.base import Notice
 from beamwright_schemas.design_rules.figures import RuleFigure
 from beamwright_schemas.design_rules.lattice import (
@@ -53,6 +54,7 @@ def design_lattice(request: LatticeRuleRequest) -> LatticeRuleResult:
             warnings += _outline_notices(built)
         figures = lattice_figures(beam, warnings)
         warnings += [*_band_notices(built, ratio, max(scans)), *_tile_notices(built)]
+        warnings += _feed_notices(built, ratio)
         chebyshev = chebyshev_figures(built, scans[0], ratio, warnings)
         if request.row_shifts is not None:
             rows = _displaced_rows(built, request.row_shifts)
@@ -115,6 +117,16 @@ def _band_notices(built: BuiltAntenna, highest_ratio: float, scan_u: float) -> l
     return [WarningCode.other_frequency.notice(message)]
 
 
+def _feed_notices(built: BuiltAntenna, highest_ratio: float) -> list[Notice]:
+    if built.feed.supply is None or highest_ratio == built.frequency_ratio == 1:
+        return []
+    message = (
+        "off the design frequency the feed moves the beam, and the cells allow nothing for that; "
+        "add that squint, from /v1/design-rules/bandwidth, to max_scan_deg"
+    )
+    return [WarningCode.part_left_out.notice(message)]
+
+
 def _tile_notices(built: BuiltAntenna) -> list[Notice]:
     if not has_unsteered_tiles(built):
         return []
@@ -175,6 +187,8 @@ def _displaced_rows(built: BuiltAntenna, shifts: list[float]) -> DisplacedRows:
         raise InputError(
             "only the rows of a rectangular array without subarrays can be moved", "row_shifts"
         )
+    if isinstance(built.model.feed, SeriesFeed):
+        raise InputError("a series feed needs the columns in line; leave this out", "row_shifts")
     if len(shifts) != sites.count_y:
         raise InputError(
             f"there are {len(shifts)} shifts for {sites.count_y} rows; give one per row",

@@ -29,7 +29,7 @@ from beamwright_schemas.warning_codes import WarningCode
 def lattice_figures(beam: Beam, warnings: list[Notice]) -> LatticeFigures:
     built, ratio = beam.built, beam.built.frequency_ratio
     sites, count = built.sites, effective_count(built.ideal_weights)
-    beam_uv = built.commanded[:2] / built.feed.squint(ratio)[:2]
+    beam_uv = built.expected_beam[:2]
     widths_u = [width / ratio for width in broadside_widths_u(built)]
     is_line = len(widths_u) == 1
     sine = abs(beam_uv[0]) if is_line else math.hypot(*beam_uv)
@@ -104,7 +104,8 @@ def chebyshev_figures(
         warnings.append(WarningCode.part_left_out.notice(message))
     # The far horizon lies `ratio` + scan_u from a beam steered by phase, in design wavenumbers.
     ratio = max(highest_ratio, built.frequency_ratio, 1.0)
-    beam_u = scan_u / float(built.feed.squint(ratio)[0])
+    ends = built.feed.beams(np.outer([-scan_u, scan_u], [1, 0, 0]), ratio)
+    beam_u = float(np.abs(ends[:, 0]).max())
     elliott_deg, elliott = chebyshev.elliott_figures(level_db, length)
     drane_deg, drane = chebyshev.drane_figures(level_db, length * (count - 1) / count)
     beam = broadside_beam(built)
@@ -129,7 +130,7 @@ def _dbi(directivity: float | None) -> float | None:
 def _grating_lobes(beam: Beam) -> list[GratingLobePosition]:
     # A replica can be the peak, and the list is of the replicas of the steered beam.
     lobes = [beam.peak, *beam.replicas]
-    steered = max(lobes, key=lambda lobe: float(lobe.direction @ beam.built.commanded))
+    steered = max(lobes, key=lambda lobe: float(lobe.direction @ beam.built.aim))
     centres = replica_directions(beam.pattern, steered.direction)
     if not len(centres):
         return []

@@ -27,7 +27,7 @@ def periodic_errors(
     stages = given.feed.stages
     on_x = layout.span.horizontal and abs(layout.span.axes[0, 0]) > 1 - 1e-12
     regular = on_x and layout.frames is None and sites.count_x > 1
-    if not regular or len(stages) > 1 or stages[0].steering != "phase":
+    if not regular or len(stages) > 1 or stages[0].steering != "phase" or given.feed.adds_phases:
         return None
     on = given.weights != 0
     # Elements that are off can leave a coarser lattice, whose errors repeat at other scans.

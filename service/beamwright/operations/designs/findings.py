@@ -139,7 +139,7 @@ def clearance_finding(wanted: DesignSpecification, space: ScanSpace) -> Finding:
         return Finding("grating_lobe_clearance_uv", 0, None, least=True)
     offsets = lobe_offsets_uv(periods) / scale
     rim = np.concatenate([space.volume.furthest(-offsets), space.volume.rim(_RIM)])
-    beams = rim / built.feed.squint(built.frequency_ratio * scale)[:2]
+    beams = built.feed.beams(np.pad(rim, [(0, 0), (0, 1)]), built.frequency_ratio * scale)[:, :2]
     distance = np.linalg.norm(beams[:, None] + offsets, axis=2).min(axis=1)
     worst = int(distance.round(12).argmin())
     where = space.directions(rim)[worst], _edge_hz(wanted, built, 1)

@@ -76,7 +76,7 @@ def transmit_limits(wanted: DesignSpecification) -> list[GainLimit]:
 
 def _peak(built: BuiltAntenna) -> Peak:
     """A pencil beam's is a short climb from where the band has moved it."""
-    start = from_uv(*(built.commanded / built.feed.squint(built.frequency_ratio))[:2])
+    start = from_uv(*built.expected_beam[:2])
     if not (built.radiation.plain and coherence(built.contributions(start)) > FOCUSED):
         return Beam(built).peak
     return _near_top(built, start) or climb(built.pattern, np.array([start]))

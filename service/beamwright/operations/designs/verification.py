@@ -80,7 +80,7 @@ def _prepared(antenna: Antenna, wanted: DesignSpecification, location: str) -> B
         raise InputError("a specification is of an array; give two elements or more", location)
     broadside = ScanSpace(built, volume_of(wanted)).frame[2]
     flat = built.layout.span.horizontal and broadside[2] > 1 - 1e-12 and built.radiation.plain
-    return built.steered_to(None) if flat and not antenna.steer else steered(built, broadside)
+    return built.at_broadside() if flat and not antenna.steer else steered(built, broadside)
 
 
 def _declare_cost(

@@ -129,10 +129,10 @@ def _lattice_origin_uv(built: BuiltAntenna) -> Floats:
     model, ratio = built.model, built.frequency_ratio
     shifter = model.hardware and model.hardware.phase_shifter
     switched = shifter and shifter.mode == "switched_line" and ratio != 1
-    drifts = switched or np.any(built.feed.stages[-1].channels.drift_turns(ratio))
+    drifts = switched or model.feed or np.any(built.feed.stages[-1].channels.drift_turns(ratio))
     if model.weights or model.subarrays or drifts or (model.hardware and model.hardware.codes):
         return Beam(built).peak.direction[:2]
-    return built.commanded[:2] / built.feed.squint(ratio)[:2]
+    return built.expected_beam[:2]
 
 
 def _offsets_uv(basis: Floats, reach: float) -> Floats:

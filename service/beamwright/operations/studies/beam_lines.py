@@ -220,7 +220,13 @@ class _Beams:
         if self.flat is None:
             return drive, commanded.copy(), np.zeros(len(commanded), dtype=bool)
         weights = np.broadcast_to(drive.weights, (len(commanded), self.built.layout.count))
-        return drive, *find_beams(self.flat, weights, commanded, ratio)
+        fed = drive.feed.supply is not None
+        aims = drive.feed.beams(commanded, ratio) if fed else commanded
+        pointing, sure = find_beams(self.flat, weights, commanded, ratio, aims)
+        if fed and ratio != 1:
+            # A feed can move the beam so far that an equal replica lies nearer the command.
+            sure &= ~has_replica(self.flat.periods, pointing)
+        return drive, pointing, sure
 
 
 def _steering_notices(built: BuiltAntenna, commanded: Floats) -> list[Notice]:
@@ -233,7 +239,7 @@ def _steering_notices(built: BuiltAntenna, commanded: Floats) -> list[Notice]:
         )
         notices.append(WarningCode.steered_behind.notice(message))
     if len(pattern.periods) == pattern.span.rank > 0:
-        beams = commanded / built.feed.squint(built.frequency_ratio)
+        beams = built.feed.beams(commanded, built.frequency_ratio)
         repeated = np.flatnonzero(has_replica(pattern.periods, beams))
         if repeated.size:
             message = (

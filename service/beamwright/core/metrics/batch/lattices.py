@@ -114,9 +114,9 @@ class FlatLattice:
         local = directions @ self.frame.T
         return from_uv(local[..., 0], local[..., 1] * (not self.line))
 
-    def expected_beams(self, commanded: Floats, squint: Floats) -> Floats:
-        """Shape (T, 2), in the frame. `squint` is that of `Feed.squint`, along x, y and z."""
-        return np.asarray(commanded / squint @ self.frame[:2].T * (1, not self.line))
+    def expected_beams(self, beams: Floats) -> Floats:
+        """Shape (T, 2), in the frame, from the direction cosines of `Feed.beams`."""
+        return np.asarray(beams @ self.frame[:2].T * (1, not self.line))
 
     def unfolded(self, local: Floats, commanded: Floats) -> Floats:
         """Out of the frame. Among equal twins, the one nearest the commanded direction."""

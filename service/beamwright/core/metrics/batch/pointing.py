@@ -23,11 +23,14 @@ _GATHERED = 1.5
 
 
 def find_beams(
-    flat: FlatLattice, weights: Complexes, commanded: Floats, frequency_ratio: float
+    flat: FlatLattice, weights: Complexes, commanded: Floats, frequency_ratio: float, aims: Floats
 ) -> tuple[Floats, Bools]:
-    """The maximum near each command (T, 3), and whether it is surely the pattern's peak."""
+    """The maximum near each command (T, 3), and whether it is surely the pattern's peak.
+
+    `aims` are the commands as a series or space feed moves them.
+    """
     batch, items = FlatBatch(flat, weights), np.arange(len(weights))
-    place = flat.folded(commanded)[:, :2]
+    place = flat.folded(aims)[:, :2]
 
     def climb(place: Floats) -> tuple[Floats, Floats, Bools]:
         radius = np.maximum(np.linalg.norm(place, axis=1, keepdims=True), 0.999)

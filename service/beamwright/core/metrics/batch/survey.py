@@ -60,17 +60,17 @@ def lattice_to_survey(pattern: Pattern) -> FlatLattice | None:
 
 
 class PatternBatch:
-    """Patterns that share their layout and element. Each beam is expected where `squint` moves its
-    command (T, 3).
+    """Patterns that share their layout and element. Each command (T, 3) has its beam at the
+    direction cosines `expected`.
 
     The first `searched` are surveyed. Of the others only the beam is found.
     """
 
     def __init__(
-        self, patterns: Sequence[Pattern], commanded: Floats, squint: Floats, searched: int
+        self, patterns: Sequence[Pattern], commanded: Floats, expected: Floats, searched: int
     ) -> None:
         self.patterns, self._searched = patterns, searched
-        self._commanded, self._squint = commanded, squint
+        self._commanded, self._expected = commanded, expected
         self._flat = lattice_to_survey(patterns[0])
 
     def top_power(self, item: int) -> float | None:
@@ -111,7 +111,7 @@ class PatternBatch:
     @cached_property
     def _beams(self) -> Summits:
         batch, flat = self._batch, self._batch.flat
-        place = flat.expected_beams(self._commanded, self._squint)
+        place = flat.expected_beams(self._expected)
         radius = np.maximum(np.hypot(*place.T), _INSIDE)
         starts = from_uv(*(place.T * (_INSIDE / radius)))
         beams = ascend(batch, np.arange(len(batch)), starts, tolerance=EXACT_BEAM_TOLERANCE)

@@ -5,6 +5,7 @@ import math
 from beamwright.antenna.aperture import require_flat
 from beamwright.antenna.build import BuiltAntenna, build_antenna
 from beamwright.antenna.changes import at_centre, at_ratio
+from beamwright.antenna.feeds import refuse_fields
 from beamwright.antenna.frequency_notices import band_notices
 from beamwright.antenna.radiation_notices import with_band_notices
 from beamwright.core.errors import InputError, located
@@ -77,6 +78,8 @@ def _scans_u(request: SubarrayRuleRequest, built: BuiltAntenna | None) -> list[f
 
 def _check(built: BuiltAntenna, *, sized: bool) -> None:
     require_flat(built, "the subarray rules")
+    reason = "the subarray rules are for plane waves from equal paths, unlike /v1/sweeps"
+    refuse_fields(built.model, reason, "feed", "focus_range")
     if built.sites.column is None or (built.sites.staggered and built.layout.span.rank < 2):
         raise InputError(
             "the subarray rules need a lattice; for other positions use /v1/analysis or /v1/sweeps",

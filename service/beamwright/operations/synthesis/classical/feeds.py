@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from beamwright.antenna.build import BuiltAntenna, build_antenna
+from beamwright.antenna.build import BuiltAntenna
 from beamwright.antenna.distributions import continuous_source
-from beamwright.antenna.reweight import require_element_control
 from beamwright.core.errors import InputError
 from beamwright.core.synthesis.classical import feeds
 from beamwright.core.types import Floats
 from beamwright.core.units import NEPERS_PER_DB, power_to_db
 from beamwright.core.work import blocks, declare_cost
 from beamwright.measure.analysis import analysis_of
+from beamwright.operations.synthesis.classical.feed_lines import fed_antenna
 from beamwright_schemas.antenna.arrays import LinearArray
 from beamwright_schemas.antenna.tapers import ContinuousLineTaper
 from beamwright_schemas.base import Notice
@@ -27,8 +27,9 @@ _LEAST_INTERVALS = 40_000
 
 def synthesize_series_feed(request: SeriesFeedRequest) -> SeriesFeedResult:
     """The couplers along a lossy line that give the elements the antenna's ideal amplitudes."""
-    built = build_antenna(request.antenna)
-    require_element_control(built)
+    built, notices = fed_antenna(request.antenna, request.feed, leaky=False)
+    if built.model.feed is not None and request.input_end == "last":
+        raise InputError("a series feed enters at the lowest x; use first", "input_end")
     order = slice(None, None, 1 if request.input_end == "first" else -1)
     feed = feeds.series_couplers(
         np.abs(built.ideal_weights)[order], request.load_fraction, request.section_loss_db
@@ -40,7 +41,7 @@ def synthesize_series_feed(request: SeriesFeedRequest) -> SeriesFeedResult:
         coupled_fraction=feed.coupling[order].tolist(),
         coupling_db=power_to_db(feed.coupling[order]).tolist(),
         feed_efficiency=float(feed.radiated.sum()),
-        warnings=[*_left_out_notices(built), *analysis.warnings],
+        warnings=[*notices, *_left_out_notices(built), *analysis.warnings],
     )
 
 
@@ -49,8 +50,7 @@ def synthesize_leaky_wave(request: LeakyWaveRequest) -> LeakyWaveResult:
 
     A continuous taper is used as it is; other weights are interpolated between the elements.
     """
-    built = build_antenna(request.antenna)
-    require_element_control(built)
+    built, notices = fed_antenna(request.antenna, request.feed, leaky=True)
     array = built.model.array
     if not isinstance(array, LinearArray):
         raise InputError("a leaky wave runs along a line; give a linear array", "antenna.array")
@@ -77,7 +77,7 @@ def synthesize_leaky_wave(request: LeakyWaveRequest) -> LeakyWaveResult:
         min_attenuation_db_per_length=float(attenuation_np.min() / NEPERS_PER_DB),
         max_attenuation_db_per_length=float(attenuation_np.max() / NEPERS_PER_DB),
         feed_efficiency=efficiency,
-        warnings=[*_left_out_notices(built), *analysis.warnings],
+        warnings=[*notices, *_left_out_notices(built), *analysis.warnings],
     )
 
 

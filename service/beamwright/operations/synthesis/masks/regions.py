@@ -41,7 +41,7 @@ def mask_of(request: MaskRequest, built: BuiltAntenna, sent: BuiltAntenna) -> Ma
                     raise InputError("a region with lower_db must lie within main_beam; widen that")
             bounds += _bounds(placed, model, built)
     about_command = request.main_beam.radius_uv or request.main_beam.radius_deg
-    commanded = built.model.steer is not None or bool(about_command or request.difference)
+    commanded = built.is_steered or bool(about_command or request.difference)
     if lit:
         aim = middle_of(np.concatenate(lit))
     elif not commanded:
@@ -91,7 +91,7 @@ def _commanded_aim(request: MaskRequest, built: BuiltAntenna, main_beam: BeamReg
         )
     if ratio == 1 or not (request.scans or request.frequencies_hz):
         return aim
-    squinted = built.steering_vector / built.feed.squint(ratio)
+    squinted = built.feed.beams(built.steering_vector, ratio)
     if built.layout.span.horizontal:
         side = np.array([1, 1, -1 if aim[2] < 0 else 1])
         aim = normalized(from_uv(squinted[0], squinted[1])) * side

@@ -76,6 +76,8 @@ def report(
     bound = outcome and outcome.lower_bound
     ports = built.model.subarrays is not None
     amplitude = built.feed.stages[-2].amplitude if ports else np.abs(built.ideal_weights)
+    if not ports and built.feed.supply is not None:
+        amplitude = built.feed.stages[-1].amplitude
     blamed = (outcome.conflicts or []) if outcome and not met else []
     result = MaskResult(
         antenna=built.model,

@@ -104,6 +104,8 @@ class Settings:
             # Corrected or not, the insertion gain comes on top of what the attenuator sets.
             range_db = stage.channels.attenuator.range_db
             gain = db_to_field(stage.channels.insertion_gain_db)
+        if stage.supply is not None:
+            gain = gain * stage.supply.amplitude
         numbers, share = (self._on, 1.0) if ports is None else (ports.numbers, ports.norms)
         return WeightRules(
             min_efficiency=0.0 if request.phase_only else request.min_taper_efficiency,

@@ -44,7 +44,8 @@ def draw_sites(
     lobes, span = beam_lobes(expected), expected.pattern.span
     # The array factor at the beam, which for a sum beam is the sum of the amplitudes.
     path = phasor(built.radiation.layout.positions @ lobes.peak.direction)
-    factor = abs(expected.drive.weights @ path) if lobes.difference else odds.mean.sum()
+    in_phase = not (lobes.difference or built.feed.adds_phases)
+    factor = odds.mean.sum() if in_phase else abs(expected.drive.weights @ path)
     mean_level, peak_db = odds.sidelobe_power / factor**2, None
     if span.rank in (1, 2):
         scan = abs(float(lobes.peak.direction @ span.axes[0]))

@@ -4,6 +4,7 @@ import numpy as np
 
 from beamwright.antenna.build import BuiltAntenna, build_antenna
 from beamwright.antenna.changes import ideal_twin
+from beamwright.antenna.feeds import refuse_fields
 from beamwright.antenna.reweight import realizing, require_element_control
 from beamwright.core.errors import InputError, located
 from beamwright.core.synthesis.thinning import density
@@ -14,6 +15,7 @@ from beamwright.measure.kept import change_notices
 from beamwright.operations.synthesis.thinning.draw import draw_notices, draw_sites
 from beamwright.operations.synthesis.thinning.search import declare_search, search_sites
 from beamwright_schemas.antenna.antenna import Antenna
+from beamwright_schemas.antenna.feeds import SpaceFeed
 from beamwright_schemas.antenna.weights import Weights
 from beamwright_schemas.synthesis.thinning import ThinningRequest, ThinningResult
 
@@ -23,6 +25,8 @@ def synthesize_thinning(request: ThinningRequest) -> ThinningResult:
     with its predicted statistics."""
     built = sent = build_antenna(request.antenna)
     require_element_control(built)
+    if isinstance(sent.model.feed, SpaceFeed):
+        refuse_fields(sent.model, "thinning needs elements that are driven alike", "feed")
     if (hardware := sent.model.hardware) and hardware.codes:
         # The result is rounded afresh, and so must the candidates be.
         hardware = hardware.model_copy(update={"codes": None})

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from beamwright.antenna.build import BuiltAntenna
+from beamwright.antenna.feeds import refuse_fields
 from beamwright.antenna.orientation import rotation_feed_turns
 from beamwright.core.errors import InputError
 from beamwright.core.synthesis.tiling.board import SHAPES, Board
@@ -33,6 +34,9 @@ def require_tileable(built: BuiltAntenna) -> None:
             "this sets each element's phase, and a tile has only one; leave it out",
             "antenna.steer_polarization",
         )
+    refuse_fields(
+        model, "this asks a phase of each element, and a tile has only one", "feed", "focus_range"
+    )
     shifter = model.hardware and model.hardware.phase_shifter
     if shifter and shifter.channel_states_deg is not None:
         raise InputError(

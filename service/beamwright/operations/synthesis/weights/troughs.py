@@ -121,7 +121,9 @@ class Troughs:
 
     def _squints(self) -> Floats:
         """How fast the pattern slides past each centre with frequency; delays hold the beam."""
-        return np.asarray(self.centers - self.built.feed.delayed * self.built.steering_vector)
+        built, supply = self.built, self.built.feed.supply
+        moving = 0.0 if supply is None else supply.tilt * supply.slowness(built.frequency_ratio)
+        return np.asarray(self.centers - built.feed.delayed * built.steering_vector - moving)
 
     def _bandwidth(self, squint: Floats) -> float | None:
         """Eqs 3.160-3.161."""
