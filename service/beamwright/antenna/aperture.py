@@ -6,6 +6,7 @@ from beamwright.antenna.build import BuiltAntenna
 from beamwright.core.errors import InputError
 from beamwright.core.tapers.taylor import default_nbar
 from beamwright.core.types import Floats
+from beamwright_schemas.antenna.feeds import SpaceFeed
 from beamwright_schemas.antenna.tapers import SeparableTaper, Taper, TaylorTaper
 
 
@@ -57,6 +58,8 @@ def axis_tapers(built: BuiltAntenna) -> list[Taper]:
     """The taper along each axis that has a length; none if anything else shapes the weights."""
     model, sites = built.model, built.sites
     if model.weights or model.truncation or (model.subarrays and model.subarrays.weights):
+        return []
+    if isinstance(model.feed, SpaceFeed):
         return []
     if model.subarrays and model.subarrays.taper.type != "uniform":
         return []
