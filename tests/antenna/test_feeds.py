@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.antennas import cosine, custom, excitation, line, panel
+from tests.antennas import codes, cosine, custom, excitation, line, panel
 from tests.reference import assert_case, load_cases
 
 SERIES = {"type": "series", "line_length": 1.0}
@@ -157,3 +157,17 @@ def test_a_mask_holds_over_the_band_of_a_series_feed(post):
         figures = post("/v1/analysis", {"antenna": result["antenna"] | at(ratio)})
         assert figures["peak"]["u"] == pytest.approx((0.2 + 2 * (ratio - 1)) / ratio, abs=1e-3)
         assert figures["peak_sidelobe"]["level_db"] < -30
+
+
+def test_a_lens_needs_a_command(post, refused):
+    antenna = line(12, feed=LENS)
+    assert "not_steered" in codes(post("/v1/excitations", {"antenna": antenna}))
+    request = {"antenna": antenna, "bits": 4, "trials": 10}
+    assert refused("/v1/design-rules/phase-shifter", request)[0]["location"] == "antenna.steer"
+    result = post("/v1/design-rules/phase-shifter", request | {"antenna": antenna | {"steer": {}}})
+    assert not {"not_steered", "periodic_phase_errors"} & set(codes(result))
+
+
+def test_a_source_within_a_wavelength_draws_a_warning(post):
+    antenna = panel(4, steer={"u": 0}, feed=LENS | {"z": -0.4})
+    assert "source_too_near" in codes(post("/v1/analysis", {"antenna": antenna}))

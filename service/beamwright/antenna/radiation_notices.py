@@ -111,9 +111,17 @@ def _crowding_notices(layout: Layout) -> list[Notice]:
 
 
 def _unsteered_notices(antenna: Antenna, positions: Floats, weights: Complexes) -> list[Notice]:
-    """Without `steer`, nothing makes up for the elements' heights."""
+    """Without `steer`, nothing makes up for the elements' heights or a space feed's paths."""
     phased = antenna.weights is not None and antenna.weights.phase_deg is not None
-    if antenna.steer is not None or antenna.focus_range or phased or not np.ptp(positions[:, 2]):
+    if antenna.steer is not None or antenna.focus_range or phased:
+        return []
+    if antenna.feed is not None and antenna.feed.type == "space":
+        message = (
+            "no steering is set, so nothing takes out the phase of the space feed's wave; give "
+            "steer, also for theta 0"
+        )
+        return [WarningCode.not_steered.notice(message)]
+    if not np.ptp(positions[:, 2]):
         return []
     level_db = float(field_to_db(np.average(phasor(positions[:, 2]), weights=np.abs(weights))))
     if level_db > _DEFOCUSED_DB:

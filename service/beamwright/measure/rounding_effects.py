@@ -105,6 +105,10 @@ class RoundingEffects:
         self.worst_response = cache(self._worst_response)
 
     def is_periodic(self, bits: int) -> bool:
+        # A distant focus bends the phase by less than a step, and leaves the errors in order.
+        stage = self._exact.built.feed.stages[-1]
+        if stage.has_curved_phase and stage.bend_turns > 2 / 2**bits:
+            return False
         return self._shifter.rounding == "nearest" and not self._insertion.randomise(360 / 2**bits)
 
     def _antenna(self, bits: int) -> BuiltAntenna:

@@ -177,7 +177,7 @@ def _is_scrambled(stage: Stage) -> bool:
     channels = stage.channels
     if (shifter := channels.phase_shifter) is None:
         return False
-    if stage.focus_range is not None or (stage.supply and stage.supply.spacing is None):
+    if stage.has_curved_phase:
         return True
     return any(np.ndim(p) for p in (shifter.dither, shifter.offset_turns, channels.built_in_turns))
 

@@ -15,7 +15,7 @@ import numpy as np
 from beamwright.core.hardware.channels import Channels, Setting
 from beamwright.core.hardware.networks import Groups, Overlap
 from beamwright.core.hardware.quantizers import DelayUnit, forced
-from beamwright.core.hardware.supply import Supply, path_beyond
+from beamwright.core.hardware.supply import Supply, mean_tilt, path_beyond
 from beamwright.core.types import Bools, Complexes, Floats, Ints
 from beamwright.core.units import phasor
 
@@ -43,6 +43,19 @@ class Stage:
     supply: Supply | None = None
     """A series or space feed, which only the elements have."""
     focus_range: float | None = None
+
+    @property
+    def has_curved_phase(self) -> bool:
+        """Of a focus or a space feed. It keeps the errors of rounding from repeating."""
+        return self.focus_range is not None or bool(self.supply and self.supply.spacing is None)
+
+    @property
+    def bend_turns(self) -> float:
+        """How far the phases for broadside stray from a plane, from peak to peak."""
+        up = np.array([0.0, 0.0, 1.0])
+        turns = self.correction_turns(up) - self.lead(up)
+        tilt = mean_tilt(self.positions, turns, np.ones(len(turns)))
+        return float(np.ptp(turns - self.positions @ tilt))
 
     def lead(self, direction: Floats) -> Floats:
         """The path that steering to `direction` (..., 3) takes out of each channel."""

@@ -20,6 +20,7 @@ from beamwright.measure.rounding_effects import PEAK_YIELD, InsertionPhases, Rou
 from beamwright.operations.design_rules.delay_range import delay_range
 from beamwright.operations.design_rules.phase_bits import BitChoice, Figures
 from beamwright.operations.design_rules.quantization_lobes import periodic_errors
+from beamwright_schemas.antenna.feeds import SpaceFeed
 from beamwright_schemas.antenna.hardware import Hardware, PhaseShifter
 from beamwright_schemas.design_rules.figures import RuleFigure
 from beamwright_schemas.design_rules.phase_shifter import (
@@ -35,6 +36,12 @@ _DENSITY_POINTS = 41
 def design_phase_shifter(request: PhaseShifterRuleRequest) -> PhaseShifterRuleResult:
     """The bits for sidelobe, loss and pointing limits; quantization lobes; the delay range."""
     given = build_antenna(request.antenna)
+    if isinstance(given.model.feed, SpaceFeed) and not given.is_steered:
+        raise InputError(
+            "without steer the phase shifters do not collimate a space feed; give steer, also for "
+            "theta 0",
+            "antenna.steer",
+        )
     declare_searches(given, 3)
     delay = delay_range(given, request)
     hardware = given.model.hardware or Hardware()
