@@ -52,6 +52,7 @@ from .polarization import *
 from .radar.directions import *
 from .radar.monopulse import *
 from .radar.pulses import *
+from .reports import *
 from .service import *
 from .specifications import *
 from .studies.beam_grids import *

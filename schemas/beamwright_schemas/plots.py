@@ -22,7 +22,7 @@ from beamwright_schemas.two_way import TwoWayRequest
 def _one_line(title: str) -> str:
     line = " ".join(title.split())
     if any(unicodedata.category(c) in ("Cc", "Cs") or c in "\ufffe\uffff" for c in line):
-        raise ValueError("the title holds a control character; use printable text")
+        raise ValueError("this holds a control character; use printable text")
     return line
 
 

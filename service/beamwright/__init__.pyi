@@ -66,6 +66,7 @@ from .operations.plots.studies import plot_tolerances_svg as plot_tolerances_svg
 from .operations.radar.directions import convert_directions as convert_directions
 from .operations.radar.monopulse import analyse_monopulse as analyse_monopulse
 from .operations.radar.pulses import compute_pulse_response as compute_pulse_response
+from .operations.reports.document import write_report_html as write_report_html
 from .operations.studies.beam_tables import compute_beam_table as compute_beam_table
 from .operations.studies.beam_tables import compute_beam_table_binary as compute_beam_table_binary
 from .operations.studies.beam_tables import compute_beam_table_csv as compute_beam_table_csv

@@ -44,6 +44,8 @@ def _check_reply(call, reply, case):
         assert reply.startswith(b"\x89PNG"), case
     elif media_type == "image/svg+xml":
         assert not _NOT_FINITE.search(" ".join(ElementTree.fromstring(reply).itertext())), case
+    elif media_type == "text/html":
+        assert not _NOT_FINITE.search(re.sub("<[^>]*>", " ", reply.decode())), case
     elif call.is_text:
         assert reply and not _NOT_FINITE.search(reply.decode()), case
     else:

@@ -55,6 +55,7 @@ _SMALL = {
     "plots/sweeps": (_SQUARE, {"directions": _ONE_BEAM}),
     "beam-tables": (_SQUARE | {"hardware": {"phase_shifter": {"bits": 3}}}, {"beams": _ONE_BEAM}),
     "monopulse": (_SQUARE, {"errors": {"phase_rms_deg": 2, "position_rms": 0.01}, "trials": 2}),
+    "reports": (_SQUARE, {"max_scan_deg": 0}),
     "tolerances": (_SQUARE, {"trials": 2}),
     "plots/tolerances": (_SQUARE, {"trials": 2}),
 }
@@ -86,6 +87,8 @@ class Target:
 
     def request_for(self, antenna):
         body = {**self.call.route.example, **self._small[1]}
+        if "antennas" in body:
+            return body | {"antennas": [{"name": "Sample", "antenna": antenna}]}
         for slot in self.slots:
             if slot[-1] != "difference":
                 body = _put(body, slot, antenna)

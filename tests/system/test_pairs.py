@@ -8,7 +8,8 @@ from tests.matrix.checks import compatible, send, working_options
 from tests.matrix.options import OPTIONS
 from tests.matrix.routes import TARGETS
 
-PICTURES = [target for target in TARGETS if target.call.route.media_type.startswith("image/")]
+_DRAWN = "image/", "text/html"
+PICTURES = [target for target in TARGETS if target.call.route.media_type.startswith(_DRAWN)]
 OTHERS = [target for target in TARGETS if target not in PICTURES]
 # A PNG is drawn by the same code as its SVG twin, whose text can be read.
 READABLE = [target for target in TARGETS if target.call.route.media_type != "image/png"]

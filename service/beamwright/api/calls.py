@@ -21,7 +21,7 @@ from beamwright.formats.models.parsing import parse, parse_query
 from beamwright.formats.models.validation import field_errors
 from beamwright_schemas.base import Model
 
-_FORMATS = ("bin", "csv", "ffd", "h", "msi", "npz", "png", "svg")
+_FORMATS = ("bin", "csv", "ffd", "h", "html", "msi", "npz", "png", "svg")
 
 
 def route_modules(likely: str = "") -> Iterator[ModuleType]:

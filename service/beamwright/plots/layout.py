@@ -12,6 +12,8 @@ from beamwright.plots.page import GREY, INK, MUTED, RULE, Canvas
 _CELLS, _MAX_VECTOR = 200, 2500
 # Along each axis of a 3-D picture: for a surface, and for a solid.
 _SPACE_CELLS = 64, 36
+# The width of a 3-D array in points, for each inch of the picture's height.
+_SPACE_PT_PER_IN = 150 / 6.4
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +61,7 @@ def draw_layout(canvas: Canvas, positions: Floats, unit: str, colors: ElementCol
             size_pt = _frame(axes, points, gap) * pitch * 0.85
         else:
             axes = _space(canvas, points, labels)
-            size_pt = 150 * gap / reach
+            size_pt = _SPACE_PT_PER_IN * canvas.figure.get_figheight() * gap / reach
         size_pt = float(np.clip(size_pt, 2 if len(points) > 5000 else 3, 26))
     active, outlined = colors.active[shown], size_pt > 4 and len(points) <= _MAX_VECTOR
     style = {"s": size_pt**2, "rasterized": len(points) > _MAX_VECTOR, "zorder": 2}

@@ -31,6 +31,7 @@ WIDTH_IN, _HEIGHT_IN, _DPI = 11.0, 6.4, 120
 _MARGIN, _TITLE_Y, _TABLE_X = 0.025, 0.945, 0.785
 _WARNING_LINES, _LINE = 4, 0.024
 _RANDOM_ID = re.compile(rb'( id="|"#|url\(#)((?:[mph]|image|C\w+_)[0-9a-f]{10})(?=[")])')
+_NO_METADATA = dict.fromkeys(("Date", "Creator", "Format", "Type"))
 # Each request has its own figure, but matplotlib's font and text caches are not thread-safe.
 _DRAWING = threading.Lock()
 
@@ -130,9 +131,35 @@ def render(page: Page, draw: Callable[[Canvas], None], image_format: ImageFormat
             Image.frombytes("RGBA", size, pixels).convert("RGB").save(file, "png", dpi=(_DPI, _DPI))
             return file.getvalue()
         title.set_visible(False)
-        metadata = dict.fromkeys(("Date", "Creator", "Format", "Type"))
-        figure.savefig(file, format="svg", dpi=_DPI, metadata=metadata)
+        figure.savefig(file, format="svg", dpi=_DPI, metadata=_NO_METADATA)
         return _finished_svg(file.getvalue(), page.title, float(title.get_fontsize()))
+
+
+class _InlineCanvas(Canvas):
+    def legend(self, axes: Axes) -> None:
+        """The document sets the key as text."""
+
+
+def render_inline(
+    draw: Callable[[Canvas], None], size_in: tuple[float, float], margins_in: Box, prefix: str
+) -> str:
+    """The plots alone, as an `svg` element for HTML whose every id starts with `prefix`.
+
+    The margins lie at the left, the bottom, the right and the top.
+    """
+    declare_drawing()
+    with _DRAWING:
+        checkpoint()
+        from matplotlib.figure import Figure
+
+        figure, file = Figure(figsize=size_in, dpi=_DPI), io.BytesIO()
+        left, bottom, right, top = (m / size_in[n % 2] for n, m in enumerate(margins_in))
+        draw(_InlineCanvas(figure, (left, bottom, 1 - left - right, 1 - bottom - top)))
+        checkpoint()
+        figure.savefig(file, format="svg", dpi=2 * _DPI, metadata=_NO_METADATA)
+    svg = _numbered(file.getvalue()).decode()
+    svg = re.sub(r'<!--.*?-->| xmlns(:xlink)?="[^"]*"', "", svg[svg.index("<svg") :])
+    return re.sub(r'( id="|href="#|url\(#)', rf"\g<1>{prefix}-", re.sub(r"\s+", " ", svg))
 
 
 def _text(figure: Figure, x: float, y: float, text: str, size: float, **style: Any) -> Text:
@@ -176,14 +203,15 @@ def _footer(figure: Figure, warnings: Sequence[str]) -> float:
     return _LINE * len(lines) + 0.012 * bool(lines)
 
 
-def _finished_svg(svg: bytes, title: str, size: float) -> bytes:
-    """Numbers the ids, which matplotlib salts at random unless a global setting is changed.
-
-    The title goes in as real text, so that the viewer's fonts supply any script.
-    """
+def _numbered(svg: bytes) -> bytes:
+    """Numbers the ids, which matplotlib salts at random unless a global setting is changed."""
     ids: dict[bytes, int] = {}
-    svg = _RANDOM_ID.sub(lambda m: b"%bi%d" % (m[1], ids.setdefault(m[2], len(ids))), svg)
-    svg = re.sub(rb"<!DOCTYPE[^>]*>\n", b"", svg, count=1)
+    return _RANDOM_ID.sub(lambda m: b"%bi%d" % (m[1], ids.setdefault(m[2], len(ids))), svg)
+
+
+def _finished_svg(svg: bytes, title: str, size: float) -> bytes:
+    """The title goes in as real text, so that the viewer's fonts supply any script."""
+    svg = re.sub(rb"<!DOCTYPE[^>]*>\n", b"", _numbered(svg), count=1)
     x, y = _MARGIN * WIDTH_IN * 72, (1 - _TITLE_Y) * _HEIGHT_IN * 72
     heading = (
         f' <text x="{x:.1f}" y="{y:.1f}" font-family="DejaVu Sans, Verdana, sans-serif" '
