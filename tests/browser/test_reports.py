@@ -61,8 +61,8 @@ def test_it_shows_and_prints_within_its_margins(opened, count):
 
 
 def test_megabytes_of_request_are_saved_from_the_page_and_not_printed(opened):
-    theta_deg, phi_deg = np.linspace(0, 180, 361), np.arange(0, 360, 0.5)
-    noise_db = np.random.default_rng(0).normal(0, 1e-6, (361, 720))
+    theta_deg, phi_deg = np.linspace(0, 180, 361), np.arange(1000) * 0.36
+    noise_db = np.random.default_rng(0).normal(0, 1e-6, (361, 1000))
     element = {"type": "table", "theta_deg": theta_deg.tolist(), "phi_deg": phi_deg.tolist()}
     element["power_db"] = (noise_db - (theta_deg[:, None] / 40) ** 2).tolist()
     request = {"antennas": [{"name": "Table", "antenna": PANEL | {"element": element}}]}

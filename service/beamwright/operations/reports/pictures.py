@@ -57,7 +57,7 @@ class Painter:
         margins = _SOLID_MARGINS_IN if solid else _TILE_MARGINS_IN
         return self._tile(draw, f"Realized amplitudes.{off}", place, margins)
 
-    def cuts(self, cases: Sequence[Case | None], key: Sequence[Cell] = ()) -> Pictures:
+    def cuts(self, words: str, cases: Sequence[Case | None], key: Sequence[Cell] = ()) -> Pictures:
         """With a key of their own, the cases are not those that the limit is for."""
         scan, cross = [], []
         for place, case in enumerate(cases):
@@ -80,7 +80,7 @@ class Painter:
             )
             if traces
         ]
-        caption = "Cuts through each pattern's own peak, and relative to it."
+        caption = f"{words}: cuts through each pattern's own peak, and relative to it."
         return self._charts(charts, 1, caption + _LIMIT * bool(limit_db), key)
 
     def sky(self, place: int, case: Case, words: str) -> Picture:

@@ -23,7 +23,7 @@ _KINDS: dict[str, tuple[str, str, Callable[[float], str] | None]] = {
     "beamwidth_deg": ("Beamwidth", "≤", _DEG),
     "beamwidth_y_deg": ("Beamwidth in y", "≤", _DEG),
     "squint_beamwidths": ("Squint, in beamwidths", "≤", _PLAIN),
-    "grating_lobe_clearance_uv": ("Grating-lobe clearance, in u-v", "≥", _PLAIN),
+    "grating_lobe_clearance_uv": ("Grating-lobe clearance", "≥", _PLAIN),
     "directivity_dbi": ("Directivity", "≥", partial(number, unit=" dBi")),
     "g_over_t_db_per_k": ("G/T", "≥", partial(number, unit=" dB/K")),
     "eirp_dbw": ("EIRP", "≥", partial(number, unit=" dBW")),
@@ -31,7 +31,7 @@ _KINDS: dict[str, tuple[str, str, Callable[[float], str] | None]] = {
     "two_way_sidelobe_db": ("Two-way sidelobe", "≤", _DB),
     "difference_sidelobe_db": ("Difference sidelobe", "≤", _DB),
     "pointing_error_beamwidths": ("Pointing error, in beamwidths", "≤", _PLAIN),
-    "yield": ("Yield, low end of its 95 % interval", "≥", wording.percent),
+    "yield": ("Yield, lower 95 % bound", "≥", wording.percent),
 }
 # The width that the verification gives a beam with no half-power point.
 _NO_WIDTH_DEG = 180.0
@@ -62,9 +62,9 @@ def specification_section(studies: Sequence[Study], wanted: DesignRequest | None
     blocks += _tables(studies, outcomes, wanted)
     notes = [
         "A margin is the distance inside the limit. Beamwidths are those at broadside and the "
-        "lowest frequency. The clearance is how far the nearest grating lobe stays beyond the "
-        "horizon. The pointing error here is what rounding causes; in the other sections it is "
-        "the whole, with squint and the pull of the element pattern.",
+        "lowest frequency. The clearance is how far in u-v the nearest grating lobe stays "
+        "beyond the horizon. The pointing error here is what rounding causes; in the other "
+        "sections it is the whole, with squint and the pull of the element pattern.",
         *(f"{study.name}: {note}" for study in studies if (note := _method(study, wanted))),
     ]
     if wanted.noise:

@@ -31,7 +31,8 @@ def _summary(request: ReportRequest, studies: Sequence[Study]) -> Section:
     note = (
         "All figures are computed on the realized pattern, with the rounding of the hardware. "
         "Levels are relative to the peak, and beamwidths are full widths at half power. "
-        "θ is the angle from +z, and φ runs from +x towards +y."
+        "θ is the angle from +z, and φ runs from +x towards +y. Each place named is the "
+        "commanded direction, rounded to 0.01°."
     )
     if not request.specification and any(study.planes for study in studies):
         note += f" {_scan_range(request)}"
@@ -80,7 +81,7 @@ def _patterns(studies: Sequence[Study], painter: Painter) -> Section:
             rows = tables.case_rows(list(zip(studies, cases, strict=True)))
             blocks.append(Table(f"figures-{name}", [Cell(""), *wording.names(studies)], rows))
             shown += rows
-        blocks.append(painter.cuts(cases))
+        blocks.append(painter.cuts(words, cases))
     if absent := [f.words for f in tables.FIGURES if Cell(f.words) not in (r[0] for r in shown)]:
         note = Words(f"Figures that do not apply here: {'; '.join(absent).lower()}.", "note")
         blocks.insert(max(n for n, b in enumerate(blocks) if isinstance(b, Table)) + 1, note)
@@ -120,7 +121,7 @@ def _companions(place: int, study: Study, painter: Painter) -> list[Block]:
             [Cell(""), *key],
             tables.case_rows([(study, c) for c in cases]),
         ),
-        painter.cuts(cases, key),
+        painter.cuts(f"The beams of {study.name}", cases, key),
     ]
 
 

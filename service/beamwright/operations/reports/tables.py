@@ -125,7 +125,9 @@ def _extent(study: Study) -> Cell:
 def _spacing(study: Study) -> Cell:
     built = study.built
     periods = built.layout.active_periods(np.ones(built.layout.count, dtype=bool))
-    sizes = ", ".join(f"{size * built.wavelength:.5g}" for size in np.linalg.norm(periods, axis=1))
+    sizes = " and ".join(
+        f"{size * built.wavelength:.5g}" for size in np.linalg.norm(periods, axis=1)
+    )
     return (
         Cell(f"{sizes} {wording.unit_text(built.model.length_unit)}") if sizes else NOT_APPLICABLE
     )
