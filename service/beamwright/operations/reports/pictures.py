@@ -25,7 +25,8 @@ from beamwright_schemas.studies.sweeps import SweepPoint
 _WIDTH_IN, _ROW_IN, _TILE_IN = 8.4, 2.25, (4.4, 3.3)
 _MARGINS_IN: Box = 0.7, 0.5, 0.2, 0.3
 _TILE_MARGINS_IN: Box = 0.7, 0.5, 0.45, 0.1
-_SOLID_MARGINS_IN: Box = 0.1, 0.5, 0.45, 0.1
+# Three axes stand further left and smaller, so that the z label clears the colour bar.
+_SOLID_MARGINS_IN: Box = -0.25, 0.65, 0.45, 0.4
 # Samples along a map's side: for each lobe, the least, and the most.
 _MAP_PER_LOBE, _MAP_LEAST, _MAP_MOST = 4, 161, 801
 _LIMIT = " The dashed red line is the limit."
