@@ -143,6 +143,12 @@ def thinning(bench):
     result = timed(bench, name, "thinning", body, 15)
     bench.report(f"{name}: sidelobe", sidelobe_db(result["analysis"]), "dB", at_most=-22.9)
 
+    name = "thinning, 128 of 16×16"
+    antenna = {"array": square(16), "taper": {"type": "taylor_circular", "sidelobe_db": -30}}
+    analysis = timed(bench, name, "thinning", {"antenna": antenna, "active_count": 128})["analysis"]
+    bench.report(f"{name}: sidelobe", sidelobe_db(analysis), "dB", at_most=-24.0)
+    bench.report(f"{name}: directivity", analysis["directivity_dbi"], "dBi", at_least=23.3)
+
     name = "thinning, 5,000 of 100×100"
     result = timed(
         bench, name, "thinning", {"antenna": {"array": square(100)}, "active_count": 5000}

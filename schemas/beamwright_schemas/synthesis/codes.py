@@ -11,10 +11,10 @@ from beamwright_schemas.synthesis.result import SynthesisResult
 
 
 class CodeSearchRequest(Model):
-    """An antenna with quantized elements, and what to hold of its beam after rounding."""
+    """An antenna with quantized channels, and what to hold of its beam after rounding."""
 
     antenna: Antenna
-    """It needs a phase shifter or an attenuator in `hardware`."""
+    """It needs a phase shifter or an attenuator in `hardware` or in `subarrays.hardware`."""
     max_gain_loss_db: float = Field(default=0.3, ge=0, le=10)
     """Greatest loss in dB against rounding, both of directivity and of the field at the peak."""
     max_broadening: float = Field(default=0.03, ge=0, le=1)
@@ -27,7 +27,7 @@ class CodeSearchRequest(Model):
     null_depth_db: SidelobeDb | None = None
     """Level in dB to aim at in `nulls`; by default the level that rounding leaves in each."""
     effort: Effort = 1.0
-    """Scales the number of moves, and with it the time."""
+    """Scales the number of moves, and with it the time. More is never worse."""
     seed: Seed = 0
     """Of the search."""
 
@@ -42,7 +42,7 @@ class HeldNull(Model):
 
 
 class CodeSearchResult(SynthesisResult):
-    """The antenna with `hardware.codes`, beside what rounding gives."""
+    """The antenna with explicit `codes` in its hardware, beside what rounding gives."""
 
     rounded: Analysis
     """The figures with rounded codes."""

@@ -18,7 +18,8 @@ class ThinningRequest(Model):
     """Choose which of an antenna's elements stay on."""
 
     antenna: Antenna
-    """The filled array. Its taper gives the density; elements of amplitude 0 stay off."""
+    """The filled array. Its taper gives the density; elements of amplitude 0 stay off. The
+    ports of any subarrays stay as they are."""
     active_count: Count | None = None
     """Elements that stay on. The statistical mode can take `thinning_constant` instead."""
     symmetric: bool = False
@@ -36,7 +37,7 @@ class ThinningRequest(Model):
     probability: float = Field(default=0.9, ge=0.01, le=0.9999)
     """Statistical: the share of draws that stay below the predicted peak sidelobe."""
     effort: Effort = 1.0
-    """Optimized: scales the number of swaps, and with it the time."""
+    """Optimized: scales the number of swaps, and with it the time. More is never worse."""
     seed: Seed = 0
     """Of the draw or the search."""
 

@@ -58,6 +58,14 @@ ANTENNAS = {
     "grating lobe": quantized(array={"type": "linear", "count": 24, "spacing": 0.9}),
     "difference": quantized(taper={"type": "bayliss", "sidelobe_db": -30}),
     "subarrays": quantized(subarrays={"size_x": 4}),
+    "ports": quantized(64, hardware=None, subarrays={"size_x": 2, "hardware": HARDWARE}),
+    "ports and elements": quantized(48, subarrays={"size_x": 2, "hardware": HARDWARE}),
+    "overlapped ports": quantized(
+        64,
+        hardware=None,
+        subarrays={"size_x": 2, "overlap": {"type": "transform"}, "hardware": HARDWARE}
+        | {"element_steering": "none"},
+    ),
     "coupled": quantized(element={"type": "dipole", "axis": "y"}, coupling={"type": "induced_emf"}),
     "planar": quantized(array={"type": "triangular", "count_x": 16, "count_y": 14}),
     "ring": {
@@ -82,6 +90,22 @@ def test_the_sidelobe_falls_and_the_beam_holds(post, name):
     width_deg = old["beamwidth"]["scan_plane_deg"]
     assert new["beamwidth"]["scan_plane_deg"] <= 1.03 * width_deg + 1e-6
     assert new["pointing_error_deg"] <= old["pointing_error_deg"] + 0.04 * width_deg
+
+
+@pytest.mark.parametrize("method", ["quick", "thorough"])
+def test_a_beam_table_carries_the_searched_codes_of_the_ports(post, method):
+    subarrays = {"size_x": 2, "hardware": HARDWARE, "taper": {"type": "taylor", "sidelobe_db": -35}}
+    antenna = line(96, steer={"theta_deg": 20}, subarrays=subarrays)
+    request = {"antenna": antenna, "beams": [antenna["steer"]]}
+    search = {"code_search": {"method": method, "effort": 0.2 if method == "quick" else 0.05}}
+    beam = post("/v1/beam-tables", request | search)["beams"][0]
+    ports = antenna["subarrays"] | {"hardware": HARDWARE | {"codes": beam["port_codes"]}}
+    rounded_db, loaded_db = (
+        post("/v1/analysis", {"antenna": each})["peak_sidelobe"]["level_db"]
+        for each in (antenna, antenna | {"subarrays": ports})
+    )
+    assert beam["peak_sidelobe_db"] == pytest.approx(loaded_db, abs=1e-6)
+    assert loaded_db < rounded_db
 
 
 def test_no_gain_need_be_given_up(post):

@@ -38,6 +38,7 @@ def test_a_short_row_matches_a_trial_of_every_choice(post):
     assert result["analysis"]["peak_sidelobe"]["level_db"] <= best_db + 0.02
 
 
+PORTS = {"size_x": 4, "hardware": {"phase_shifter": {"bits": 4}}}
 DISC = {"type": "rectangular", "count_x": 24, "count_y": 24, "outline": {"type": "circular"}}
 ANTENNAS = {
     "steered": (line(60, element={"type": "cosine"}, steer={"theta_deg": 40}, taper=TAYLOR), 38),
@@ -47,6 +48,7 @@ ANTENNAS = {
         40,
     ),
     "planar": ({"array": DISC, "taper": {"type": "taylor_circular", "sidelobe_db": -30}}, 230),
+    "subarrays": (line(60, taper=TAYLOR, steer={"theta_deg": 20}, subarrays=PORTS), 40),
     "coupled": (
         line(24, element={"type": "dipole", "axis": "y"}, coupling={"type": "induced_emf"}),
         17,
@@ -108,6 +110,17 @@ def test_a_draw_has_the_predicted_floor(post, level_choice, count):
     )
 
 
+def test_a_draw_behind_tapered_ports_has_the_predicted_floor(post):
+    ports = np.hanning(602)[1:-1]
+    antenna = line(2400, subarrays={"size_x": 4, "weights": {"amplitude": ports.tolist()}})
+    result = post(PATH, {"antenna": antenna, "mode": "statistical", "thinning_constant": 0.6})
+    weights = amplitudes(result) * ports.repeat(4)
+    far = np.abs(np.fft.rfft(weights)[200:]) / weights.sum()
+    assert 10 * np.log10(np.mean(far**2)) == pytest.approx(
+        result["statistics"]["mean_sidelobe_db"], abs=0.5
+    )
+
+
 def test_warnings(post):
     request = {
         "antenna": line(100, taper={"type": "taylor", "sidelobe_db": -40}),
@@ -127,7 +140,6 @@ HUGE = {"array": {"type": "rectangular", "count_x": 900, "count_y": 900}}
         ({"antenna": line(10), "active_count": 11}, "active_count"),
         ({"antenna": line(10), "active_count": 5, "symmetric": True}, "active_count"),
         ({"antenna": UNEVEN, "active_count": 2, "symmetric": True}, "symmetric"),
-        ({"antenna": line(8, subarrays={"size_x": 2}), "active_count": 4}, "antenna.subarrays"),
         ({"antenna": HUGE, "active_count": 400_000}, "antenna.array"),
         (
             {"antenna": line(4), "mode": "statistical", "thinning_constant": 1e-6},

@@ -16,13 +16,13 @@ from beamwright.core.work import report_progress
 
 State = TypeVar("State", bound=NDArray[np.generic])
 
-# Measuring can cost more than a round, so there are few milestones up to the usual effort of 1.
-_EFFORTS = (0.01, 0.02, 0.03, 0.05, 0.1, 0.15, 0.2, 0.3, 0.5, 0.7, *(n / 2 for n in range(2, 201)))
+# An effort is rounded up to one of these. Measuring can cost more than a round, so they are few.
+_EFFORTS = (0.01, 0.02, 0.03, 0.05, *(tenths / 10 for tenths in range(1, 1001)))
 
 
 def milestones(usual_rounds: float, effort: float, fewest: int = 1) -> list[int]:
     """The rounds after which to measure, for a search of `usual_rounds` at an effort of 1."""
-    reached = _EFFORTS[: bisect_left(_EFFORTS, effort) + 1]
+    reached = _EFFORTS[: bisect_left(_EFFORTS, effort - 1e-9) + 1]
     return sorted({max(round(share * usual_rounds), fewest) for share in reached})
 
 

@@ -29,7 +29,7 @@ from beamwright_schemas.warning_codes import WarningCode
 _CHUNK_CELLS = 1 << 18
 _PROBES = 8
 # Shares of the effort to which a quick search may be cut. Its first steps gain the most.
-_QUICK_SHARES = (1, 0.5, 0.25)
+_QUICK_SHARES = (1, 0.5, 0.2)
 
 
 class Lines(NamedTuple):
@@ -202,8 +202,9 @@ class _Beams:
                 start.sidelobe,
                 end.sidelobe,
             )
-            for name, own in stage_codes(steered.drive.stages[-1]).items():
-                codes[0][name][index] = own
+            for bank, stage in zip(codes, steered.drive.stages[::-1], strict=True):
+                for name, own in stage_codes(stage).items():
+                    bank[name][index] = own
             if weights is not None:
                 weights[index] = steered.drive.weights
         if weights is not None:

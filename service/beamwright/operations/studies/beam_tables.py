@@ -16,7 +16,7 @@ from beamwright.formats.wide_tables import numbered, write_wide_csv
 from beamwright.operations.studies.beam_grids import grid_lines, middle_of
 from beamwright.operations.studies.beam_lines import Lines, Tabulator
 from beamwright.operations.studies.wiring import Controller
-from beamwright.operations.synthesis.codes.search import without_codes
+from beamwright.operations.synthesis.codes.banks import without_codes
 from beamwright_schemas.antenna.hardware import Codes
 from beamwright_schemas.base import Notice
 from beamwright_schemas.directions import Bearing

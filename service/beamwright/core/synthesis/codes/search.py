@@ -2,9 +2,9 @@
 
 Rounding errors add up in some directions, and other codes nearby scatter them. Several tabu walks
 (walk.py) start from different roundings of the same beam, and score its sidelobes on samples while
-first-order guards hold the beam (guards.py). About ten times in a search, the best state is
-measured on the true pattern and the worst walks restart from the best. If the beam did not hold,
-the guards tighten.
+first-order guards hold the beam (guards.py). At each milestone (milestones.py), the best
+state is measured on the true pattern and the worst walks restart from the best. If the beam did not
+hold, the guards tighten.
 
 Only a state that was measured and accepted counts, so the beam keeps its limits, and the rounded
 codes stand if nothing beats them. The result need not be the optimum.
@@ -16,18 +16,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from beamwright.core.synthesis.codes.walk import MAX_CHANNELS, MAX_SAMPLES, Landscape
+from beamwright.core.synthesis.milestones import milestones
 from beamwright.core.types import Complexes, Floats, Ints
 from beamwright.core.units import phasor
 from beamwright.core.work import report_progress
 
 # From the 8th power of the field, which finds the valleys, to the 32nd, which levels the peaks.
+# They span the rounds of an effort of 1, and then repeat.
 _SQUARINGS = (2, 2, 3, 3, 3, 3, 3, 3, 4, 4)
 # After this many rounds without a record, a walk goes back to its last one.
 _PATIENCE = 4
 # The guards are estimates, so walks use this share of their room, and less after each refusal.
 _SHARE, _TIGHTENING = 0.92, 0.75
-# Measuring a state costs more than a round, so a search measures only this many records.
-_MEASUREMENTS = 10
+_FEWEST_ROUNDS = 3
 # A refused state that is lower by this many nepers (0.5 dB) is worth approaching in short walks.
 _WORTH_CREEPING = 0.06
 _CREEPS = 10
@@ -37,6 +38,9 @@ _CREEPS = 10
 class Plan:
     walks: int
     rounds: int
+    """At an effort of 1."""
+    stops: list[int]
+    """The rounds after which a state is measured; the search ends at the last."""
     moves: int
     """Of each walk in each round."""
     work_s: float
@@ -55,11 +59,12 @@ def plan_search(channels: int, samples: float, map_s: float, effort: float) -> P
     round_s = moves * move_s + walks * map_s / 2 + 1.5e-8 * entries
     # A short row has the least to gain, so it is searched longest.
     budget_s = float(np.interp(channels, [36, 64], [2.0, 1.2])) if whole else 2.0
-    rounds = max(min(effort * budget_s / round_s, effort * channels), effort * 10, 3)
+    rounds = max(min(budget_s / round_s, channels), 10)
     if not whole:
         # Every channel must come into focus a few times.
-        rounds = max(rounds, effort * min(channels / 24, 400))
-    return Plan(walks, round(rounds), moves, rounds * round_s)
+        rounds = max(rounds, min(channels / 24, 400))
+    stops = milestones(round(rounds), effort, _FEWEST_ROUNDS)
+    return Plan(walks, round(rounds), stops, moves, stops[-1] * round_s)
 
 
 def varied_starts(
@@ -97,9 +102,9 @@ def search_codes(
     record_levels = np.full(len(starts), np.inf)
     refused_level = np.inf
     share, idle = _SHARE, np.zeros(len(starts), dtype=int)
-    stride = -(-plan.rounds // _MEASUREMENTS)
-    for done in range(1, plan.rounds + 1):
-        squarings = _SQUARINGS[(done - 1) * len(_SQUARINGS) // plan.rounds]
+    refusals, crept_from = 0, None
+    for done in range(1, plan.stops[-1] + 1):
+        squarings = _SQUARINGS[(done - 1) % plan.rounds * len(_SQUARINGS) // plan.rounds]
         now, found, levels = landscape.walk(now, plan.moves, share, squarings, rng)
         top = levels.argmin()
         if np.isfinite(levels[top]):
@@ -109,13 +114,17 @@ def search_codes(
         better = levels < record_levels
         records[better], record_levels[better] = found[better], levels[better]
         idle = np.where(better, 0, idle + 1)
-        if done % stride == 0 or done == plan.rounds:
+        if done in plan.stops:
             if best is offered or accept(best):
-                offered, offered_level = best, best_level
+                offered, offered_level, refusals = best, best_level, 0
             else:
-                refused_level = min(refused_level, best_level)
+                refused_level, refusals = min(refused_level, best_level), refusals + 1
                 best, best_level, share = offered, offered_level, share * _TIGHTENING
                 record_levels[:] = np.inf
+            stuck = refusals > 1 or offered is landscape.states.rounded or done % plan.rounds == 0
+            worth = refused_level < offered_level - _WORTH_CREEPING
+            if stuck and worth and offered is not crept_from:
+                _creep(landscape, crept_from := offered, accept, plan.moves // 2, rng)
             # The worst walks give way to copies of the best.
             ranked = np.argsort(record_levels, kind="stable")
             count = len(ranked) // 3
@@ -124,9 +133,7 @@ def search_codes(
             record_levels[losers], idle[losers] = record_levels[winners], 0
         lost = idle >= _PATIENCE
         now[lost], idle[lost] = records[lost], 0
-        report_progress("searching codes", done, plan.rounds)
-    if refused_level < offered_level - _WORTH_CREEPING:
-        _creep(landscape, offered, accept, plan.moves // 2, rng)
+        report_progress("searching codes", done, plan.stops[-1])
 
 
 def _creep(

@@ -1,32 +1,41 @@
 """Choosing which sites stay on, for the least peak sidelobe.
 
-The start is a random draw from the wanted density. A large array first swaps sites in bulk, down
-the slope of a norm of its sidelobes. Tabu walks then swap one pair at a time (swaps.py): among all
-sites of a small array, which starts afresh when it stalls, or the most promising of a large one.
+The start is a random draw from the wanted density; that of a small plane comes from a relaxation
+(relaxation.py). A large array first swaps sites in bulk, down the slope of a norm of its sidelobes.
+Tabu walks then swap one pair at a time (swaps.py): among all sites of a small array, which starts
+afresh when it stalls, or the most promising of a large one.
 
 Swaps keep the number of sites and any symmetry exactly. Levels here are those of samples, so the
-best few choices are returned for the caller to measure. None need be the optimum.
+caller measures the best few choices. None need be the optimum.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from beamwright.core.synthesis.field_map import FieldMap, Radiator, field_map, power_of
 from beamwright.core.synthesis.thinning.density import chances, draw_exactly
+from beamwright.core.synthesis.thinning.relaxation import ORDER, relax
 from beamwright.core.synthesis.thinning.swaps import swap_walk
 from beamwright.core.types import Bools, Complexes, Floats, Ints
-from beamwright.core.work import report_progress
+from beamwright.core.work import checkpoint
 
 # A large array is searched a part at a time: this many switches against this many samples.
 _MAX_SWITCHES = 256
 _MAX_SAMPLES = 2048
-# Samples can misjudge the order of close choices, so this many are measured.
-_FINALISTS = 8
+# A plane of up to this many switches starts from a relaxation, of at most this many steps.
+_MAX_RELAXED, _RELAXING_STEPS = 1100, 300
+# So many steps in bulk count as a round, and there are at most so many such rounds.
+_BATCHES, _BATCH_ROUNDS = 16, 12
+# The mean power of this many sites stands for each one's.
+_SAMPLED_SITES = 8
 # Noise on the slopes, as a share of their spread, so that each round looks at other switches.
 _JITTER = 0.3
-# After this many rounds without a record, a small array starts afresh.
-_PATIENCE = 3
+# After this many rounds without a record, a small array starts afresh. A relaxed start is
+# near its best already.
+_PATIENCE, _RELAXED_PATIENCE = 3, 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,21 +65,33 @@ class Switches:
 class Plan:
     whole: bool
     """Every switch and sample takes part in every move."""
-    batches: int
-    """Steps that swap many sites at once, before the walks."""
-    rounds: int
+    relaxing_steps: int
+    """For each start; 0 for a random draw."""
     moves: int
-    work_s: float
+    rounds: float
+    """At an effort of 1."""
+    round_s: float
+
+    @property
+    def finalists(self) -> int:
+        """The rounds of a large array only improve on one another, and are slow to measure."""
+        return 8 if self.whole else 2 if self.relaxing_steps else 1
 
 
-def plan_thinning(switches: int, samples: float, map_s: float, effort: float) -> Plan:
-    whole = switches <= _MAX_SWITCHES and samples <= 2 * _MAX_SAMPLES
+def plan_thinning(switches: int, samples: float, map_s: float, *, line: bool) -> Plan:
+    relaxed = not line and switches <= _MAX_RELAXED
+    whole = switches <= _MAX_SWITCHES and samples <= (3 if relaxed else 2) * _MAX_SAMPLES
     size, terms = min(switches, _MAX_SWITCHES), min(samples, _MAX_SAMPLES)
-    moves = min(300, 8 * switches) if whole else 40
+    moves = min(150 if relaxed else 300, 8 * switches) if whole else 40
     round_s = moves * (1.2e-4 + 1.2e-7 * terms + 1e-8 * size**2) + 2 * map_s + 8e-8 * size * terms
-    rounds = max(round(effort * np.clip(3.5 / round_s, 20, max(20, switches**2 / 16))), 2)
-    batches = 0 if whole else round(effort * np.clip(3 / map_s, 80, 200))
-    return Plan(whole, batches, rounds, moves, rounds * round_s + 1.5 * batches * map_s)
+    # The relaxation of a dense map would be too slow in full.
+    steps = int(min(_RELAXING_STEPS, 2 * switches, max(1 / map_s, 20))) if relaxed else 0
+    # About every third round has a new start.
+    round_s += steps * (map_s + 1e-4) / 3
+    rounds = np.clip((5 if relaxed else 3.5) / round_s, 20, max(20, switches**2 / 16))
+    if not (whole or relaxed):
+        round_s += _BATCHES * _BATCH_ROUNDS * map_s / rounds
+    return Plan(whole, steps, moves, float(rounds), round_s)
 
 
 def distinct_directions(radiator: Radiator, unit: Complexes, directions: Floats) -> Floats:
@@ -90,25 +111,48 @@ class Thinning:
     beam: Complexes
     """Each site's field (N, components) at the beam, when it is on."""
 
-    def finalists(
+    def rounds(
         self, chance: Floats, count: int, plan: Plan, rng: np.random.Generator
-    ) -> list[Bools]:
-        """The best few choices of sites, with `count` switches on; `chance` guides the starts."""
-        on = self._swap_batches(draw_exactly(chance, count, rng), plan.batches)
-        best_level, idle = self._level(on), 0
-        found = {on.tobytes(): (best_level, on)}
-        for done in range(1, plan.rounds + 1):
-            on, record = self._walk(on, plan, rng)
-            level, idle = self._level(record), idle + 1
-            found[record.tobytes()] = level, record
-            if level < best_level:
-                best_level, idle = level, 0
-            if plan.whole and idle >= _PATIENCE:
-                on = draw_exactly(chance, count, rng)
-                best_level, idle = np.inf, 0
-            report_progress("swapping sites", done, plan.rounds)
-        ranked = sorted(found.values(), key=lambda entry: entry[0])
-        return [self.switches.lit(on) for _, on in ranked[: _FINALISTS * (2 if plan.whole else 1)]]
+    ) -> Iterator[tuple[float, Bools]]:
+        """Without end, each round's best level and its sites, with `count` switches on. `chance`
+        guides the starts."""
+        patience = _RELAXED_PATIENCE if plan.relaxing_steps else _PATIENCE if plan.whole else np.inf
+        while True:
+            if plan.relaxing_steps:
+                on = relax(self._relaxed_cost, chance, count, plan.relaxing_steps, rng)
+            else:
+                start = on = draw_exactly(chance, count, rng)
+                for on in () if plan.whole else self._swap_batches(start):
+                    yield self._level(on), self.switches.lit(on)
+            best_level, idle = np.inf, 0
+            while idle < patience:
+                on, record = self._walk(on, plan, rng)
+                level, idle = self._level(record), idle + 1
+                if level < best_level:
+                    best_level, idle = level, 0
+                yield level, self.switches.lit(record)
+
+    @cached_property
+    def _switch_power(self) -> Floats:
+        """What a typical switch radiates to each sample."""
+        sites = self.switches.sites
+        sampled = sites[:: -(-len(sites) // _SAMPLED_SITES), 0]
+        every = np.arange(self.sidelobes.forward(self.unit).shape[1])
+        power = power_of(self.sidelobes.block(sampled, every)).mean(axis=0) + 1e-20
+        return np.asarray(power * np.mean(np.abs(self.unit[sites]) ** 2) * sites.shape[1])
+
+    def _relaxed_cost(self, chance: Floats, variance: float) -> tuple[float, Floats]:
+        mean = self.switches.always_on.astype(float)
+        mean[self.switches.sites] = chance[:, None]
+        field, beam = self.sidelobes.forward(self.unit * mean), mean @ self.beam
+        power = power_of(field) + variance * self._switch_power + 1e-30
+        top, beam_power = power.max(), float(np.vdot(beam, beam).real) + 1e-30
+        emphasis = (power / top) ** (ORDER - 1)
+        cost = np.log(emphasis @ power / top) / ORDER + np.log(top / beam_power)
+        emphasis /= emphasis @ self._switch_power
+        slopes = (self.sidelobes.adjoint(field * emphasis).conj() * self.unit).real
+        slopes -= (emphasis @ power) * (self.beam @ beam.conj()).real / beam_power
+        return float(cost), slopes[self.switches.sites].sum(axis=1)
 
     def _fields(self, on: Bools) -> tuple[Complexes, Floats, float]:
         """The sidelobe field over the beam's, each switch's share of the beam, and the beam."""
@@ -128,8 +172,8 @@ class Thinning:
         pull = self.sidelobes.adjoint(field * emphasis) / (emphasis @ power * beam + 1e-300)
         return np.asarray((pull.conj() * self.unit).real[self.switches.sites].sum(axis=1) - shares)
 
-    def _swap_batches(self, on: Bools, steps: int) -> Bools:
-        """Swap the most promising sites in bulk, fewer whenever that fails."""
+    def _swap_batches(self, on: Bools) -> Iterator[Bools]:
+        """Rounds that swap the most promising sites in bulk, fewer whenever that fails."""
 
         def norm(field: Complexes) -> float:
             power = power_of(field)
@@ -138,10 +182,10 @@ class Thinning:
 
         size, state = min(on.sum(), (~on).sum()) / 16, self._fields(on)
         slopes = self._slopes(*state)
-        for done in range(steps):
+        for done in range(1, _BATCHES * _BATCH_ROUNDS + 1):
             if size < 1:
                 break
-            report_progress("swapping batches of sites", done, steps)
+            checkpoint()
             lit, dark, trial = np.flatnonzero(on), np.flatnonzero(~on), on.copy()
             count = min(int(size), len(lit), len(dark))
             trial[lit[np.argsort(-slopes[lit])[:count]]] = False
@@ -151,7 +195,8 @@ class Thinning:
                 on, state, slopes, size = trial, tried, self._slopes(*tried), size * 1.2
             else:
                 size /= 2
-        return on
+            if size < 1 or done % _BATCHES == 0:
+                yield on
 
     def _walk(self, on: Bools, plan: Plan, rng: np.random.Generator) -> tuple[Bools, Bools]:
         field, shares, beam = self._fields(on)

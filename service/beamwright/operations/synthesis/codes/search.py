@@ -1,18 +1,16 @@
 """Lowering the peak sidelobe by searching the hardware's codes."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from beamwright.antenna.build import BuiltAntenna, build_antenna
-from beamwright.antenna.changes import ideal_twin, with_elements
-from beamwright.core.errors import InputError, located
+from beamwright.antenna.changes import ideal_twin
+from beamwright.core.errors import located
 from beamwright.core.synthesis.chart import Chart
-from beamwright.core.synthesis.codes.descent import descend_codes, descent_steps
+from beamwright.core.synthesis.codes.descent import descend_codes, descent_stops
 from beamwright.core.synthesis.codes.search import plan_search, search_codes, varied_starts
 from beamwright.core.synthesis.codes.states import code_states
-from beamwright.core.synthesis.codes.walk import Landscape
-from beamwright.core.synthesis.field_map import field_map, map_cost
+from beamwright.core.synthesis.codes.walk import MAX_SAMPLES, Landscape
+from beamwright.core.synthesis.field_map import FieldMap, field_map, map_cost
 from beamwright.core.types import Ints
 from beamwright.core.units import db_to_power, power_to_db
 from beamwright.core.work import declare_cost, size_remedy
@@ -21,11 +19,21 @@ from beamwright.measure.antenna_batch import batched_analysis_s
 from beamwright.measure.beam import mean_power_s
 from beamwright.measure.beam_lobes import beam_lobes, lobe_search_s
 from beamwright.measure.held_beam import SLACK, Figures, HeldBeam
-from beamwright_schemas.antenna.antenna import Antenna
-from beamwright_schemas.antenna.hardware import Codes
+from beamwright.operations.synthesis.codes.banks import (
+    Bank,
+    bank_of,
+    changed_count,
+    searched_levels,
+    with_codes_of,
+    without_codes,
+)
 from beamwright_schemas.base import Notice
 from beamwright_schemas.synthesis.codes import CodeSearchRequest, CodeSearchResult, HeldNull
 from beamwright_schemas.warning_codes import WarningCode
+
+# Where elements and ports both have codes, the ports go first with this effort. It is fixed, so
+# that the elements' search has the same start at any effort.
+_PORT_EFFORT = 0.1
 
 
 def synthesize_codes(request: CodeSearchRequest) -> CodeSearchResult:
@@ -40,20 +48,17 @@ def synthesize_codes(request: CodeSearchRequest) -> CodeSearchResult:
     with located("antenna"):
         held = HeldBeam(request, rounded, beam_lobes(ideal_twin(rounded)))
         searched = _search(request, rounded, held) if held.searchable else rounded
-    antenna = _with_codes(model, searched)
+    antenna = with_codes_of(searched)
     before, after = held.start, held.measure(searched)
     notices += _notices(request, held, after)
     analysis = analysis_of(build_antenna(antenna))
-    changed = np.zeros(rounded.layout.count, dtype=bool)
-    for old, new in zip(_codes(rounded), _codes(searched), strict=True):
-        changed |= old != new
     return CodeSearchResult(
         antenna=antenna,
         analysis=analysis,
         rounded=analysis_of(rounded),
         improvement_db=float(power_to_db(before.sidelobe) - power_to_db(after.sidelobe)),
         gain_loss_db=held.gain_loss_db(after),
-        changed_count=int(changed.sum()),
+        changed_count=changed_count(rounded, searched),
         nulls=[
             HeldNull(level_db=float(power_to_db(new)), rounded_level_db=float(power_to_db(old)))
             for _, old, new in zip(request.nulls, before.nulls, after.nulls, strict=False)
@@ -81,57 +86,82 @@ def beam_search_s(request: CodeSearchRequest, built: BuiltAntenna, *, quick: boo
     batched_s = batched_analysis_s(built, cross_polar=False)
     measure_s = batched_s or lobe_search_s(built.pattern) + mean_power_s(built)
     set_up_s = 0.01 + 2 * measure_s + 6e-7 * samples + 2e-6 * count
+    efforts = _efforts(request, built).values()
     if quick:
         step_s = 2e-4 + 0.7 * map_s + 5e-8 * samples + 2e-7 * count
-        return set_up_s + 1.2 * measure_s + descent_steps(request.effort) * step_s
-    plan = plan_search(count, samples, map_s, request.effort)
-    return set_up_s + min(plan.rounds, 10) * measure_s + plan.work_s
+        return set_up_s + sum(1.2 * measure_s + descent_stops(e)[-1] * step_s for e in efforts)
+    plans = [plan_search(count, samples, map_s, effort) for effort in efforts]
+    return set_up_s + sum(len(plan.stops) * measure_s + plan.work_s for plan in plans)
+
+
+def _efforts(request: CodeSearchRequest, built: BuiltAntenna) -> dict[int, float]:
+    """Of each level of the feed that is searched, in their order."""
+    *first, last = searched_levels(built.model)
+    return dict.fromkeys(first, _PORT_EFFORT) | {last: request.effort}
 
 
 def _search(
     request: CodeSearchRequest, rounded: BuiltAntenna, held: HeldBeam, quick: bool = False
 ) -> BuiltAntenna:
-    radiation, stage = rounded.radiation, rounded.feed.stages[-1]
     chart = Chart(rounded.ideal_pattern, held.aim)
     directions = chart.sidelobes(rounded.ideal_pattern, held.lobes, chart.grid(_per_lobe(chart)))
     if not len(directions):
         return rounded
     # The quick search is mostly transforms, and ends far above an error of -80 dB.
-    sidelobes = field_map(radiation, directions, 1e-4 if quick else 1e-6)
+    sidelobes, best = field_map(rounded.radiation, directions, 1e-4 if quick else 1e-6), rounded
+    for level, effort in _efforts(request, rounded).items():
+        own = request.model_copy(update={"effort": effort})
+        bank = bank_of(best, level, rounded)
+        best = _search_bank(own, bank, held, sidelobes, len(directions), quick=quick)
+    return best
+
+
+def _search_bank(
+    request: CodeSearchRequest,
+    bank: Bank,
+    held: HeldBeam,
+    sidelobes: FieldMap,
+    samples: int,
+    *,
+    quick: bool,
+) -> BuiltAntenna:
+    start = best = bank.built
     states = code_states(
-        stage,
-        rounded.drive.stages[-1],
-        rounded.weights,
-        rounded.frequency_ratio,
-        _reach(rounded.layout.count),
+        start.feed.stages[bank.level],
+        start.drive.stages[bank.level],
+        bank.weights,
+        start.frequency_ratio,
+        _reach(len(bank.weights)),
     )
-    map_s = map_cost(radiation, len(directions))[0]
-    plan = plan_search(
-        int(np.count_nonzero(rounded.weights)), len(directions), map_s, request.effort
-    )
-    best, best_level = rounded, held.start.sidelobe
+    map_s = map_cost(start.radiation, samples)[0]
+    if bank.spread is not None:
+        # Each round sums the ports' fields from their elements'.
+        map_s += 2e-8 * bank.spread.nnz * min(samples, MAX_SAMPLES)
+    plan = plan_search(int(np.count_nonzero(bank.weights)), samples, map_s, request.effort)
+
+    def best_power() -> float:
+        return held.measure(best).sidelobe
 
     def accept(state: Ints) -> bool:
-        nonlocal best, best_level
-        phase, attenuator = states.codes_of(state)
-        channels = replace(stage.channels, phase_codes=phase, attenuator_codes=attenuator)
-        candidate = with_elements(rounded, channels=channels)
+        nonlocal best
+        candidate = bank.with_codes(*states.codes_of(state))
         figures = held.measure(candidate)
         holds = held.holds(figures)
-        if holds and figures.sidelobe < best_level:
-            best, best_level = candidate, figures.sidelobe
+        if holds and figures.sidelobe < best_power():
+            best = candidate
         return holds
 
     # If the nulls cannot be brought to the depth asked for, a second search only holds them.
     for null_power in held.null_goals:
         rng = np.random.default_rng(request.seed)
-        landscape = Landscape(states, sidelobes, *held.guards(null_power))
+        guards, guard_fields = held.guards(null_power)
+        landscape = Landscape(states, bank.field_map(sidelobes), guards, bank.fields(guard_fields))
         if quick:
-            descend_codes(landscape, accept, descent_steps(request.effort), rng)
+            descend_codes(landscape, accept, best_power, descent_stops(request.effort), rng)
         else:
-            starts = varied_starts(landscape, rounded.ideal_weights, held.tilts, plan.walks, rng)
+            starts = varied_starts(landscape, bank.ideal, bank.phases(held.tilts), plan.walks, rng)
             search_codes(landscape, starts, accept, plan, rng)
-        if best is not rounded:
+        if best is not start:
             break
     return best
 
@@ -149,9 +179,10 @@ def _declare_cost(request: CodeSearchRequest, built: BuiltAntenna) -> None:
     chart, count = Chart(built.ideal_pattern, built.commanded), built.layout.count
     samples = chart.size(_per_lobe(chart))
     map_s, map_bytes = map_cost(built.radiation, samples)
-    # Up to twenty candidates are measured on the true pattern.
-    work_s = plan_search(count, samples, map_s, request.effort).work_s
-    work_s += 24 * (0.005 + chart.search.cost()[0])
+    plans = [plan_search(count, samples, map_s, e) for e in _efforts(request, built).values()]
+    # A candidate is measured on the true pattern at each stop, and a few more besides.
+    measure_s = 0.005 + chart.search.cost()[0]
+    work_s = sum(plan.work_s + (len(plan.stops) + 12) * measure_s for plan in plans)
     # A depth that is out of reach takes a second search.
     work_s *= 1 if request.null_depth_db is None else 2
     memory_bytes = map_bytes + 300 * samples + count * (64 * (2 * _reach(count) + 1) ** 2 + 4000)
@@ -159,40 +190,6 @@ def _declare_cost(request: CodeSearchRequest, built: BuiltAntenna) -> None:
         count, work_s, memory_bytes, request.effort, dense=not built.radiation.plain
     )
     declare_cost(work_s=work_s, memory_bytes=memory_bytes, remedy=remedy, location="antenna.array")
-
-
-def without_codes(model: Antenna) -> tuple[Antenna, list[Notice]]:
-    hardware = model.hardware
-    if hardware is None or not (
-        hardware.phase_shifter or hardware.attenuator or hardware.joint_states
-    ):
-        ports = "; the codes of subarray ports are not searched" if model.subarrays else ""
-        raise InputError(
-            f"give the elements a phase_shifter or an attenuator to search{ports}",
-            "antenna.hardware",
-        )
-    codes = hardware.codes
-    if codes is None or (codes.phase is None and codes.attenuator is None):
-        return model, []
-    hardware = hardware.model_copy(update={"codes": Codes(delay=codes.delay)})
-    message = "the search starts from rounding; the codes in the request were not used"
-    notice = WarningCode.codes_replaced.notice(message)
-    return model.model_copy(update={"hardware": hardware}), [notice]
-
-
-def _codes(built: BuiltAntenna) -> tuple[Ints | None, Ints | None]:
-    setting = built.drive.stages[-1].setting
-    return setting.phase_codes, setting.attenuator_codes
-
-
-def _with_codes(model: Antenna, built: BuiltAntenna) -> Antenna:
-    assert model.hardware is not None
-    phase, attenuator, delay = (
-        None if codes is None else codes.tolist()
-        for codes in (*_codes(built), built.drive.stages[-1].delay_codes)
-    )
-    codes = Codes(phase=phase, attenuator=attenuator, delay=delay)
-    return model.model_copy(update={"hardware": model.hardware.model_copy(update={"codes": codes})})
 
 
 def _notices(request: CodeSearchRequest, held: HeldBeam, found: Figures) -> list[Notice]:

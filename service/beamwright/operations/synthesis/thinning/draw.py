@@ -13,6 +13,7 @@ from beamwright.core.types import Floats
 from beamwright.core.units import phasor, power_to_db
 from beamwright.core.work import report_progress
 from beamwright.measure.beam_lobes import beam_lobes
+from beamwright.operations.synthesis.thinning.search import own_taper
 from beamwright_schemas.base import Notice
 from beamwright_schemas.synthesis.thinning import ThinningRequest, ThinningStatistics
 from beamwright_schemas.warning_codes import WarningCode
@@ -23,7 +24,7 @@ def draw_sites(
 ) -> tuple[Floats, ThinningStatistics]:
     report_progress("drawing sites", 0, 1)
     rng, sites = np.random.default_rng(request.seed), switches.sites
-    taper = np.abs(built.ideal_weights)
+    taper = own_taper(built)
     taper[sites] = taper[sites].mean(axis=1, keepdims=True)
     odds = density.natural_odds(
         taper, np.unique(request.levels or [1.0]), adjacent=request.level_choice == "adjacent"
@@ -44,8 +45,12 @@ def draw_sites(
     lobes, span = beam_lobes(expected), expected.pattern.span
     # The array factor at the beam, which for a sum beam is the sum of the amplitudes.
     path = phasor(built.radiation.layout.positions @ lobes.peak.direction)
-    in_phase = not (lobes.difference or built.feed.adds_phases)
+    in_phase = not (lobes.difference or built.feed.adds_phases or built.model.subarrays)
     factor = odds.mean.sum() if in_phase else abs(expected.drive.weights @ path)
+    if built.model.subarrays is not None:
+        fed = np.abs(with_elements(expected, amplitude=np.ones(len(taper))).drive.weights)
+        factor, fed = factor / fed.max(), fed / fed.max()
+        odds = replace(odds, upper=odds.upper * fed, lower=odds.lower * fed)
     mean_level, peak_db = odds.sidelobe_power / factor**2, None
     if span.rank in (1, 2):
         scan = abs(float(lobes.peak.direction @ span.axes[0]))

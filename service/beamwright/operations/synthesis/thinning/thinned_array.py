@@ -3,9 +3,9 @@
 import numpy as np
 
 from beamwright.antenna.build import BuiltAntenna, build_antenna
-from beamwright.antenna.changes import ideal_twin
+from beamwright.antenna.changes import ideal_twin, rebuilt
 from beamwright.antenna.feeds import refuse_fields
-from beamwright.antenna.reweight import realizing, require_element_control
+from beamwright.antenna.reweight import realizing
 from beamwright.core.errors import InputError, located
 from beamwright.core.synthesis.thinning import density
 from beamwright.core.synthesis.thinning.search import Switches
@@ -16,6 +16,7 @@ from beamwright.operations.synthesis.thinning.draw import draw_notices, draw_sit
 from beamwright.operations.synthesis.thinning.search import declare_search, search_sites
 from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.antenna.feeds import SpaceFeed
+from beamwright_schemas.antenna.tapers import UniformTaper
 from beamwright_schemas.antenna.weights import Weights
 from beamwright_schemas.synthesis.thinning import ThinningRequest, ThinningResult
 
@@ -24,7 +25,6 @@ def synthesize_thinning(request: ThinningRequest) -> ThinningResult:
     """Choose which elements stay on: for the least peak sidelobe, or by a statistical density taper
     with its predicted statistics."""
     built = sent = build_antenna(request.antenna)
-    require_element_control(built)
     if isinstance(sent.model.feed, SpaceFeed):
         refuse_fields(sent.model, "thinning needs elements that are driven alike", "feed")
     if (hardware := sent.model.hardware) and hardware.codes:
@@ -96,6 +96,8 @@ def _switches(request: ThinningRequest, built: BuiltAntenna, usable: Bools) -> S
 
 def _with_amplitudes(built: BuiltAntenna, amplitude: Floats) -> Antenna:
     """The amplitudes stay exact, and phases are given only if the antenna had some."""
+    if built.model.subarrays is not None:
+        return _behind_ports(built, amplitude)
     weights = amplitude * np.exp(1j * np.angle(built.ideal_weights))
     # Without its hardware, or switched lines and insertion gain would change what was searched.
     antenna = realizing(ideal_twin(built), weights)
@@ -105,3 +107,18 @@ def _with_amplitudes(built: BuiltAntenna, amplitude: Floats) -> Antenna:
         amplitude=amplitude.tolist(), phase_deg=antenna.weights.phase_deg if phased else None
     )
     return antenna.model_copy(update={"weights": kept})
+
+
+def _behind_ports(built: BuiltAntenna, amplitude: Floats) -> Antenna:
+    """The ports stay as they are, and the elements keep the phases of their taper and weights."""
+    plain = rebuilt(
+        built,
+        taper=UniformTaper(type="uniform"),
+        weights=Weights(amplitude=amplitude.tolist()),
+        **dict.fromkeys(("taper_mapping", "active_sector", "truncation")),
+    )
+    turns = built.feed.stages[-1].phase_turns - plain.feed.stages[-1].phase_turns + 0 * amplitude
+    phase_deg = 360 * (turns - np.rint(turns))
+    phased = np.abs(phase_deg).max() > 1e-6
+    kept = Weights(amplitude=amplitude.tolist(), phase_deg=phase_deg.tolist() if phased else None)
+    return plain.model.model_copy(update={"weights": kept})
