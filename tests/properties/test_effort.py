@@ -5,12 +5,12 @@ import pytest
 
 from tests.antennas import line
 
-EFFORTS = (0.01, 0.1, 0.17)
+EFFORTS = (0.01, 0.1, 0.2)
 
 
 def _antenna(rng, *, planar, **more):
-    counts = {"count_x": 6, "count_y": int(rng.choice([4, 6]))}
-    antenna = {"array": {"type": "rectangular", **counts}} if planar else line(24)
+    counts = {"count_x": 9, "count_y": int(rng.choice([6, 8]))}
+    antenna = {"array": {"type": "rectangular", **counts}} if planar else line(56)
     return antenna | {
         "taper": {"type": "taylor", "sidelobe_db": -rng.uniform(22, 32)},
         "steer": {"theta_deg": rng.uniform(5, 25)},
@@ -28,12 +28,12 @@ def _analysed_db(post, route, body):
 
 def thinned_line(post, rng, search):
     antenna = _antenna(rng, planar=False, subarrays={"size_x": 2, "hardware": _parts(rng)})
-    return _analysed_db(post, "thinning", {"antenna": antenna, "active_count": 17} | search)
+    return _analysed_db(post, "thinning", {"antenna": antenna, "active_count": 38} | search)
 
 
 def thinned_plane(post, rng, search):
     antenna = _antenna(rng, planar=True, hardware=_parts(rng))
-    return _analysed_db(post, "thinning", {"antenna": antenna, "active_count": 16} | search)
+    return _analysed_db(post, "thinning", {"antenna": antenna, "active_count": 34} | search)
 
 
 def tiles(post, rng, search):

@@ -15,7 +15,7 @@ from beamwright_schemas.synthesis.effort import Effort
 
 
 class BeamCodeSearch(Model):
-    """Search each beam's element codes for a lower sidelobe, as the code synthesis does."""
+    """Search each beam's codes for a lower sidelobe, as the code synthesis does."""
 
     max_gain_loss_db: float = Field(default=0.3, ge=0, le=10)
     """Greatest loss in dB against rounding."""

@@ -28,8 +28,8 @@ from beamwright_schemas.warning_codes import WarningCode
 
 _CHUNK_CELLS = 1 << 18
 _PROBES = 8
-# Shares of the effort to which a quick search may be cut. Its first steps gain the most.
-_QUICK_SHARES = (1, 0.5, 0.2)
+# Shares of its length to which a quick search may be cut. Its first steps gain the most.
+_QUICK_SHARES = (1.0, 0.5, 0.25)
 
 
 class Lines(NamedTuple):
@@ -115,24 +115,23 @@ def _planned(
     built, beams = study.built, study.beams
     # A beam far from the first may need the slower lobe search.
     probes = [built.steered_to(beam) for beam in beams[:: -(-len(beams) // _PROBES)]]
-    choices = [(asked.method == "quick", 1.0)]
+    shares: list[float | None] = [1.0 if asked.method == "quick" else None]
     if asked.method == "auto":
-        choices += [(True, share) for share in _QUICK_SHARES]
-    full = CodeSearchRequest(antenna=built.model, **asked.model_dump(exclude={"method"}))
-    for quick, share in choices:
-        search = full.model_copy(update={"effort": share * asked.effort})
-        search_s = float(np.mean([beam_search_s(search, probe, quick=quick) for probe in probes]))
+        shares += _QUICK_SHARES
+    search = CodeSearchRequest(antenna=built.model, **asked.model_dump(exclude={"method"}))
+    for share in shares:
+        search_s = float(np.mean([beam_search_s(search, probe, share) for probe in probes]))
         if search_s <= room_s:
             break
     notices = []
-    if quick and asked.method == "auto":
+    if share and asked.method == "auto":
         message = (
             f"a thorough search of {len(beams):,} beams exceeds the limit on work, so the quick "
-            f"one was used, with an effort of {search.effort:g}; for lower sidelobes send the "
+            f"one was used, at {share:.0%} of its length; for lower sidelobes send the "
             "table in parts"
         )
         notices.append(WarningCode.search_shortened.notice(message))
-    return replace(study, search=search, quick=quick), search_s, notices
+    return replace(study, search=search, quick_share=share), search_s, notices
 
 
 def _joined(parts: list[Lines]) -> Lines:
@@ -162,7 +161,7 @@ class _Beams:
     keeps_weights: bool
     sidelobes: bool
     search: CodeSearchRequest | None = None
-    quick: bool = False
+    quick_share: float | None = None
 
     def __call__(self, indices: range) -> Lines:
         commanded, count = unit_vectors(self.beams[indices.start : indices.stop]), len(indices)
@@ -196,7 +195,7 @@ class _Beams:
                     if self.sidelobes and lobes.sidelobe:
                         after[index] = lobes.sidelobe.power / lobes.peak.power
                     continue
-            steered, start, end = search_beam(self.search, steered, quick=self.quick)
+            steered, start, end = search_beam(self.search, steered, self.quick_share)
             pointing[index], before[index], after[index] = (
                 end.pointing,
                 start.sidelobe,

@@ -20,10 +20,12 @@ from beamwright.core.types import Complexes, Floats, Ints
 from beamwright.core.units import squared_magnitude
 from beamwright.core.work import checkpoint
 
-# Of the sidelobe power: the lower finds the valley in the first steps, the higher levels the peaks.
-_ORDERS, _FIRST_STEPS = (4, 8), 8
-# At an effort of 1, and at the least.
-_USUAL_STEPS, _FEWEST_STEPS = 240, 6
+# Of the sidelobe power: the lower finds the valley, the higher levels the peaks.
+_LOW_ORDER, _HIGH_ORDER = 4, 8
+# The steps of low order: a third of the shortest descent, and more for one that goes on.
+_VALLEY_STEPS = {*range(8), *range(24, 56)}
+# At an effort of 1, and at the least: a measurement costs too much to stop more often.
+_USUAL_STEPS, _FEWEST_STEPS = 240, 24
 # The guards are estimates, and few states are measured, so the descent keeps well inside them.
 _SHARE = 0.8
 # Nepers of sidelobe that a breach of 1 is worth.
@@ -36,9 +38,6 @@ _FEWEST_MOVES, _REST = 3, 3
 # The mean power of this many elements stands for each one's in the estimate's second order.
 _SAMPLED_ELEMENTS = 8
 _MAX_OFFERS = 3
-# No true sidelobe is lower than its samples, but the peak may stand this many nepers (0.1 dB) above
-# the field where the beam is aimed.
-_PEAK_ALLOWANCE = 0.012
 
 
 class _Point(NamedTuple):
@@ -56,23 +55,17 @@ class _Point(NamedTuple):
         return float(self.level + spread + _PENALTY * self.breach)
 
 
-def descent_stops(effort: float) -> list[int]:
-    """The steps after which the best state is a candidate; the descent ends at the last."""
-    return milestones(_USUAL_STEPS, effort, _FEWEST_STEPS)
+def descent_stops(effort: float, share: float) -> list[int]:
+    """The steps after which a state is measured, in a descent cut to `share` of its length."""
+    stops = milestones(_USUAL_STEPS, effort, _FEWEST_STEPS)
+    last = round(share * stops[-1])
+    return [*(stop for stop in stops if stop < last), last]
 
 
 def descend_codes(
-    landscape: Landscape,
-    accept: Callable[[Ints], bool],
-    best_power: Callable[[], float],
-    stops: list[int],
-    rng: np.random.Generator,
+    landscape: Landscape, accept: Callable[[Ints], bool], stops: list[int], rng: np.random.Generator
 ) -> None:
-    """Offer `accept` the best state of each stop, then earlier ones until the beam holds.
-
-    Measuring is the larger cost, so the last stop goes first, and an earlier one is passed over
-    if its samples alone exceed `best_power`, the lowest sidelobe that was measured.
-    """
+    """At each stop, offer `accept` the best state, then earlier ones until the beam holds."""
     now = _point(landscape, landscape.states.rounded)
     records, count = [now], len(now.state)
     driven = np.flatnonzero(now.weights)
@@ -80,10 +73,10 @@ def descend_codes(
     element_power = power_of(landscape.sidelobes.block(sampled, np.arange(len(now.power)))).mean(0)
     moves, free_at = max(len(driven) / _FIRST_MOVES, 1.0), np.zeros(count)
     fewest, promising = min(_FEWEST_MOVES, moves), None
-    places = []
+    holds = cache(lambda place: accept(records[place].state))
     for step in range(stops[-1]):
         checkpoint()
-        order = _ORDERS[step >= _FIRST_STEPS]
+        order = _LOW_ORDER if step in _VALLEY_STEPS else _HIGH_ORDER
         targets, change = promising = promising or _best_moves(landscape, now, order, element_power)
         ranks = np.where(free_at > step, np.inf, change * rng.uniform(0.3, 1, count))
         moved = np.argsort(ranks, kind="stable")[: int(moves)]
@@ -96,13 +89,9 @@ def descend_codes(
         if better or moves <= fewest:
             now, promising, free_at[moved] = trial, None, step + _REST
         moves = moves * _GROWTH if better else max(moves / 2, fewest)
-        if step + 1 in stops:
-            places.append(len(records) - 1)
-    holds = cache(lambda place: accept(records[place].state))
-    for last in reversed(places):
-        for place in (last >> offer for offer in range(_MAX_OFFERS)):
-            beaten = np.exp(2 * (records[place].level - _PEAK_ALLOWANCE)) > best_power()
-            if not place or (beaten and last != places[-1]) or holds(place):
+        for offer in range(_MAX_OFFERS if step + 1 in stops else 0):
+            place = (len(records) - 1) >> offer
+            if not place or holds(place):
                 break
 
 

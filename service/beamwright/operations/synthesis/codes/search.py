@@ -68,16 +68,21 @@ def synthesize_codes(request: CodeSearchRequest) -> CodeSearchResult:
 
 
 def search_beam(
-    request: CodeSearchRequest, rounded: BuiltAntenna, *, quick: bool
+    request: CodeSearchRequest, rounded: BuiltAntenna, quick_share: float | None
 ) -> tuple[BuiltAntenna, Figures, Figures]:
-    """One beam of many: the searched antenna, and its figures before and after."""
+    """One beam of many: the searched antenna, and its figures before and after.
+
+    With `quick_share` it takes the quick search, cut to that share of its length.
+    """
     with located("antenna"):
         held = HeldBeam(request, rounded, beam_lobes(ideal_twin(rounded)))
-        searched = _search(request, rounded, held, quick) if held.searchable else rounded
+        searched = _search(request, rounded, held, quick_share) if held.searchable else rounded
     return searched, held.start, held.measure(searched)
 
 
-def beam_search_s(request: CodeSearchRequest, built: BuiltAntenna, *, quick: bool) -> float:
+def beam_search_s(
+    request: CodeSearchRequest, built: BuiltAntenna, quick_share: float | None
+) -> float:
     """Estimated time of `search_beam`. It refuses an antenna too large for one search."""
     _declare_cost(request, built)
     chart, count = Chart(built.ideal_pattern, built.commanded), built.layout.count
@@ -87,9 +92,10 @@ def beam_search_s(request: CodeSearchRequest, built: BuiltAntenna, *, quick: boo
     measure_s = batched_s or lobe_search_s(built.pattern) + mean_power_s(built)
     set_up_s = 0.01 + 2 * measure_s + 6e-7 * samples + 2e-6 * count
     efforts = _efforts(request, built).values()
-    if quick:
+    if quick_share:
         step_s = 2e-4 + 0.7 * map_s + 5e-8 * samples + 2e-7 * count
-        return set_up_s + sum(1.2 * measure_s + descent_stops(e)[-1] * step_s for e in efforts)
+        stops = [descent_stops(effort, quick_share) for effort in efforts]
+        return set_up_s + sum(1.2 * len(own) * measure_s + own[-1] * step_s for own in stops)
     plans = [plan_search(count, samples, map_s, effort) for effort in efforts]
     return set_up_s + sum(len(plan.stops) * measure_s + plan.work_s for plan in plans)
 
@@ -101,18 +107,24 @@ def _efforts(request: CodeSearchRequest, built: BuiltAntenna) -> dict[int, float
 
 
 def _search(
-    request: CodeSearchRequest, rounded: BuiltAntenna, held: HeldBeam, quick: bool = False
+    request: CodeSearchRequest,
+    rounded: BuiltAntenna,
+    held: HeldBeam,
+    quick_share: float | None = None,
 ) -> BuiltAntenna:
     chart = Chart(rounded.ideal_pattern, held.aim)
     directions = chart.sidelobes(rounded.ideal_pattern, held.lobes, chart.grid(_per_lobe(chart)))
     if not len(directions):
         return rounded
     # The quick search is mostly transforms, and ends far above an error of -80 dB.
-    sidelobes, best = field_map(rounded.radiation, directions, 1e-4 if quick else 1e-6), rounded
+    sidelobes, best = (
+        field_map(rounded.radiation, directions, 1e-4 if quick_share else 1e-6),
+        rounded,
+    )
     for level, effort in _efforts(request, rounded).items():
         own = request.model_copy(update={"effort": effort})
         bank = bank_of(best, level, rounded)
-        best = _search_bank(own, bank, held, sidelobes, len(directions), quick=quick)
+        best = _search_bank(own, bank, held, sidelobes, len(directions), quick_share)
     return best
 
 
@@ -122,8 +134,7 @@ def _search_bank(
     held: HeldBeam,
     sidelobes: FieldMap,
     samples: int,
-    *,
-    quick: bool,
+    quick_share: float | None,
 ) -> BuiltAntenna:
     start = best = bank.built
     states = code_states(
@@ -139,15 +150,12 @@ def _search_bank(
         map_s += 2e-8 * bank.spread.nnz * min(samples, MAX_SAMPLES)
     plan = plan_search(int(np.count_nonzero(bank.weights)), samples, map_s, request.effort)
 
-    def best_power() -> float:
-        return held.measure(best).sidelobe
-
     def accept(state: Ints) -> bool:
         nonlocal best
         candidate = bank.with_codes(*states.codes_of(state))
         figures = held.measure(candidate)
         holds = held.holds(figures)
-        if holds and figures.sidelobe < best_power():
+        if holds and figures.sidelobe < held.measure(best).sidelobe:
             best = candidate
         return holds
 
@@ -156,8 +164,8 @@ def _search_bank(
         rng = np.random.default_rng(request.seed)
         guards, guard_fields = held.guards(null_power)
         landscape = Landscape(states, bank.field_map(sidelobes), guards, bank.fields(guard_fields))
-        if quick:
-            descend_codes(landscape, accept, best_power, descent_stops(request.effort), rng)
+        if quick_share:
+            descend_codes(landscape, accept, descent_stops(request.effort, quick_share), rng)
         else:
             starts = varied_starts(landscape, bank.ideal, bank.phases(held.tilts), plan.walks, rng)
             search_codes(landscape, starts, accept, plan, rng)
