@@ -5,8 +5,6 @@ import pytest
 
 from tests.antennas import line
 
-EFFORTS = (0.01, 0.1, 0.2)
-
 
 def _antenna(rng, *, planar, **more):
     counts = {"count_x": 9, "count_y": int(rng.choice([6, 8]))}
@@ -62,6 +60,16 @@ def levels_db(post, search, seed, efforts):
     ]
 
 
-@pytest.mark.parametrize("search", [thinned_line, thinned_plane, tiles, codes, quick_codes])
+# Efforts that differ in their numbers of rounds, at these sizes.
+EFFORTS = {
+    thinned_line: (0.01, 0.05, 0.1),
+    thinned_plane: (0.1, 0.2),
+    tiles: (0.01, 0.1, 0.2),
+    codes: (0.01, 0.1),
+    quick_codes: (0.1, 0.2, 0.3, 0.5),
+}
+
+
+@pytest.mark.parametrize("search", EFFORTS)
 def test_more_effort_is_never_worse(post, search):
-    assert np.diff(levels_db(post, search, 0, EFFORTS)).max() <= 1e-6
+    assert np.diff(levels_db(post, search, 0, EFFORTS[search])).max() <= 1e-6
