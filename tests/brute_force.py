@@ -103,3 +103,20 @@ class BruteForce:
                 return None
             total += root
         return np.degrees(total)
+
+
+class BruteForceAtRange(BruteForce):
+    """Spherical waves, added at the points `radius` from the origin. `mean_power` is their own."""
+
+    def __init__(self, positions, weights, exponent, radius, normals=(0, 0, 1)):
+        super().__init__(positions, weights, exponent)
+        self.radius, self.normals = radius, np.array(normals)
+
+    def field(self, directions):
+        rays = self.radius * directions[..., None, :] - self.positions
+        distance = np.linalg.norm(rays, axis=-1)
+        waves = self.radius / distance * np.exp(-2j * np.pi * (distance - self.radius))
+        if self.exponent is not None:
+            cosine = (rays * self.normals).sum(axis=-1) / distance
+            waves *= np.maximum(cosine, 0) ** (self.exponent / 2) * (cosine > -1e-12)
+        return waves @ self.weights

@@ -2,8 +2,10 @@
 
 from typing import Literal
 
+from pydantic import Field
+
 from beamwright_schemas.antenna.antenna import Antenna
-from beamwright_schemas.base import Model, Result
+from beamwright_schemas.base import Length, Model, Result, SidelobeDb
 from beamwright_schemas.directions import Bearing, Lobe
 from beamwright_schemas.main_beam import ShapedBeamRegion
 from beamwright_schemas.polarization import BeamPolarization
@@ -20,6 +22,15 @@ class AnalysisRequest(Model):
     """For a shaped beam: maxima in this region are no sidelobes, and its ripple is reported."""
     beam_type: BeamType = "auto"
     """`auto` recognises a monopulse difference beam from the pattern; the others say which."""
+    sidelobe_count: int | None = Field(default=None, ge=1, le=1000)
+    """Also list this many of the highest sidelobes."""
+    null_count: int | None = Field(default=None, ge=1, le=1000)
+    """Also list this many nulls on each side of the peak, in both principal planes."""
+    width_level_db: SidelobeDb | None = None
+    """Also give the widths at this level in dB; 10 and -10 mean the same."""
+    range: Length | None = None
+    """Measure on a sphere of this radius about the origin, in the antenna's `length_unit`. By
+    default, in the far field."""
 
 
 class Beamwidth(Model):
@@ -34,6 +45,56 @@ class Beamwidth(Model):
     """Width in degrees between the first minima in the scan plane."""
     cross_plane_null_to_null_deg: float | None
     """Width in degrees between the first minima across the scan plane."""
+
+
+class BeamwidthAtLevel(Model):
+    """Full widths between the first crossings of a level on each side of the peak, in the planes
+    of `beamwidth`. Null where a side does not reach the level."""
+
+    scan_plane_deg: float | None
+    """In degrees, in the scan plane."""
+    cross_plane_deg: float | None
+    """In degrees, across the scan plane."""
+
+
+class PrincipalNull(Lobe):
+    """A minimum of a principal cut that lies below half power."""
+
+    offset_deg: float
+    """Angle in degrees from the peak: positive towards greater theta in the scan plane, and towards
+    greater phi across it."""
+
+
+class PrincipalNulls(Model):
+    """The nulls nearest to the peak in the planes of `beamwidth`, by rising offset."""
+
+    scan_plane: list[PrincipalNull]
+    """In the scan plane."""
+    cross_plane: list[PrincipalNull]
+    """Across the scan plane."""
+
+
+class RangeEstimate(Model):
+    """The textbook's quadratic phase error, for a pencil beam and a range of many apertures."""
+
+    far_field_distance: float
+    """2 D²/λ in the antenna's `length_unit`, where D is the aperture's largest dimension."""
+    edge_phase_error_deg: float
+    """In degrees, from the centre to the edge as the beam sees it, less what focusing takes out.
+    At the far-field distance it is 22.5."""
+    loss_db: float
+    """What that error costs in dB, with the antenna's amplitudes."""
+
+
+class FiniteRange(Model):
+    """What the finite range does to the beam."""
+
+    far_field_directivity_dbi: float
+    """In dBi at the far-field peak, without `focus_range`."""
+    loss_db: float
+    """How far in dB the directivity at the range lies below that, in the same direction."""
+    estimate: RangeEstimate
+    """For comparison."""
 
 
 class DifferenceBeam(Model):
@@ -120,3 +181,12 @@ class Analysis(Result):
     """Null unless a main-beam region was given."""
     spillover: Spillover | None = None
     """Null without a space feed. `gain_dbi` and `realized_gain_dbi` hold its loss."""
+    sidelobes: list[Lobe] | None = None
+    """With `sidelobe_count`: the highest maxima that count for `peak_sidelobe`, from that one
+    down. The list is shorter if there are fewer."""
+    nulls: PrincipalNulls | None = None
+    """With `null_count`."""
+    beamwidth_at_level: BeamwidthAtLevel | None = None
+    """With `width_level_db`."""
+    finite_range: FiniteRange | None = None
+    """With `range`."""

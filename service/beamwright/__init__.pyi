@@ -73,6 +73,8 @@ from .operations.studies.beam_tables import compute_beam_table_csv as compute_be
 from .operations.studies.beam_tables import compute_beam_table_header as compute_beam_table_header
 from .operations.studies.sweeps import sweep_antenna as sweep_antenna
 from .operations.studies.tolerances import simulate_tolerances as simulate_tolerances
+from .operations.studies.two_way import simulate_two_way_tolerances as simulate_two_way_tolerances
+from .operations.studies.two_way import sweep_two_way as sweep_two_way
 from .operations.synthesis.classical.convolution import synthesize_convolution as synthesize_convolution
 from .operations.synthesis.classical.feeds import synthesize_leaky_wave as synthesize_leaky_wave
 from .operations.synthesis.classical.feeds import synthesize_series_feed as synthesize_series_feed

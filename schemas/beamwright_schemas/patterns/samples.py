@@ -4,8 +4,9 @@ from typing import Literal
 
 from pydantic import Field
 
+from beamwright_schemas.analysis import FiniteRange
 from beamwright_schemas.antenna.antenna import Antenna
-from beamwright_schemas.base import Model, Result
+from beamwright_schemas.base import Length, Model, Result
 from beamwright_schemas.directions import Bearing
 from beamwright_schemas.grids import Grid, PrincipalGrid
 from beamwright_schemas.polarization import PolarizationReference
@@ -27,6 +28,9 @@ class PatternRequest(Model):
     co_polar_angle_deg: float | None = Field(default=None, ge=-360, le=360)
     """In degrees: 0 for x, or for θ̂ where `polarization_reference` says so, and 90 for y or φ̂.
     By default, the antenna's own polarization."""
+    range: Length | None = None
+    """Sample on a sphere of this radius about the origin, in the antenna's `length_unit`. By
+    default, the far field."""
 
 
 class PatternSamples(Model):
@@ -90,3 +94,5 @@ class PatternResult(PatternSamples, Result):
     """Of the major axis, in degrees from the co-polar direction. Null also where circular."""
     polarization_reference: PolarizationReference | None = None
     """What co- and cross-polar mean in this reply."""
+    finite_range: FiniteRange | None = None
+    """With `range`."""

@@ -9,6 +9,7 @@ from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.base import Model, Result, Seed, SidelobeDb
 from beamwright_schemas.grids import Axis
 from beamwright_schemas.main_beam import MainBeamRegion
+from beamwright_schemas.two_way import TwoWayFigures
 
 MAX_ENVELOPE_POINTS = 4001
 _PhaseRms = Annotated[float, Field(ge=0, le=360)]
@@ -188,4 +189,66 @@ class ToleranceResult(Result):
     envelope: PatternEnvelope | None
     """If asked for."""
     trial_figures: TrialFigures | None
+    """If asked for."""
+
+
+class TwoWayToleranceRequest(Model):
+    """A transmit and a receive antenna, and the errors with which copies of the pair are built."""
+
+    transmit: Antenna
+    """The transmit antenna."""
+    receive: Antenna
+    """The receive antenna."""
+    shared_errors: BuildErrors = Field(default_factory=BuildErrors)
+    """One draw for both ways: positions, dead radiators, and parts in a module's common leg. The
+    two antennas must have the same array."""
+    transmit_errors: BuildErrors = Field(default_factory=BuildErrors)
+    """Drawn for the transmit antenna alone, as for its power amplifiers."""
+    receive_errors: BuildErrors = Field(default_factory=BuildErrors)
+    """Drawn for the receive antenna alone, as for its low-noise amplifiers."""
+    trials: int = Field(default=200, ge=1, le=1_000_000)
+    """Number of copies."""
+    seed: Seed = 0
+    """Trial i depends only on this and on i."""
+    sidelobe_limit_db: SidelobeDb | None = None
+    """For the yield: the highest two-way peak sidelobe that passes, in dB."""
+    confidence: float = Field(default=0.95, ge=0.5, le=0.999999)
+    """Of the yield's two-sided interval."""
+    redraw_calibration: bool = True
+    """Draw a random `hardware.insertion` afresh in each trial, for each antenna on its own."""
+    include_trials: bool = False
+    """Also list each trial's figures."""
+
+
+class TwoWayTrialFigures(Model):
+    """One value per trial, in order."""
+
+    peak_sidelobe_db: list[float]
+    """In dB; -200 for a trial without a sidelobe."""
+    gain_loss_db: list[float]
+    """In dB."""
+    pointing_error_deg: list[float]
+    """In degrees."""
+    integrated_sidelobe_db: list[float | None]
+    """In dB; null where it cannot be resolved."""
+
+
+class TwoWayToleranceResult(Result):
+    """What the built pairs do, both ways together."""
+
+    trials: int
+    """Number of trials."""
+    peak_sidelobe_db: Percentiles | None
+    """In dB below each trial's own two-way peak. Null if no trial has a sidelobe."""
+    integrated_sidelobe_db: Percentiles | None
+    """In dB. Null unless it is resolved in every trial."""
+    gain_loss_db: Percentiles
+    """Fall in dB of the two-way peak for the same drive."""
+    pointing_error_deg: Percentiles
+    """Angle in degrees from the receive antenna's command to the peak, or to a difference null."""
+    sidelobe_yield: YieldEstimate | None
+    """The share at or below `sidelobe_limit_db`; null without a limit."""
+    nominal: TwoWayFigures
+    """The pair without errors."""
+    trial_figures: TwoWayTrialFigures | None
     """If asked for."""

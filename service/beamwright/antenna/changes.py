@@ -104,14 +104,14 @@ def at_ratio(centre: BuiltAntenna, ratio: float) -> BuiltAntenna:
     return centre.operated_at(ratio * centre.model.frequency_hz)
 
 
-def require_free_steering(antenna: Antenna) -> None:
+def require_free_steering(antenna: Antenna, location: str = "antenna") -> None:
     """Explicit phase or delay codes would give the same beam for every direction."""
     ports = antenna.subarrays and antenna.subarrays.hardware
     for name, hardware in (("hardware", antenna.hardware), ("subarrays.hardware", ports)):
         if hardware and hardware.codes and (hardware.codes.phase or hardware.codes.delay):
             raise InputError(
                 "explicit phase or delay codes hold the beam still; leave them out to steer it",
-                f"antenna.{name}.codes",
+                f"{location}.{name}.codes",
             )
 
 

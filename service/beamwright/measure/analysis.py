@@ -8,6 +8,7 @@ import numpy as np
 
 from beamwright.antenna.build import BuiltAntenna
 from beamwright.antenna.directions import bearing_of, lobe_of
+from beamwright.core.engine.finite_range import RangePattern
 from beamwright.core.errors import located
 from beamwright.core.geometry.directions import angle_between_deg
 from beamwright.core.metrics.directivity import (
@@ -68,6 +69,9 @@ def analyses_of(
             found.append(_find(batch, item, main_beam, beam_type))
         lobes, mean_power, _ = found[-1]
         aimed.append(AimedBeam(built.pattern, lobes.peak, built.commanded, built.commanded_phi_deg))
+        if isinstance(built.pattern, RangePattern):
+            with located(built.location):
+                mean_power = built.pattern.sphere_mean_power()
         main_lobes.append(MainLobes(built.pattern, lobes.beams, mean_power))
     with at_item(0), located(batch.antennas[0].location):
         widths, shares = widths_of(aimed), power_shares(main_lobes)

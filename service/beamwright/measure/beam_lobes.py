@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from beamwright.antenna.build import BuiltAntenna
+from beamwright.core.engine.finite_range import RangePattern, path_excess
 from beamwright.core.engine.pattern import Pattern
 from beamwright.core.errors import InputError, TooLargeError
 from beamwright.core.metrics.difference import (
@@ -17,7 +18,7 @@ from beamwright.core.metrics.difference import (
 from beamwright.core.metrics.lobes import LobeFinder, Peak, Region, climb, search_for
 from beamwright.core.metrics.replicas import check_replica_count
 from beamwright.core.types import Floats
-from beamwright.core.units import power_to_db
+from beamwright.core.units import phasor, power_to_db
 from beamwright.measure.antenna_batch import survey_of
 from beamwright_schemas.analysis import BeamType
 from beamwright_schemas.antenna.antenna import Antenna
@@ -95,7 +96,12 @@ def _difference(
         return None
 
     def seen_from(direction: Floats) -> Oddness:
-        return oddness(built.layout.positions * built.frequency_ratio, built.weights, direction)
+        positions, weights = built.layout.positions * built.frequency_ratio, built.weights
+        if isinstance(built.pattern, RangePattern):
+            # The weights that have the same phases in the far field.
+            excess = path_excess(positions, direction[None], built.pattern.radius)[0][0]
+            weights = weights * phasor(-excess - positions @ direction)
+        return oddness(positions, weights, direction)
 
     # A null where the beam was commanded needs less proof than one that is merely found, and a
     # difference taper less still.

@@ -16,7 +16,9 @@ from beamwright_schemas.warning_codes import WarningCode
 _MAX_POSITION_RMS = 1.0
 
 
-def error_model(errors: BuildErrors, built: BuiltAntenna, *, redraw: bool) -> ErrorModel:
+def error_model(
+    errors: BuildErrors, built: BuiltAntenna, *, redraw: bool, location: str = "errors"
+) -> ErrorModel:
     model = built.model
     ports = Spread(
         errors.subarray_phase_rms_deg,
@@ -25,7 +27,7 @@ def error_model(errors: BuildErrors, built: BuiltAntenna, *, redraw: bool) -> Er
     )
     if (ports or errors.subarray_stuck_bit_probability) and model.subarrays is None:
         name = next(name for name, value in errors if name.startswith("subarray") and value)
-        raise InputError("the antenna has no subarrays; leave this out", f"errors.{name}")
+        raise InputError("the antenna has no subarrays; leave this out", f"{location}.{name}")
     wavelength = built.wavelength / built.frequency_ratio
     height = errors.position_rms if errors.height_rms is None else errors.height_rms
     for name, rms in (("position_rms", errors.position_rms), ("height_rms", height)):
@@ -33,7 +35,7 @@ def error_model(errors: BuildErrors, built: BuiltAntenna, *, redraw: bool) -> Er
             raise InputError(
                 f"this is {rms / wavelength:.3g} wavelengths, which leaves no beam; "
                 f"use at most {_MAX_POSITION_RMS * wavelength:.4g}, in the antenna's length_unit",
-                f"errors.{name}",
+                f"{location}.{name}",
             )
     across = errors.position_rms / wavelength
     return ErrorModel(
@@ -41,11 +43,11 @@ def error_model(errors: BuildErrors, built: BuiltAntenna, *, redraw: bool) -> Er
         ports,
         (across, across, height / wavelength),
         tuple(map(_insertion_spread, _levels(built).values())) if redraw else (),
-        _stuck_bits(errors, built),
+        _stuck_bits(errors, built, location),
     )
 
 
-def _stuck_bits(errors: BuildErrors, built: BuiltAntenna) -> tuple[float, ...]:
+def _stuck_bits(errors: BuildErrors, built: BuiltAntenna, location: str) -> tuple[float, ...]:
     names = ("stuck_bit_probability", "subarray_stuck_bit_probability")
     for name, hardware, stage in zip(names, _levels(built), built.feed.stages[::-1], strict=False):
         if not getattr(errors, name):
@@ -53,9 +55,9 @@ def _stuck_bits(errors: BuildErrors, built: BuiltAntenna) -> tuple[float, ...]:
         if stage.channels.phase_shifter is None:
             raise InputError(
                 f"no phase bit can stick; give {hardware}.phase_shifter, or leave this out",
-                f"errors.{name}",
+                f"{location}.{name}",
             )
-        control_bits(stage.channels.phase_shifter, f"errors.{name}")
+        control_bits(stage.channels.phase_shifter, f"{location}.{name}")
     return tuple(getattr(errors, name) for name in names)
 
 

@@ -83,9 +83,13 @@ class SampledGrid:
         return {name: values.ravel() for name, values in zip(self.axes, mesh, strict=True)}
 
     def samples(self, power_db: Floats) -> PatternSamples:
-        rows = np.where(np.isnan(power_db), np.array(None), power_db).tolist()
         axes = {name: values.tolist() for name, values in self.axes.items()}
-        return PatternSamples(power_db=rows, **axes)
+        return PatternSamples(power_db=listed(power_db), **axes)
+
+
+def listed(rows: Floats) -> list[list[float | None]]:
+    values: list[list[float | None]] = np.where(np.isnan(rows), np.array(None), rows).tolist()
+    return values
 
 
 def check_grid(grid: grids.Grid, bytes_per_point: int = 150) -> None:

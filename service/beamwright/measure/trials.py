@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from beamwright.antenna.build import BuiltAntenna
+from beamwright.antenna.radiation import Radiation
 from beamwright.core.engine.displaced import Displaced, DisplacedFactor, DisplacedSum
 from beamwright.core.engine.pattern import Pattern
 from beamwright.core.engine.shared_element import SharedElementPattern
@@ -241,18 +242,8 @@ class Trials:
         return self._shared.pattern(pattern, weights, displacement) if self._shared else pattern
 
     def _displaced(self, weights: Complexes, displacement: Floats) -> Pattern:
-        radiation, beam = self.built.radiation, self.nominal.peak.direction
-        pattern = radiation.pattern(weights)
-        # A ring's beam in its own plane is one with its mirror, and tilts as the elements move.
-        in_plane = pattern.span.rank == 2 and abs(beam @ pattern.span.axes[2]) < 1e-3
-        solid = pattern.span.rank == 3 or (in_plane and not len(pattern.periods))
-        if solid and radiation.embedded is None:
-            return moved(radiation, displacement).pattern(weights)
-        if isinstance(pattern, SharedElementPattern):
-            return DisplacedFactor(pattern, displacement, beam)
-        if radiation.network is not None:
-            weights, radiation = radiation.network.radiated(weights), replace(radiation, ports=None)
-        return DisplacedSum(pattern, radiation.responses, weights, displacement, beam)
+        beam = self.nominal.peak.direction
+        return displaced_pattern(self.built.radiation, weights, displacement, beam)
 
     def _cut_power(self, cut: Floats, weights: Complexes, displacement: Floats | None) -> Floats:
         power = np.zeros((len(weights), len(cut)))
@@ -265,3 +256,20 @@ class Trials:
             moves = None if displacement is None else displacement[index]
             power[index] = self._pattern(weights[index], moves).power(cut)
         return power
+
+
+def displaced_pattern(
+    radiation: Radiation, weights: Complexes, displacement: Floats, beam: Floats
+) -> Pattern:
+    """`beam` is the nominal one, and tells which side of a line or a plane counts."""
+    pattern = radiation.pattern(weights)
+    # A ring's beam in its own plane is one with its mirror, and tilts as the elements move.
+    in_plane = pattern.span.rank == 2 and abs(beam @ pattern.span.axes[2]) < 1e-3
+    solid = pattern.span.rank == 3 or (in_plane and not len(pattern.periods))
+    if solid and radiation.embedded is None:
+        return moved(radiation, displacement).pattern(weights)
+    if isinstance(pattern, SharedElementPattern):
+        return DisplacedFactor(pattern, displacement, beam)
+    if radiation.network is not None:
+        weights, radiation = radiation.network.radiated(weights), replace(radiation, ports=None)
+    return DisplacedSum(pattern, radiation.responses, weights, displacement, beam)

@@ -8,26 +8,28 @@ import numpy as np
 from beamwright.antenna.build import BuiltAntenna
 from beamwright.antenna.directions import bearing_of, lobe_of
 from beamwright.core.design_rules.transmit import transmit_efficiency
-from beamwright.core.engine.product import product_of
-from beamwright.core.errors import located
+from beamwright.core.engine.product import ProductPattern, product_of
+from beamwright.core.errors import TooLargeError, located
 from beamwright.core.geometry.directions import normalized
-from beamwright.core.metrics.lobes import Peak
-from beamwright.core.types import Bools, Floats
+from beamwright.core.metrics.lobes import Peak, Region
+from beamwright.core.metrics.main_lobe import MainLobes, power_shares
+from beamwright.core.types import Bools, Complexes, Floats
 from beamwright.core.units import db_to_field, field_to_db, power_to_db
 from beamwright.measure.analysis import beamwidth_of
 from beamwright.measure.beam import Beam
-from beamwright.measure.beam_lobes import BeamLobes, has_difference_taper
+from beamwright.measure.beam_lobes import BeamLobes, has_difference_taper, lobe_search_s
 from beamwright.measure.pattern_notices import MAX_LISTED_LOBES
-from beamwright.measure.sampling import sample_grid
+from beamwright.measure.polarization import reference_of
 from beamwright_schemas.base import Notice
-from beamwright_schemas.grids import Grid
-from beamwright_schemas.two_way import TwoWayResult
+from beamwright_schemas.two_way import TwoWayFigures, TwoWayResult
 from beamwright_schemas.warning_codes import WarningCode, prefixed
 
 MISALIGNED_DB = 3.0
 
 # Fields that match this poorly make the product of the power patterns misleading.
 _UNMATCHED_DB = 1.0
+# The other figures of a huge aperture do not wait longer than this for its integral.
+_MAX_INTEGRAL_S = 10.0
 _PATH = np.linspace(0, 1, 65)
 _FINE_PATH = np.linspace(0, 1, 513)[1:]
 
@@ -35,9 +37,11 @@ _FINE_PATH = np.linspace(0, 1, 513)[1:]
 class TwoWayBeam(Beam):
     """The product of two antennas' patterns, under the receive antenna's command."""
 
+    pattern: ProductPattern
+
     def __init__(self, transmit: BuiltAntenna, receive: BuiltAntenna) -> None:
         super().__init__(receive, product_of(transmit.pattern, receive.pattern))
-        self._transmit = transmit
+        self.transmit = transmit
 
     @cached_property
     def lobes(self) -> BeamLobes:
@@ -47,10 +51,27 @@ class TwoWayBeam(Beam):
             replicas = finder.grating_lobes(beams)
             return BeamLobes(peak, replicas, finder.highest_other(beams, replicas, self._on_top))
 
+    def sidelobe_outside(self, excluded: Region) -> Peak | None:
+        def outside(directions: Floats) -> Bools:
+            return self._on_top(directions) | excluded(directions)
+
+        with located(self.built.location):
+            return self._finder.highest_other(self._beams, self.replicas, outside)
+
+    def integrated_sidelobe_db(self) -> float | None:
+        pattern = self.pattern
+        if pattern.integral_s() > _MAX_INTEGRAL_S:
+            return None
+        try:
+            ratio = power_shares([MainLobes(pattern, self._beams, pattern.mean_power())])[0]
+        except TooLargeError:
+            return None
+        return ratio.integrated_sidelobe and float(power_to_db(ratio.integrated_sidelobe))
+
     @cached_property
     def difference(self) -> BeamLobes | None:
         """The lobes of the antenna that has a difference beam, and so gives the product a null."""
-        for built in (self.built, self._transmit):
+        for built in (self.built, self.transmit):
             own = Beam(built)
             if own.is_focused or own.lobes.difference is None:
                 continue
@@ -98,20 +119,15 @@ class TwoWayBeam(Beam):
 
 
 def two_way_result(
-    transmit: Beam, receive: Beam, beam: TwoWayBeam, wanted: Grid | None = None
+    transmit: Beam, receive: Beam, beam: TwoWayBeam, *, integrated: bool = False
 ) -> TwoWayResult:
+    """The `integrated` sidelobes take an integral over the sphere."""
     warnings = [*_own_notices(transmit), *_own_notices(receive)]
     peak, built = beam.peak, receive.built
     loss_db = _misalignment_loss_db(transmit, receive, beam)
     warnings += alignment_notices(transmit, receive, beam)
     warnings += polarization_notices(transmit, receive, peak.direction)
     warnings += _frequency_notices(transmit.built, built)
-    samples = {}
-    if wanted is not None:
-        grid = sample_grid(wanted, beam.pattern, peak, built.commanded, built.commanded_phi_deg)
-        with located("grid"):
-            samples = dict(grid.samples(grid.power_db(beam.pattern, peak.power)))
-        warnings += grid.warnings
     return TwoWayResult(
         peak=bearing_of(peak.direction, built.commanded_phi_deg),
         null=None if beam.null is None else bearing_of(beam.null, built.commanded_phi_deg),
@@ -121,9 +137,37 @@ def two_way_result(
         transmit_efficiency_db=float(power_to_db(transmit_efficiency(transmit.built.weights))),
         directivity_product_db=transmit.directivity_dbi + receive.directivity_dbi - loss_db,
         misalignment_loss_db=loss_db,
+        integrated_sidelobe_db=beam.integrated_sidelobe_db() if integrated else None,
         warnings=warnings,
-        **samples,
     )
+
+
+def two_way_s(product: ProductPattern) -> float:
+    """Estimated time for the lobes and the integral of a two-way pattern."""
+    integral_s = product.integral_s()
+    return (
+        2 * lobe_search_s(product)
+        + product.work_s(5000)
+        + integral_s * (integral_s <= _MAX_INTEGRAL_S)
+    )
+
+
+def two_way_figures(beam: TwoWayBeam) -> TwoWayFigures:
+    result = two_way_result(Beam(beam.transmit), Beam(beam.built), beam, integrated=True)
+    return TwoWayFigures(**{name: getattr(result, name) for name in TwoWayFigures.model_fields})
+
+
+def two_way_field(transmit: Beam, receive: Beam, directions: Floats) -> Complexes:
+    """Of a polarized antenna, its own linear co-polar component counts."""
+    product = np.ones(len(directions), dtype=complex)
+    for beam in (transmit, receive):
+        field = beam.pattern.field(directions)
+        if beam.built.radiation.element.polarized:
+            reference = reference_of(beam.built, beam.pattern, beam.peak)
+            product *= reference.linear(field, directions)[0]
+        else:
+            product *= field[:, 0]
+    return product
 
 
 def alignment_notices(transmit: Beam, receive: Beam, beam: TwoWayBeam) -> list[Notice]:

@@ -47,6 +47,10 @@ def _grazing_power(element: Element) -> float:
     return float(power[:8].max() / (power[8:].max() + 1e-300))
 
 
+def has_sharp_horizon(element: Element) -> bool:
+    return _grazing_power(element) > _SMOOTH
+
+
 def _are_parallel(frames: Floats) -> bool:
     return all(np.ptp(frames[:, axis, 2]) < 1e-9 for axis in range(3))
 

@@ -21,6 +21,7 @@ class CrossPattern(Pattern):
     def __init__(self, pattern: Pattern, reference: Reference) -> None:
         self._pattern, self._reference = pattern, reference
         self.span, self.periods, self.horizons = pattern.span, pattern.periods, pattern.horizons
+        self.horizon_heights = pattern.horizon_heights
         self.front_only = pattern.front_only or reference.faces_up
         self.element_extent, self.coverage = pattern.element_extent, pattern.coverage
 

@@ -31,12 +31,16 @@ class Displaced(Pattern):
         height = np.linalg.norm(side)
         self._side = side / height if height > 1e-6 else self.span.axes[2]
 
-    def on_flank(self, directions: Floats) -> Bools:
-        """Whether a maximum is only the kink where the twins meet, on the flank of a lobe."""
+    def on_flank(self, directions: Floats, whole: Pattern | None = None) -> Bools:
+        """Whether a maximum is only the kink where the twins meet, on the flank of a lobe.
+
+        The maximum is this pattern's, or that of a `whole` of which it is a factor.
+        """
+        whole = whole or self
         inside = directions @ self._within.T @ self._within
-        inward = self.twins(inside * (1 - lobe_cell(self.span.diameter) / 4))
+        inward = self.twins(inside * (1 - lobe_cell(whole.span.diameter) / 4))
         at_horizon = np.linalg.norm(directions - inside, axis=1) < 0.01
-        return np.asarray(at_horizon & (self.power(inward) > self.power(directions)))
+        return np.asarray(at_horizon & (whole.power(inward) > whole.power(directions)))
 
     def twins(self, vectors: Floats) -> Floats:
         """The directions whose phases the displacements take."""

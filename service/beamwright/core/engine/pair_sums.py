@@ -25,7 +25,7 @@ _FADE_DEPTH = 4.1
 def lattice_mean_power(lattice: Lattice, weights: Complexes, element: ScalarElement) -> float:
     """The weights' autocorrelation times the kernel, summed in the transform domain."""
     pitch_a, pitch_b = lattice.pitch
-    return _grid_mean_power(lattice.spread(weights), (float(pitch_a), float(pitch_b)), element)
+    return grid_mean_power(lattice.spread(weights), (float(pitch_a), float(pitch_b)), element)
 
 
 def kernel_spectrum(lattice: Lattice, element: ScalarElement) -> Floats:
@@ -77,7 +77,7 @@ def _faded_spectrum(element: ScalarElement, shape: tuple[int, int]) -> Floats:
     return np.asarray(quadrant[rows[:, None], columns])
 
 
-def _grid_mean_power(grid: Complexes, pitch: tuple[float, float], element: ScalarElement) -> float:
+def grid_mean_power(grid: Complexes, pitch: tuple[float, float], element: ScalarElement) -> float:
     kernel = _kernel_spectrum(element, grid.shape[::-1], pitch)
     row_fold, column_fold = _folds(kernel)
     rows, columns = len(row_fold), len(column_fold)

@@ -16,9 +16,12 @@ from beamwright.core.types import Complexes, Floats
 from beamwright.core.units import squared_magnitude
 from beamwright.core.work import blocks
 
+# A rule over the sphere that does not follow the field's jumps and cusps is good to this share.
+KINKED_ERROR = 1e-2
+
 
 class Pattern(ABC):
-    """A far field on unit vectors of shape (M, 3)."""
+    """A field on unit vectors of shape (M, 3)."""
 
     span: Span
     """Of the active elements, in wavelengths at the operating frequency."""
@@ -34,6 +37,10 @@ class Pattern(ABC):
     """See `Element.extent`."""
     horizons: Floats = np.empty((0, 3))
     """Poles of the great circles at which the field jumps or has a cusp."""
+    horizon_heights: Floats | float = 0.0
+    """At a finite range they are small circles, this far along their poles."""
+    mean_power_error: float = 0.0
+    """The share by which the integral over the sphere may err, if that is more than rounding."""
     coverage: Coverage | None = None
     """There is no field beyond this, where the elements' table ends."""
     power_bound: float = np.inf
@@ -94,6 +101,10 @@ class FactoredPattern(Pattern):
     def factor_power_rows(self, axes: Floats, a: Floats, b: Floats, *, rough: bool) -> PowerRows:
         """The same grid, where its rows can be computed on demand."""
         return computed_rows(self.factor_power_grid(axes, a, b, rough=rough))
+
+    def grid_work_s(self, count: int) -> float:
+        """Estimated time for a grid of `count` points, if no transform makes it cheap."""
+        return 0.0
 
     def factor_period(self, axis: Floats) -> float | None:
         """The factor's period along `axis`, if an FFT can use it."""

@@ -2,11 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from copy import copy
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from beamwright.core.elements.coverage import Coverage
 from beamwright.core.elements.sphere_grid import SphereGrid
+from beamwright.core.elements.sphere_spline import SphereSpline
 from beamwright.core.elements.table import TableSet, cartesian, declare_splines
 from beamwright.core.engine.pattern import Pattern
 from beamwright.core.engine.quadrature import Rule, angle_rule, azimuth_count
@@ -88,6 +91,23 @@ class EmbeddedTables:
             values = tables.values(directions) * phasor(directions @ sources.T)[..., None]
             fields[:, numbers] = cartesian(values, directions)
         return fields
+
+    def own_field(self, number: int, directions: Floats) -> Complexes:
+        """Shape (M, components): one table, with its phase referred to its element."""
+        values, centre = self._alone[number]
+        return cartesian(
+            values(directions)[:, 0] * phasor(directions @ centre)[:, None], directions
+        )
+
+    @cached_property
+    def _alone(self) -> dict[int, tuple[SphereSpline, Floats]]:
+        alone = {}
+        for numbers, tables in zip(self.members, self.sets, strict=True):
+            for place, number in enumerate(numbers):
+                checkpoint()
+                grid = replace(tables.grid, values=tables.grid.values[:, :, place : place + 1])
+                alone[number] = SphereSpline(grid), tables.centres[place]
+        return alone
 
     def mean_powers(self) -> Floats:
         """Of each table alone, with a Gauss rule on either side of the ground plane."""

@@ -34,6 +34,7 @@ class HorizonSearch(SphereSearch):
     def __init__(self, pattern: Pattern) -> None:
         super().__init__(pattern)
         self._poles = pattern.horizons
+        self._heights = np.broadcast_to(pattern.horizon_heights, len(self._poles))
 
     def seeds(self) -> Seeds:
         seeds = super().seeds()
@@ -48,7 +49,7 @@ class HorizonSearch(SphereSearch):
         )
         first, second = tangents(*to_theta_phi(self._poles))
         circles = great_circle(first[:, None], second[:, None], angles)
-        beside = circles + _SIDES[:, None, None, None] * self._poles[:, None]
+        beside = self._beside(circles, np.arange(len(self._poles)))
         power = self.pattern.power(beside.reshape(-1, 3)).reshape(beside.shape[:-1])
         top = (power > np.roll(power, 1, axis=-1)) & (power >= np.roll(power, -1, axis=-1))
         return Seeds(
@@ -87,11 +88,20 @@ class HorizonSearch(SphereSearch):
         return profile
 
     def _beside_horizon(self, directions: Floats, cells: float) -> Bools:
-        return np.asarray(np.abs(directions @ self._poles.T).min(axis=1) < cells * self._cell)
+        return np.asarray(np.abs(self._above(directions)).min(axis=1) < cells * self._cell)
+
+    def _above(self, directions: Floats) -> Floats:
+        return np.asarray(directions @ self._poles.T - self._heights)
+
+    def _beside(self, circles: Floats, which: Ints) -> Floats:
+        """From points (…, K, S, 3) across the poles `which`, to both sides of those horizons."""
+        height = self._heights[which, None, None]
+        lift = (height + _SIDES[:, None, None, None]) * self._poles[which, None]
+        return np.asarray(circles * np.sqrt(1 - height**2) + lift)
 
     def _along_horizons(self, directions: Floats) -> tuple[Floats, Floats]:
         """The best point close by on either side of the nearest horizons, and its power."""
-        heights = directions @ self._poles.T
+        heights = self._above(directions)
         nearest = np.argsort(np.abs(heights), axis=1)[:, :_NEAREST]
         near = np.abs(np.take_along_axis(heights, nearest, axis=1)) < _STOPPED * self._cell
         owner, rank = np.nonzero(near)
@@ -102,8 +112,8 @@ class HorizonSearch(SphereSearch):
         # Zooming needs no smoothness, so it also finds a corner where two horizons cross.
         for _ in range(_ZOOMS):
             trial = angle + reach * _ZOOM
-            places = great_circle(feet[:, None], headings[:, None], trial)
-            places += _SIDES[:, None, None, None] * poles[:, None]
+            circles = great_circle(feet[:, None], headings[:, None], trial)
+            places = self._beside(circles, nearest[owner, rank])
             power = self.pattern.power(places.reshape(-1, 3)).reshape(trial.shape)
             angle, reach = np.take_along_axis(trial, power.argmax(-1)[..., None], -1), reach / 4
         owners = np.broadcast_to(owner[:, None], power.shape).ravel()

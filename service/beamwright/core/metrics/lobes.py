@@ -53,7 +53,7 @@ _TABLE_RIPPLE = 10 ** (-0.5 / 10)
 _ROUNDING = 1e-11
 # A summit this near in level (0.004 dB) to a beam may lie on the same ridge. It is a lobe of its
 # own if the power between them dips by the second share.
-_SAME_LEVEL, _LEAST_DIP = 1e-3, 1e-5
+SAME_LEVEL, _LEAST_DIP = 1e-3, 1e-5
 # Seeds climbed together: at first, once a lobe is known, and at most. A round costs about the
 # same up to the second number, and each round takes four times as many as the last.
 _FIRST_ROUND, _USUAL_ROUND, _LARGEST_ROUND = 16, 64, 8192
@@ -156,10 +156,28 @@ class LobeFinder:
         excluded: Region | None = None,
     ) -> Peak | None:
         """The highest maximum that is no beam, no grating lobe, and outside `excluded`."""
-        peak_power = self.peak.power
         known = [*beams, *grating_lobes]
         if self._survey and self._is_surveyed(self._survey, known, excluded):
             return self._survey.sidelobe
+
+        is_other = self.sidelobe_test(known, excluded)
+        self._declare_cost()
+        for beam in beams:
+            self._add(self.search.seeds_near(beam.direction))
+        if self._survey and not len(self._summits.power):
+            self._summits = Summits._make(part.copy() for part in self._survey.beams)
+        best = self._highest(is_other)
+        if best is not None and self.search.margin > _COARSE_MARGIN:
+            # A coarse grid can show a row of nearly equal lobes as one.
+            self._add(self.search.seeds_near(best.direction))
+            best = self._highest(is_other)
+        return best
+
+    def sidelobe_test(
+        self, known: Sequence[Peak], excluded: Region | None
+    ) -> Callable[[Summits], Bools]:
+        """Tells the summits that are no part of the `known` lobes, and outside `excluded`."""
+        peak_power = self.peak.power
 
         def is_other(summits: Summits) -> Bools:
             other = summits.power > NOISE_FLOOR * peak_power
@@ -173,23 +191,13 @@ class LobeFinder:
             unsure = ~summits.converged | self.search.is_rippled(summits.directions)
             for beam in known[:8]:
                 # A climb can stop anywhere on a flat ridge, or run out of steps on a long one.
-                level = np.abs(summits.power / beam.power - 1) < _SAME_LEVEL
+                level = np.abs(summits.power / beam.power - 1) < SAME_LEVEL
                 doubtful = np.flatnonzero(other & (level | unsure))
                 if doubtful.size:
-                    other[doubtful] = self._dips(beam.direction, summits.directions[doubtful])
+                    other[doubtful] = self.dips(beam.direction, summits.directions[doubtful])
             return other
 
-        self._declare_cost()
-        for beam in beams:
-            self._add(self.search.seeds_near(beam.direction))
-        if self._survey and not len(self._summits.power):
-            self._summits = Summits._make(part.copy() for part in self._survey.beams)
-        best = self._highest(is_other)
-        if best is not None and self.search.margin > _COARSE_MARGIN:
-            # A coarse grid can show a row of nearly equal lobes as one.
-            self._add(self.search.seeds_near(best.direction))
-            best = self._highest(is_other)
-        return best
+        return is_other
 
     def _is_lone_front_beam(self, beams: Summits) -> bool:
         """A survey gives the stronger side of a plane, so no twin is then higher or nearer.
@@ -290,7 +298,7 @@ class LobeFinder:
             distance = np.linalg.norm(others[:, None] - places, axis=2).min(axis=1)
         return np.asarray(distance < SAME_PLACE)
 
-    def _dips(self, start: Floats, ends: Floats) -> Bools:
+    def dips(self, start: Floats, ends: Floats) -> Bools:
         """Whether the power falls below both ends on the way between them."""
         profile = self.search.profile(start, ends, _FRACTIONS)
         lower_end = np.minimum(profile[:, 0], profile[:, -1])

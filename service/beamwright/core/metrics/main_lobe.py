@@ -5,15 +5,21 @@ of a planar array and the whole cone of a line. The rays of like patterns of a p
 together.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from beamwright.core.elements.scalar import Isotropic
+from beamwright.core.engine.finite_range import RangePattern
 from beamwright.core.engine.pattern import FactoredPattern, Pattern
-from beamwright.core.engine.quadrature import cone_mean_power, sphere_point_count, unit_rule
+from beamwright.core.engine.quadrature import (
+    about_axis,
+    cone_mean_power,
+    sphere_point_count,
+    unit_rule,
+)
 from beamwright.core.geometry.directions import from_uv, great_circle, tangents, to_theta_phi
 from beamwright.core.metrics.beam_planes import horizon_angles_rad
 from beamwright.core.metrics.line_search import LineSearch
@@ -62,6 +68,8 @@ def power_shares(items: Sequence[MainLobes]) -> list[PowerShares]:
         search = search_for(own[0].pattern)
         if isinstance(search, LineSearch):
             sums = [_over_line(item) for item in own]
+        elif isinstance(search.pattern, RangePattern) and search.pattern.span.rank == 1:
+            sums = [_over_cones(item) for item in own]
         else:
             sums = _over_rays(own, plane=isinstance(search, PlaneSearch)).T.tolist()
         for number, item, integrals in zip(group, own, sums, strict=True):
@@ -83,8 +91,8 @@ def _shares(item: MainLobes, inside: float, solid_angle: float, error: float) ->
 
 
 def _is_known_within(share: float, pattern: Pattern, mean_power: float) -> bool:
-    """Whether the mean power is that good. Where a table leaves doubt, a finer rule decides."""
-    if pattern.coverage is None or share > _TABLE_ERROR:
+    """Whether the mean power is that good. Where there is doubt, a finer rule decides."""
+    if share >= max(pattern.mean_power_error, _TABLE_ERROR if pattern.coverage else 0):
         return True
     diameter = pattern.span.diameter + pattern.element_extent + _FINER_WAVELENGTHS
     count = sphere_point_count(diameter, front_only=pattern.front_only)
@@ -138,15 +146,45 @@ def _level(power: Floats, peak: Peak, like: Floats) -> Floats:
     return np.asarray(np.maximum(power / peak.power, RAY_FLOOR)).reshape(like.shape)
 
 
+def _over_cones(item: MainLobes) -> list[float]:
+    """As `_over_line`, for a line whose pattern is no product."""
+    pattern = item.pattern
+    nodes, weights = unit_rule(_NODES + int(4 * pattern.element_extent))
+    # A rule for each side of the plane in which a front-only element ends.
+    sides = 2 - (pattern.front_only and pattern.span.horizontal)
+    alpha = np.pi * (nodes - 0.5 + np.arange(sides)[:, None]).ravel()
+
+    def around(gamma: Floats) -> Floats:
+        directions = about_axis(pattern.span.axes, gamma[:, None], alpha).reshape(-1, 3)
+        return pattern.power(directions).reshape(len(gamma), -1)
+
+    inside = solid_angle = 0.0
+    for beam in item.beams:
+        gamma, rule = _cone_rule(pattern, beam, lambda gamma: around(gamma).max(axis=1))
+        inside += float(rule @ around(gamma) @ np.tile(weights, sides)) / 2
+        solid_angle += float(rule.sum()) / (2 if pattern.front_only else 1)
+    return [inside, solid_angle, pattern.mean_power_error * inside]
+
+
 def _line_lobe(search: LineSearch, peak: Peak) -> tuple[float, float]:
     pattern = search.pattern
     axes = pattern.span.axes
-    centre = float(np.arccos(np.clip(peak.direction @ axes[0], -1, 1)))
+    gamma, rule = _cone_rule(pattern, peak, search.envelope)
+    factor = pattern.factor_power(np.cos(gamma)[:, None] * axes[0])
+    inside = (factor * cone_mean_power(pattern.element, axes, gamma)) @ rule
+    return float(inside), float(rule.sum()) / (2 if pattern.front_only else 1)
+
+
+def _cone_rule(
+    pattern: Pattern, peak: Peak, envelope: Callable[[Floats], Floats]
+) -> tuple[Floats, Floats]:
+    """Angles from a line's axis across its main lobe, and the solid angle of each."""
+    centre = float(np.arccos(np.clip(peak.direction @ pattern.span.axes[0], -1, 1)))
     signs = np.array([-1.0, 1.0])
 
     def level(distance: Floats, which: Rows) -> Floats:
         gamma = (centre + signs[which, None] * distance).ravel().clip(0, np.pi)
-        return _level(search.envelope(gamma), peak, distance)
+        return _level(envelope(gamma), peak, distance)
 
     length = pattern.span.diameter
     rate = np.full(2, length * np.sin(centre) + pattern.element_extent + 3)
@@ -156,10 +194,7 @@ def _line_lobe(search: LineSearch, peak: Peak) -> tuple[float, float]:
     low, high = centre + signs * walks.minimum_distance()
     nodes, weights = unit_rule(4 * _NODES)
     gamma = low + (high - low) * nodes
-    rule = 2 * np.pi * (high - low) * weights * np.sin(gamma)
-    factor = pattern.factor_power(np.cos(gamma)[:, None] * axes[0])
-    inside = (factor * cone_mean_power(pattern.element, axes, gamma)) @ rule
-    return float(inside), float(rule.sum()) / (2 if pattern.front_only else 1)
+    return gamma, 2 * np.pi * (high - low) * weights * np.sin(gamma)
 
 
 def _plane_rays(patterns: Sequence[Pattern], peaks: Sequence[Peak], azimuth: Floats) -> Floats:
@@ -233,13 +268,20 @@ def _sphere_rays(pattern: Pattern, peak: Peak, azimuth: Floats) -> Floats:
     first, second = tangents(*to_theta_phi(peak.direction))
     headings = np.cos(azimuth)[:, None] * first + np.sin(azimuth)[:, None] * second
 
-    def power_at(angle: Floats, which: Rows) -> Floats:
-        directions = great_circle(peak.direction, headings[which, None], angle)
-        return pattern.power(directions.reshape(-1, 3)).reshape(angle.shape)
+    def power_at(angle: Floats, which: Rows, *, behind: bool = False) -> Floats:
+        directions = great_circle(peak.direction, headings[which, None], angle).reshape(-1, 3)
+        return pattern.power(span.mirrored(directions) if behind else directions).reshape(
+            angle.shape
+        )
 
     ends = horizon_angles_rad(pattern, peak, headings, peak.direction)
     one_sided = pattern.front_only or pattern.tilted_half_space
     mirrored = not one_sided and bool((ends < np.pi).any())
+    # As in the far field, a plane's mirror beam counts also where it is the weaker.
+    uneven = isinstance(pattern, RangePattern) and isinstance(pattern.far, FactoredPattern)
+    if uneven := uneven and span.rank == 2 and not one_sided:
+        height, rise = float(peak.direction @ span.axes[2]), headings @ span.axes[2]
+        ends, mirrored = np.arctan2(abs(height), rise if height < 0 else -rise), True
     rate = span.extent_along(headings) + pattern.element_extent + 1
     walks = march(
         lambda angle, which: _level(power_at(angle, which), peak, angle),
@@ -253,4 +295,7 @@ def _sphere_rays(pattern: Pattern, peak: Peak, azimuth: Floats) -> Floats:
     rule = 2 * np.pi * (1 + mirrored) * edge * weights * np.sin(edge * nodes)
     # As on a plane, the solid angle of a tilted beam includes its dark mirror.
     solid_angle = rule.sum(axis=1) * (1 + pattern.tilted_half_space)
-    return np.stack([(power_at(edge * nodes, slice(None)) * rule).sum(axis=1), solid_angle])
+    power = power_at(edge * nodes, slice(None))
+    if uneven:
+        power = (power + power_at(edge * nodes, slice(None), behind=True)) / 2
+    return np.stack([(power * rule).sum(axis=1), solid_angle])

@@ -78,7 +78,7 @@ class PlaneSearch(Search):
         if not self._scalar:
             # Such an element takes longer than the factor, once for each side of the plane.
             point_s += 4e-7 * (1 + self._two_sided)
-        return point_s * count, point_bytes * count
+        return point_s * count + self.pattern.grid_work_s(int(count)), point_bytes * count
 
     def seeds(self) -> Seeds:
         return self._row_seeds(np.ones(len(self._grid.a), dtype=bool))

@@ -7,6 +7,7 @@ peak, which lies a little off the beam where the element pulls that aside.
 
 import numpy as np
 
+from beamwright.core.engine.finite_range import RangePattern
 from beamwright.core.engine.pattern import FactoredPattern, Pattern
 from beamwright.core.engine.quadrature import lobe_cell
 from beamwright.core.errors import TooLargeError
@@ -42,7 +43,9 @@ def replica_directions(pattern: Pattern, beam: Floats) -> Floats:
     pull = min(1.0, 4 / span.extents[: span.rank].min())
     if not len(_shifted(periods, centre, 1 + pull)):
         return np.empty((0, 3))
-    if isinstance(pattern, FactoredPattern):
+    if isinstance(pattern, FactoredPattern) or (
+        isinstance(pattern, RangePattern) and isinstance(pattern.far, FactoredPattern)
+    ):
         centre = _factor_peak(pattern, axes, centre)
     centres = _shifted(periods, centre, _VISIBLE)
     height = np.sqrt(np.maximum(1 - (centres**2).sum(axis=1), 0))
@@ -71,7 +74,7 @@ def _shifted(periods: Floats, centre: Floats, radius: float) -> Floats:
     return np.asarray(points[np.linalg.norm(points, axis=1) <= radius])
 
 
-def _factor_peak(pattern: FactoredPattern, axes: Floats, start: Floats) -> Floats:
+def _factor_peak(pattern: FactoredPattern | RangePattern, axes: Floats, start: Floats) -> Floats:
     cell = np.array([lobe_cell(extent) for extent in pattern.span.extents[: len(axes)]])
 
     def chart(points: Floats, _: Ints) -> Floats:

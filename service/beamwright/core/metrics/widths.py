@@ -51,7 +51,7 @@ _SLOPE = np.diag(_ORDERS[1:], -1).astype(float)
 # and of its curvature at a minimum. Two nulls within a tenth of a lobe exceed the second.
 _SMOOTH_SLOPE, _SMOOTH_MINIMUM = 1e-6, 4e-3
 # A cut that ends this far down (-100 dB) ends in a null.
-_NULL_AT_END = 1e-10
+NULL_AT_END = 1e-10
 
 
 @dataclass(frozen=True)
@@ -136,7 +136,7 @@ def _sides_rad(beams: Sequence[AimedBeam], fans: Floats) -> Floats:
         back, on = np.maximum(first - _LOOK_BACK, below - 1), np.minimum(first + 1, end)
         at = walks.distance[rays, np.array([below - 1, back, below, on, first, last])]
         null = np.where(last > first, (at[4] + at[5]) / 2, np.nan)
-        null = np.where((last == end) & (least < _NULL_AT_END), at[5], null)
+        null = np.where((last == end) & (least < NULL_AT_END), at[5], null)
         (half, minimum), rises = _narrowed(level, rays, at[:2].T, at[2:4].T)
         # Still falling where the cut ends is no minimum.
         inside = (minimum < ends[rays] * (1 - 1e-4)) & (rises | np.isnan(null))

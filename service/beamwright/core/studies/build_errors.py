@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
+from operator import add, mul
 
 import numpy as np
 
@@ -48,6 +50,10 @@ class ErrorModel:
     """Calibrated out before rounding: at the elements, then at the ports."""
     stuck_bits: tuple[float, ...] = ()
     """The probability that a phase bit sticks: at the elements, then at the ports."""
+    stream: int = 3
+    """Models that differ in this draw independently from one seed."""
+    shared: "ErrorModel | None" = None
+    """Further errors, which every antenna that has them draws alike. They hold no insertion."""
 
     def draw(
         self,
@@ -58,20 +64,30 @@ class ErrorModel:
         trials: Sequence[int],
     ) -> tuple[Complexes, Floats | None]:
         """Element weights (T, N) on the scale of `drive`, and displacements (T, N, 3)."""
-        generators = [np.random.default_rng([seed, 3, trial]) for trial in trials]
-        count = drive.weights.shape[-1]
-        factors = self.elements.factors(generators, count)
-        if any(self.insertion) or any(self.stuck_bits):
-            feed = self._with_stuck_bits(self._recalibrated(drive.feed, generators), generators)
+        layers = [
+            (model, [np.random.default_rng([seed, model.stream, trial]) for trial in trials])
+            for model in ([self, self.shared] if self.shared else [self])
+        ]
+        count, feed = drive.weights.shape[-1], drive.feed
+        factors = reduce(mul, (model.elements.factors(own, count) for model, own in layers))
+        for model, generators in layers:
+            if any(model.insertion) or any(model.stuck_bits):
+                feed = model._with_stuck_bits(model._recalibrated(feed, generators), generators)
+        if feed is not drive.feed:
             drive = feed.drive(steering, frequency_ratio)
-        stages = [stage.weights for stage in drive.stages]
-        if self.ports:
-            stages[-2] = stages[-2] * self.ports.factors(generators, stages[-2].shape[-1])
-        weights = drive.feed.combine(stages) * factors
-        if not any(self.position_rms):
-            return weights, None
-        normal = np.array([each.standard_normal((count, 3), np.float32) for each in generators])
-        return weights, normal * np.array(self.position_rms)
+        stages, moves = [stage.weights for stage in drive.stages], []
+        for model, generators in layers:
+            if model.ports:
+                stages[-2] = stages[-2] * model.ports.factors(generators, stages[-2].shape[-1])
+            if any(model.position_rms):
+                normal = [each.standard_normal((count, 3), np.float32) for each in generators]
+                moves.append(np.array(normal) * np.array(model.position_rms))
+        return drive.feed.combine(stages) * factors, reduce(add, moves) if moves else None
+
+    @property
+    def is_random(self) -> bool:
+        drawn = [self.elements, self.ports, *self.position_rms, *self.insertion, *self.stuck_bits]
+        return any(drawn) or bool(self.shared and self.shared.is_random)
 
     def _recalibrated(self, feed: Feed, generators: Sequence[np.random.Generator]) -> Feed:
         stages = list(feed.stages)

@@ -14,8 +14,10 @@ from beamwright.formats.tables import write_csv
 from beamwright.measure import polarization
 from beamwright.measure.beam_lobes import find_beam
 from beamwright.measure.conformal_notices import conformal_notices
+from beamwright.measure.finite_range import at_range, range_figures
 from beamwright.measure.pattern_notices import pattern_notices
 from beamwright.measure.sampling import SampledGrid, check_grid, sample_grid
+from beamwright_schemas.analysis import FiniteRange
 from beamwright_schemas.base import Notice
 from beamwright_schemas.directions import Bearing
 from beamwright_schemas.patterns.samples import PatternRequest, PatternResult
@@ -31,6 +33,7 @@ class PatternArrays:
     peak_directivity_dbi: float
     warnings: list[Notice]
     polarization_reference: PolarizationReference | None = None
+    finite_range: FiniteRange | None = None
 
 
 def compute_pattern(request: PatternRequest) -> PatternResult:
@@ -49,6 +52,7 @@ def compute_pattern_json(request: PatternRequest) -> bytes:
         | {
             "peak": arrays.peak.model_dump(),
             "polarization_reference": reference and reference.model_dump(),
+            "finite_range": arrays.finite_range and arrays.finite_range.model_dump(),
             "peak_directivity_dbi": arrays.peak_directivity_dbi,
             "warnings": [notice.model_dump() for notice in arrays.warnings],
         }
@@ -78,7 +82,7 @@ def compute_pattern_csv(request: PatternRequest) -> bytes:
 
 def pattern_arrays(request: PatternRequest) -> PatternArrays:
     check_grid(request.grid, 150 + 200 * request.include_field + 400 * request.include_polarization)
-    built = build_antenna(request.antenna)
+    built = at_range(build_antenna(request.antenna), request.range)
     if request.include_polarization:
         polarization.require_polarized(built, "include_polarization")
     pattern = built.ideal_pattern if request.excitation == "ideal" else built.pattern
@@ -107,4 +111,5 @@ def pattern_arrays(request: PatternRequest) -> PatternArrays:
         directivity_dbi(peak.power, mean_power),
         [*built.warnings, *warnings, *conformal_notices(built, peak), *grid.warnings],
         None if reference is None else polarization.described(reference),
+        range_figures(built, ideal=request.excitation == "ideal"),
     )

@@ -5,6 +5,7 @@ from beamwright.core.engine.pattern import Pattern
 from beamwright.core.errors import TooLargeError, located
 from beamwright.measure.beam import Beam
 from beamwright.measure.beam_lobes import beam_lobes, find_beam
+from beamwright.measure.finite_range import at_range
 from beamwright.measure.main_beam import survey_region
 from beamwright.measure.sampling import SampledGrid, check_grid, sample_grid
 from beamwright.measure.two_way import TwoWayBeam, two_way_result
@@ -64,7 +65,7 @@ def _plot_pattern(request: PatternPlotRequest, image_format: ImageFormat) -> byt
     check_grid(request.grid)
     declare_drawing()
     arrays = pattern_arrays(request.model_copy(update={"include_field": False}))
-    built = build_antenna(request.antenna)
+    built = at_range(build_antenna(request.antenna), request.range)
     name = "Pattern" if built.feed.ideal else request.excitation.capitalize()
     if request.excitation == "ideal":
         built = built.as_built(built.ideal_weights, built.ideal_pattern)
@@ -78,6 +79,10 @@ def _plot_pattern(request: PatternPlotRequest, image_format: ImageFormat) -> byt
     searched = all(notice.code != WarningCode.peak_not_searched.name for notice in arrays.warnings)
     beam = _searched_beam(built, request) if searched else None
     rows = [("Whole pattern", ""), ("Directivity", number(arrays.peak_directivity_dbi, " dBi"))]
+    if arrays.finite_range:
+        unit = "λ" if request.antenna.length_unit == "wavelength" else request.antenna.length_unit
+        rows.append(("At a range of", f"{request.range:.6g} {unit}"))
+        rows.append(("Loss to the range", number(arrays.finite_range.loss_db, " dB")))
     page = Page(
         request.title or ("Radiation pattern" if name == "Pattern" else f"{name} pattern"),
         describe(request.antenna),

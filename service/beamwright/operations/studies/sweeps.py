@@ -1,6 +1,6 @@
 """An analysis at every scan direction and frequency."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import groupby
@@ -18,13 +18,16 @@ from beamwright.measure.antenna_batch import AntennaBatch, batched_analysis_s
 from beamwright.measure.batches import chunks_of, declare_items
 from beamwright.measure.beam_lobes import lobe_search_s
 from beamwright.measure.pattern_notices import gathered
-from beamwright_schemas.analysis import Analysis
+from beamwright_schemas.analysis import Analysis, Beamwidth
+from beamwright_schemas.antenna.antenna import Antenna
+from beamwright_schemas.directions import Direction
 from beamwright_schemas.studies.sweeps import (
     SweepCase,
     SweepPoint,
     SweepRequest,
     SweepResult,
     SweepWorstCases,
+    TwoWaySweepPoint,
 )
 
 _CHUNK_S = 0.25
@@ -36,18 +39,7 @@ _PROBES, _FEW_POINTS = 6, 24
 
 def sweep_antenna(request: SweepRequest) -> SweepResult:
     """Analyse an antenna over scan directions and frequencies, and name the worst cases."""
-    model = request.antenna
-    if request.directions:
-        require_free_steering(model)
-        model = model.model_copy(update={"steer": request.directions[0]})
-    if request.frequencies_hz:
-        if model.frequency_hz is None:
-            raise InputError(
-                "a frequency sweep needs the design frequency; give frequency_hz",
-                "antenna.frequency_hz",
-            )
-        model = model.model_copy(update={"operating_frequency_hz": None})
-    built = build_antenna(model)
+    built = built_for_sweep(request.antenna, request.directions, request.frequencies_hz)
     study = _Sweep(replace(built), request)
     scans, frequencies = len(request.directions or [0]), len(request.frequencies_hz or [0])
     count = scans * frequencies
@@ -77,6 +69,26 @@ def sweep_antenna(request: SweepRequest) -> SweepResult:
         worst=_worst_cases(points, line=highest.pattern.span.rank == 1),
         warnings=gathered((point.analysis.warnings for point in points), "point"),
     )
+
+
+def built_for_sweep(
+    model: Antenna,
+    directions: list[Direction] | None,
+    frequencies_hz: list[float] | None,
+    location: str = "antenna",
+) -> BuiltAntenna:
+    """At the first direction and the design frequency, where those are swept."""
+    if directions:
+        require_free_steering(model, location)
+        model = model.model_copy(update={"steer": directions[0]})
+    if frequencies_hz:
+        if model.frequency_hz is None:
+            raise InputError(
+                "a frequency sweep needs the design frequency; give frequency_hz",
+                f"{location}.frequency_hz",
+            )
+        model = model.model_copy(update={"operating_frequency_hz": None})
+    return build_antenna(model, location)
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,33 +162,33 @@ class _Sweep:
             )
 
 
+def worst_case(
+    points: Sequence[SweepPoint | TwoWaySweepPoint], figures: Iterable[float | None], sign: int = 1
+) -> SweepCase | None:
+    values = {index: value for index, value in enumerate(figures) if value is not None}
+    if not values:
+        return None
+    index = max(values, key=lambda index: sign * values[index])
+    point = points[index]
+    return SweepCase(
+        index=index, value=values[index], direction=point.direction, frequency_hz=point.frequency_hz
+    )
+
+
+def widest_deg(beamwidth: Beamwidth, *, line: bool) -> float | None:
+    widths = beamwidth.scan_plane_deg, beamwidth.cross_plane_deg
+    return max(filter(None, widths[: 2 - line]), default=None)
+
+
 def _worst_cases(points: list[SweepPoint], *, line: bool) -> SweepWorstCases:
     def worst(figure: Callable[[Analysis], float | None], sign: int = 1) -> SweepCase | None:
-        values = {
-            index: value
-            for index, point in enumerate(points)
-            if (value := figure(point.analysis)) is not None
-        }
-        if not values:
-            return None
-        index = max(values, key=lambda index: sign * values[index])
-        point = points[index]
-        return SweepCase(
-            index=index,
-            value=values[index],
-            direction=point.direction,
-            frequency_hz=point.frequency_hz,
-        )
-
-    def width_deg(analysis: Analysis) -> float | None:
-        widths = analysis.beamwidth.scan_plane_deg, analysis.beamwidth.cross_plane_deg
-        return max(filter(None, widths[: 2 - line]), default=None)
+        return worst_case(points, (figure(point.analysis) for point in points), sign)
 
     return SweepWorstCases(
         peak_sidelobe_db=worst(lambda a: a.peak_sidelobe.level_db if a.peak_sidelobe else None),
         grating_lobe_db=worst(lambda a: a.grating_lobes[0].level_db if a.grating_lobes else None),
         directivity_dbi=worst(lambda a: a.directivity_dbi, sign=-1),
         pointing_error_deg=worst(lambda a: a.pointing_error_deg),
-        beamwidth_deg=worst(width_deg),
+        beamwidth_deg=worst(lambda a: widest_deg(a.beamwidth, line=line)),
         quantization_loss_db=worst(lambda a: a.quantization_loss_db),
     )

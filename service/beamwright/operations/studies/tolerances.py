@@ -21,7 +21,7 @@ from beamwright.core.geometry.directions import (
     to_theta_phi,
 )
 from beamwright.core.hardware.networks import Groups
-from beamwright.core.studies.build_errors import Spread, stuck_mean_field
+from beamwright.core.studies.build_errors import ErrorModel, Spread, stuck_mean_field
 from beamwright.core.studies.statistics import LevelHistogram, yield_interval
 from beamwright.core.types import Floats
 from beamwright.core.units import FLOOR_DB, NEPERS_PER_DB, power_to_db
@@ -99,7 +99,7 @@ def simulate_tolerances(request: ToleranceRequest) -> ToleranceResult:
         trial_figures=TrialFigures(**{name: values.tolist() for name, values in listed.items()})
         if request.include_trials
         else None,
-        warnings=[*nominal.warnings, *_notices(study, gain_loss_db), *unvaried],
+        warnings=[*nominal.warnings, *trial_notices([errors], gain_loss_db), *unvaried],
     )
 
 
@@ -186,10 +186,9 @@ def _closed_forms(study: Trials) -> ErrorClosedForms:
     )
 
 
-def _notices(study: Trials, gain_loss_db: Floats) -> list[Notice]:
-    errors, notices = study.errors, []
-    drawn = [*errors.position_rms, *errors.insertion, *errors.stuck_bits]
-    if not any([errors.elements, errors.ports, *drawn]):
+def trial_notices(errors: list[ErrorModel], gain_loss_db: Floats) -> list[Notice]:
+    notices = []
+    if not any(model.is_random for model in errors):
         message = "nothing is random, so every trial is the nominal antenna; give errors"
         notices.append(WarningCode.no_errors.notice(message))
     if dead := np.count_nonzero(gain_loss_db >= -FLOOR_DB):
