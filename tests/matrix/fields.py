@@ -22,7 +22,7 @@ _TAPERED = {"taper": {"type": "hamming"}}
 _PATCH = {"element": {"type": "patch"}}
 _BAND = {"operating_frequency_hz": 1.1e10}
 _SERIES = _BAND | {"feed": {"type": "series", "line_length": 0.6}}
-_SPACE = {"feed": {"type": "space", "z": -2, "power_exponent": 4}}
+_SPACE = _BAND | {"feed": {"type": "space", "x": 1.5, "z": -2, "power_exponent": 4}}
 _ARC = {
     "array": {"type": "ring", "count": COUNT, "radius": 1.3, "arc_deg": 170, "facing": "outward"},
     "steer": {"theta_deg": 80, "phi_deg": 20},
@@ -79,14 +79,14 @@ CHANGES = {
     "taper_mapping": (_ARC | _TAPERED, "surface"),
     "steer": ({}, {"theta_deg": 33}),
     "steer_polarization": (_ROTATED, "left"),
-    "focus_range": ({}, 9),
+    "focus_range": ({}, 1.2),
     "feed.line_length": (_SERIES, 1.1),
     "feed.velocity_factor": (_SERIES, 0.8),
     "feed.cutoff_hz": (_SERIES, 6e9),
     "feed.x": (_SPACE, 0.7),
     "feed.y": (_SPACE, 0.7),
-    "feed.z": (_SPACE, -3),
-    "feed.power_exponent": (_SPACE, 9),
+    "feed.z": (_SPACE, -0.9),
+    "feed.power_exponent": (_SPACE, 90),
     "orientation.roll_deg": (_PATCH, _DEGREES),
     "orientation.reference": (_BOWED | _PATCH, "x"),
     "orientation.sequential_rotation.hand": (
@@ -227,6 +227,7 @@ def without_bearing(target):
     if "grating-lobes" in target.path:
         # The lobes' places depend on the lattice and the beam's direction alone.
         levels = ("coupling.", "hardware.", "subarrays.", "truncation.", "weights.amplitude")
+        levels += ("focus_range",)
         fields.update(field for field in CHANGES if field.startswith(levels))
     return fields
 

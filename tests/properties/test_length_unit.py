@@ -24,7 +24,9 @@ def in_millimetres(value, wavelength_mm, name="", owner=""):
         return {k: in_millimetres(v, wavelength_mm, k, name) for k, v in value.items()} | unit
     if isinstance(value, list):
         return [in_millimetres(item, wavelength_mm, name, owner) for item in value]
-    is_length = LENGTH.fullmatch(name) or (owner in ("array", "feed") and name in ("x", "y", "z"))
+    is_length = LENGTH.fullmatch(name) or (
+        owner in ("", "array", "feed") and name in ("x", "y", "z")
+    )
     return value * wavelength_mm if is_length and value is not None else value
 
 
