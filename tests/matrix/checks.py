@@ -6,6 +6,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 
+from tests.control_words import read_binary
 from tests.matrix.options import OPTIONS
 
 _NOT_FINITE = re.compile(r"\b(nan|inf|infinity)\b", re.IGNORECASE)
@@ -48,6 +49,9 @@ def _check_reply(call, reply, case):
         assert not _NOT_FINITE.search(re.sub("<[^>]*>", " ", reply.decode())), case
     elif call.is_text:
         assert reply and not _NOT_FINITE.search(reply.decode()), case
+    elif call.route.path.endswith("/bin"):
+        description, words = read_binary(reply)
+        assert words.size and np.isfinite(description["pointing_error_deg"]).all(), case
     else:
         with np.load(io.BytesIO(reply)) as arrays:
             numbers = [values for values in arrays.values() if values.dtype.kind in "fc"]

@@ -1,8 +1,5 @@
 """Planted errors come back within the stated uncertainty, and poor measurements are called so."""
 
-import json
-from pathlib import Path
-
 import numpy as np
 import pytest
 
@@ -20,9 +17,9 @@ from tests.operations.calibration.bench import (
     swept,
     waves,
 )
+from tests.reference import load_cases
 
 POWER, FIELDS = "/v1/calibration/power", "/v1/calibration/fields"
-CASES = json.loads(Path(__file__).with_name("cases.json").read_text(encoding="utf-8"))
 
 
 def square(side):
@@ -34,7 +31,7 @@ def scan(side, points, truth, **noise):
     return {"antenna": square(side), **sampled(points, field, **noise)}
 
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case["id"])
+@pytest.mark.parametrize("case", load_cases("calibration"))
 def test_worked_cases(post, case):
     given, expect = dict(case["given"]), case["expect"]
     antenna = line(given.pop("count", len(expect["gain_db"])))
@@ -88,6 +85,12 @@ def test_any_phases_are_solved_or_called_ambiguous(post):
 def test_a_lucky_residual_does_not_settle_the_roots(post):
     """These few readings show under a third of their noise, and fit a wrong root best."""
     body = swept(planted(3, 14, phase_deg=60), [0, 90, 180, 270], 0.05, 14)
+    assert "calibration_ambiguous" in codes(post(POWER, {"antenna": line(3), **body}))
+
+
+def test_sweeps_that_agree_by_luck_do_not_settle_the_roots(post):
+    """Three steps leave only the agreement of the sweeps to judge the noise by."""
+    body = swept(planted(3, 2562, phase_deg=400), [0, 120, 240], 0.1, 2562)
     assert "calibration_ambiguous" in codes(post(POWER, {"antenna": line(3), **body}))
 
 

@@ -7,6 +7,7 @@ import pytest
 
 from beamwright.cli import main
 from tests.control_words import BANK_NAME, BOARD, NAME, assert_same_patterns, read_binary, read_csv
+from tests.reference import load_cases
 
 PATH = "/v1/beam-tables"
 BANK = BOARD["wiring"]["banks"][0]
@@ -119,17 +120,26 @@ def test_a_word_is_never_cut_short(refused):
     assert refused(f"{PATH}/bin", body)[0]["location"] == "wiring.word_bits"
 
 
-@pytest.mark.parametrize(
-    ("sign", "codes"), [("leading", [0, 27, 53, 16]), ("lagging", [0, 37, 11, 48])]
-)
-def test_the_reference_element_and_the_phase_sign_reach_the_words(post, sign, codes):
-    # The step is 360° × 2 sin 45°, or 90.51 codes of six bits.
-    hardware = {"phase_shifter": {"bits": 6, "phase_sign": sign}, "reference_element": 0}
-    antenna = {"array": {"type": "linear", "count": 4, "spacing": 2}, "hardware": hardware}
+@pytest.mark.parametrize("case", load_cases("states", "controller"))
+def test_the_reference_element_and_the_phase_sign_reach_the_words(post, case):
+    given, expect = case["given"], case["expect"]
+    chip, channel = np.transpose(given["chip_and_channel"]).tolist()
     table = {"code": "phase", "words": [[4 * code + 1] for code in range(64)]}
-    wiring = {"banks": [{"chip": [1, 1, 0, 0], "channel": [1, 0, 0, 1], "tables": [table]}]}
-    body = {"antenna": antenna, "beams": [{"theta_deg": -45}], "wiring": wiring}
-    assert post(PATH, body)["beams"][0]["words"] == [4 * codes[n] + 1 for n in (2, 3, 1, 0)]
+
+    def words(sign):
+        hardware = {"phase_shifter": {"bits": 6, "phase_sign": sign}, "reference_element": 0}
+        body = {
+            "antenna": {
+                "array": {"type": "linear", "count": 4, "spacing": 2},
+                "hardware": hardware,
+            },
+            "beams": [{"theta_deg": given["theta_deg"]}],
+            "wiring": {"banks": [{"chip": chip, "channel": channel, "tables": [table]}]},
+        }
+        return post(PATH, body)["beams"][0]["words"]
+
+    assert words("leading") == np.ravel(expect["leading_words_by_chip"]).tolist()
+    assert words("lagging") == [4 * expect["lagging_codes"][n] + 1 for n in (2, 3, 1, 0)]
 
 
 @pytest.mark.parametrize("search", [None, {"method": "quick"}])

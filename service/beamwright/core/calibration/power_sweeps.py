@@ -80,6 +80,7 @@ def fit_sweeps(
         noise = float(np.sqrt(np.square(misfit).sum() / spare)) * small_sample_factor(spare)
     else:
         noise = _noise_between_sweeps(total.clip(_NULL), level_db, errors)
+        spare = len(total) - 1
     noise = max(noise, _LEAST_NOISE)
 
     # Steps of one deviation stand in for derivatives, which are infinite where the roots meet.
