@@ -24,6 +24,14 @@ def run(bench):
         "a table for each channel": parts | {"phase_shifter": {"channel_states_deg": rows}},
         "joint states": {"joint_states": joint},
         "a joint selection": parts | {"phase_shifter": shifter, "selection": "joint"},
+        "channel tables, joint": {
+            "phase_shifter": {"channel_states_deg": rows, "states_gain_db": ripple_db.tolist()},
+            "attenuator": {
+                "states_db": attenuation_db.ravel().tolist(),
+                "states_phase_deg": (0.8 * attenuation_db).ravel().tolist(),
+            },
+            "selection": "joint",
+        },
     }
 
     def table_s(hardware):

@@ -5,6 +5,8 @@ import pytest
 
 from beamwright.antenna.build import build_antenna
 from beamwright.antenna.reweight import realizing, unrounded_weights
+from beamwright.core.hardware.joint import ChannelPairs
+from beamwright.core.hardware.quantizers import Attenuator, PhaseShifter
 from beamwright_schemas import Antenna
 
 COUNT, RATIO = 7, 1.07
@@ -165,3 +167,21 @@ def test_synthesized_weights_are_realized_behind_fine_parts(seed):
     for weights in (result.weights, unrounded_weights(result)):
         scale = np.vdot(weights, wanted) / np.vdot(weights, weights)
         np.testing.assert_allclose(scale * weights, wanted, atol=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_fine_channel_tables_give_the_nearest_pair(seed):
+    """Many close states, where the search skips the most."""
+    rng = np.random.default_rng(seed)
+    loss_db = np.arange(24) * rng.choice([0.1, 0.5, 2]) + rng.normal(0, 0.2, 24)
+    added = np.arange(24) * rng.choice([0, 0.003, 0.02]) + rng.normal(0, 0.002 * (seed % 3), 24)
+    states = np.arange(64) / 64 + rng.normal(0, 0.01, (COUNT, 64))
+    gain_db = rng.normal(0, rng.choice([0.2, 1, 3]), 64)
+    pairs = ChannelPairs(
+        Attenuator(24, np.ptp(loss_db), loss_db, added), PhaseShifter(64, states, gain_db)
+    )
+    amplitude, turns = field(rng.uniform(-25, 0, (30, COUNT))), rng.uniform(-2, 2, (30, COUNT))
+    values = turn(360 * (added[:, None] + states[:, None])) * field(gain_db - loss_db[:, None])
+    wanted = np.abs(values[0]).min(axis=1).max() * amplitude * turn(360 * turns)
+    nearest = np.abs(values.reshape(COUNT, -1) - wanted[..., None]).argmin(axis=-1)
+    np.testing.assert_array_equal(pairs.codes(amplitude, turns), np.divmod(nearest, 64))

@@ -17,10 +17,14 @@ import numpy as np
 from beamwright.core.hardware.quantizers import Attenuator, PhaseShifter
 from beamwright.core.types import Complexes, Floats, Ints
 from beamwright.core.units import db_to_field, phasor
-from beamwright.core.work import checkpoint
+from beamwright.core.work import blocks, checkpoint
 
 # The most pairs of two separate parts, whose tree then takes a tenth of a second to build.
 MAX_PAIRS = 2**18
+# So many channels of all beams are searched at once, which keeps their arrays in the cache.
+_BLOCK = 2**14
+# The nearest pair is nearly always within this many phase steps of the wanted weight.
+_NEAR_STEPS = 1.5
 
 _Nearest = Callable[[Complexes], tuple[Floats, Ints]]
 
@@ -87,58 +91,121 @@ class JointTable:
         return _nearest_of((db_to_field(self.gain_db) * phasor(self.turns)).ravel())
 
 
+class _Ladder:
+    """An attenuator's states by rising level, with their phases counted from that of code 0."""
+
+    def __init__(self, attenuator: Attenuator) -> None:
+        levels, turns = attenuator.field(np.arange(attenuator.count)), attenuator.table_turns
+        self.first_turns = 0.0 if turns is None else float(turns[0])
+        turns = np.zeros(len(levels)) if turns is None else (turns - turns[0] + 0.5) % 1 - 0.5
+        # Of equal states the lowest code serves.
+        distinct, self.codes = np.unique(np.c_[levels, turns], axis=0, return_index=True)
+        self.levels, self.turns = distinct.T.copy()
+        self._points = self.levels * phasor(self.turns)
+        self._outer = np.r_[-np.inf, self.levels, np.inf]
+
+    def phases(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+        """The states with levels from `low` to `high` have phases within middle ± slack."""
+        first, last = np.searchsorted(self.levels, [low, high]).clip(max=len(self.levels) - 1)
+        travel = np.cumsum(np.abs(np.diff(self.turns, prepend=0)))
+        slack = ((travel[last] - travel[first]) / 2).clip(max=np.ptp(self.turns))
+        return (self.turns[first] + self.turns[last]) / 2, slack
+
+    def nearest(self, wanted: Complexes, within: Floats) -> tuple[Floats, Ints]:
+        """The distance to the nearest state and its place, exact where that is below `within`."""
+        size = np.abs(wanted)
+        place = np.searchsorted(self.levels[1:-1], size)
+        lower, upper = (
+            np.abs(wanted - own.take(place)) for own in (self._points, self._points[1:])
+        )
+        distance = np.minimum(lower, upper)
+        # The two levels about the wanted one settle it, unless a third is near enough.
+        third = np.minimum(size - self._outer.take(place), self._outer[3:].take(place) - size)
+        place += upper < lower
+        if (unsure := np.flatnonzero(third < np.minimum(distance, within))).size:
+            distance[unsure], place[unsure] = self._tree(wanted[unsure])
+        return distance, place
+
+    @cached_property
+    def _tree(self) -> _Nearest:
+        return _nearest_of(self._points)
+
+
 @dataclass(frozen=True, eq=False)
 class ChannelPairs:
     """One attenuator table, behind phase states that differ from channel to channel."""
 
     attenuator: Attenuator
     shifter: PhaseShifter
-    each_s: ClassVar[float] = 3e-6
+    each_s: ClassVar[float] = 1.5e-6
 
     def codes(self, amplitude: Floats, turns: Floats) -> tuple[Ints, Ints]:
         """As `JointTable.codes`."""
-        shifter, count = self.shifter, self.shifter.count
-        levels = self.attenuator.field(np.arange(self.attenuator.count))
-        added = self.attenuator.table_turns
-        added = np.zeros(len(levels)) if added is None else (added - added[0] + 0.5) % 1 - 0.5
-        nearest = _nearest_of(levels * phasor(added))
-        if self.attenuator.table_turns is not None:
-            turns = turns - self.attenuator.table_turns[0]
-        gains = np.ones(count) * db_to_field(
-            0.0 if shifter.table_gain_db is None else shifter.table_gain_db
-        )
-        weakest, strongest = levels.min() * gains.min(), levels.max() * gains.max()
-        amplitude, turns = np.broadcast_arrays(amplitude * levels.max() * gains.min(), turns)
-        shape, size, turns = turns.shape, amplitude.ravel(), turns.ravel()
-        channel = np.arange(size.size) % shape[-1]
-        middle, slack = (added.max() + added.min()) / 2, np.ptp(added) / 2
-        centre = (turns - middle) % 1
-        circle, order = shifter.circle
-        above = shifter.place_above(centre.reshape(shape)).ravel()
-        best = np.full(size.size, np.inf)
-        rows, columns = np.zeros((2, size.size), dtype=np.intp)
+        ladder, (gains, _) = _Ladder(self.attenuator), self._states
+        size = amplitude * ladder.levels[-1] * gains.min()
+        reach = size * min(_NEAR_STEPS * 2 * np.pi / self.shifter.count, 1)
+        middle, slack = ladder.phases((size - reach) / gains.max(), (size + reach) / gains.min())
+        wanted = np.broadcast_arrays(size, turns - ladder.first_turns, reach, middle, slack)
+        shape = wanted[0].shape
+        beams = [each.reshape(-1, shape[-1]) for each in wanted]
+        rows, columns = np.empty((2, *beams[0].shape), dtype=np.intp)
+        for part in blocks(len(rows), _BLOCK // shape[-1]):
+            rows[part], columns[part] = self._walk(ladder, *(each[part] for each in beams))
+        return rows.reshape(shape), columns.reshape(shape)
+
+    def _walk(
+        self,
+        ladder: _Ladder,
+        size: Floats,
+        turns: Floats,
+        reach: Floats,
+        middle: Floats,
+        slack: Floats,
+    ) -> tuple[Ints, Ints]:
+        """Within `reach` of the wanted weight, the attenuator adds `middle` ± `slack` turns."""
+        (gains, inverses), (circle, order) = self._states, self.shifter.circle
+        shape, count, spread = size.shape, self.shifter.count, np.ptp(ladder.turns)
+        weakest, strongest = ladder.levels[0] * gains.min(), ladder.levels[-1] * gains.max()
+        centre = turns - middle
+        centre -= np.floor(centre)
+        above = self.shifter.place_above(centre).ravel()
+        start = np.tile(np.arange(shape[1]) * count, shape[0])
+        size, centre, reach, slack = (each.ravel() for each in (size, centre, reach, slack))
+        wanted, best = size * phasor(turns.ravel()), np.full(size.size, np.inf)
+        rungs, states = np.zeros((2, size.size), dtype=np.intp)
         open_sides = [np.arange(size.size)] * 2
         for step in range(count):
             checkpoint()
             for side, offset in enumerate((step, -1 - step)):
                 at = open_sides[side]
-                laps, place = np.divmod(above[at] + offset, count)
-                state = circle[channel[at], place]
-                apart = np.abs(state + laps - centre[at]) - slack
-                # No state of this phase, or beyond it, is nearer than this.
-                cosine, own = np.cos(2 * np.pi * apart.clip(0, 0.5)), size[at]
-                radius = (own * cosine).clip(weakest, strongest)
-                hopeful = own**2 + radius**2 - 2 * own * radius * cosine < best[at] ** 2
-                at = open_sides[side] = at[hopeful]
-                code = order[channel[at], place[hopeful]]
-                distance, row = nearest(size[at] / gains[code] * phasor(turns[at] - state[hopeful]))
-                distance *= gains[code]
-                nearer = distance < best[at]
+                place = above[at] + offset
+                laps = place // count
+                state = start[at] + place - laps * count
+                if step:
+                    apart = np.abs(circle.take(state) + laps - centre[at])
+                    apart -= np.where(best[at] < reach[at], slack[at], spread)
+                    # No state of this phase, or beyond it, is nearer than this.
+                    cosine, own = np.cos(2 * np.pi * apart.clip(0, 0.5)), size[at]
+                    radius = (own * cosine).clip(weakest, strongest)
+                    hopeful = own**2 + radius * (radius - 2 * own * cosine) < best[at] ** 2
+                    at = open_sides[side] = at[hopeful]
+                    state = state[hopeful]
+                gain, so_far = gains.take(state), best[at]
+                distance, rung = ladder.nearest(wanted[at] * inverses.take(state), so_far / gain)
+                distance *= gain
+                nearer = np.flatnonzero(distance < so_far)
                 at = at[nearer]
-                best[at], rows[at], columns[at] = distance[nearer], row[nearer], code[nearer]
+                best[at], rungs[at], states[at] = distance[nearer], rung[nearer], state[nearer]
             if not any(map(len, open_sides)):
                 break
-        return rows.reshape(shape), columns.reshape(shape)
+        return ladder.codes[rungs].reshape(shape), order.take(states).reshape(shape)
+
+    @cached_property
+    def _states(self) -> tuple[Floats, Complexes]:
+        """In the order of the shifter's `circle`: each state's gain, and 1 over its value."""
+        (circle, order), gain_db = self.shifter.circle, self.shifter.table_gain_db
+        gains = np.ones(order.shape) if gain_db is None else db_to_field(gain_db)[order]
+        return gains, phasor(-circle) / gains
 
 
 def pairs_of(attenuator: Attenuator, shifter: PhaseShifter) -> JointTable | ChannelPairs:
