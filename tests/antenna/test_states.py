@@ -5,6 +5,7 @@ import pytest
 
 from beamwright import analyse, compute_excitations
 from beamwright_schemas import AnalysisRequest, ExcitationsRequest
+from beamwright_schemas.antenna.hardware import DelayUnit
 from tests.reference import load_cases
 
 CASES = {p.id: (p.values[0]["given"], p.values[0]["expect"]) for p in load_cases("states")}
@@ -96,6 +97,21 @@ def test_the_warning_quotes_what_a_joint_selection_reaches():
     assert not joint.warnings
 
 
+def test_replies_of_codes_warn_too(post):
+    def warnings(path, antenna, **more):
+        return post(path, {"antenna": antenna, **more})["warnings"]
+
+    (notice,) = warnings("/v1/excitations", rippled(5, 13))
+    assert notice["code"] == "joint_selection_better"
+    assert "-24.3 dB to -27.9 dB" in notice["message"]
+    # At broadside every channel has the same state, so the first beam shows nothing.
+    beams = [{"theta_deg": 0}, {"theta_deg": 13}]
+    (notice,) = warnings("/v1/beam-tables", rippled(5, 0), beams=beams)
+    assert "of beam 1 from -24.3 dB to -27.9 dB" in notice["message"]
+    assert not warnings("/v1/excitations", rippled(5, 0))
+    assert not warnings("/v1/beam-tables", rippled(5, 0, selection="joint"), beams=beams)
+
+
 @pytest.mark.parametrize(
     "antenna",
     [
@@ -154,6 +170,7 @@ STUCK = {"channel": 0, "bit": 0, "value": 1}
         (BITS | {"attenuator": {"bits": 24, "range_db": 9}, "selection": "joint"}, "selection"),
         ({"delay_unit": {"bits": 1, "range": 2, "states": [0, 200]}}, "delay_unit"),
         ({"delay_unit": {"bits": 2, "range": 2, "states_gain_db": [0, 1]}}, "delay_unit"),
+        ({"delay_unit": {"states": [0, 1, 2]}}, "delay_unit"),
         ({"insertion": {"path": [1, 2]}}, "insertion.path"),
         ({"insertion": {"path": [1e12] * 4}}, "insertion.path"),
         ({"reference_element": 4}, "reference_element"),
@@ -204,3 +221,17 @@ def test_the_code_search_works_round_a_stuck_bit(post, kind):
     gained_db = analysis(antenna).peak_sidelobe.level_db
     gained_db -= analysis(reply["antenna"]).peak_sidelobe.level_db
     assert gained_db == pytest.approx(reply["improvement_db"], abs=0.01) and gained_db > 1
+
+
+def test_measured_delays_need_no_bits_or_range(post):
+    unit = {"states": [0.25, 0.5, 1, 1.25]}
+    antenna = row(4, steer={"u": 0.55}, hardware={"delay_unit": unit})
+    assert post("/v1/excitations", {"antenna": antenna})["codes"]["delay"] == [0, 1, 2, 2]
+    assert DelayUnit(**unit) == DelayUnit(bits=2, range=1, **unit)
+
+
+def test_the_transmit_rule_says_which_joint_states_it_keeps(post):
+    reply = post("/v1/design-rules/transmit", {"antenna": row(8, hardware={"joint_states": JOINT})})
+    shifter = reply["strategies"][1]["transmit"]["hardware"]["phase_shifter"]
+    assert shifter["states_gain_db"] == JOINT["gain_db"][0]
+    assert any("strongest row" in notice["message"] for notice in reply["warnings"])

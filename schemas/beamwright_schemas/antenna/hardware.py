@@ -115,10 +115,22 @@ class DelayUnit(Model):
     nominal one, and only checks their unit."""
     states: Annotated[list[_Path], _PER_STATE] | None = None
     """Measured delay of each code, as a free-space path in `length_unit`. Only differences
-    count."""
+    count. With these, a request may leave out `bits` and `range`."""
     states_gain_db: Annotated[list[_Decibels], _PER_STATE] | None = None
     """Gain in dB of each code; a loss is negative. An attenuator at the same level takes it out,
     unless `insertion.correct_gain` is false."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _sized_by_states(cls, given: object) -> object:
+        """Replies promise `bits` and `range`, so they are filled in and stay required."""
+        states = given.get("states") if isinstance(given, dict) else None
+        if not isinstance(given, dict) or not isinstance(states, list) or len(states) < 2:
+            return given
+        if not all(type(each) in (int, float) and abs(each) <= 1e12 for each in states):
+            return given
+        sizes = {"bits": (len(states) - 1).bit_length(), "range": max(states) - min(states)}
+        return given | {name: size for name, size in sizes.items() if given.get(name) is None}
 
     @model_validator(mode="after")
     def _one_value_a_code(self) -> Self:

@@ -58,7 +58,7 @@ def compare_transmit_strategies(request: TransmitRuleRequest) -> TransmitRuleRes
         rows.append(_row(request, pair, axes, reference))
     # Nobody transmits a difference beam: it would leave the target in its null.
     usable = rows[1:] if receive.lobes.difference else rows
-    warnings = [*receive.notices, *_aim_notices(receive, full)]
+    warnings = [*receive.notices, *_aim_notices(receive, full), *_joint_notices(built)]
     candidates = [row for row in usable if row.strategy not in PHASE_SHAPES]
     if any(row.met for row in candidates):
         recommended, governed_by = _recommend(request, candidates, len(axes))
@@ -100,6 +100,17 @@ def _aim_notices(receive: Beam, full: BuiltAntenna) -> list[Notice]:
         "point; steer by steer rather than by weights or codes"
     )
     return [WarningCode.beams_misaligned.notice(message)]
+
+
+def _joint_notices(built: BuiltAntenna) -> list[Notice]:
+    if all(stage.channels.joint_table is None for stage in built.feed.stages):
+        return []
+    message = (
+        "all strategies but tapered transmit at full drive, so their antennas have the strongest "
+        "row of joint_states as a phase shifter; load that row's attenuator code with their "
+        "phase codes"
+    )
+    return [WarningCode.part_left_out.notice(message)]
 
 
 def _pairs(

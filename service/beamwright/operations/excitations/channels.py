@@ -13,6 +13,7 @@ from beamwright.core.types import Column, Complexes, Floats, Ints
 from beamwright.core.work import declare_cost
 from beamwright.formats.arrays import write_json
 from beamwright.formats.tables import write_csv
+from beamwright.measure.joint_gain import joint_gain_of_codes
 from beamwright_schemas.antenna.hardware import Codes
 from beamwright_schemas.excitations import Excitation, ExcitationsRequest, ExcitationsResult
 
@@ -31,10 +32,10 @@ def compute_excitations_json(request: ExcitationsRequest) -> bytes:
             built.feed.stages[:-1], built.drive.stages, built.ideal_drive.stages, strict=False
         )
     ][::-1]
-    elements = built.feed.stages[-1]
+    elements, warnings = built.feed.stages[-1], [*built.warnings, *joint_gain_of_codes(built)]
     return write_json(
         {
-            "warnings": [notice.model_dump() for notice in built.warnings],
+            "warnings": [notice.model_dump() for notice in warnings],
             **_level(built, elements, built.drive.stages[-1], built.ideal_weights, built.weights),
             "subarray": elements.network.port if isinstance(elements.network, Groups) else None,
             "ports": levels[0] if levels else None,

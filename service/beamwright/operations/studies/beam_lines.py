@@ -19,6 +19,7 @@ from beamwright.core.work import limits, map_chunks
 from beamwright.measure.antenna_batch import batched_analysis_s
 from beamwright.measure.batches import chunks_of, declare_items, flat_lattice_of
 from beamwright.measure.beam_lobes import aim_of, beam_lobes, lobe_search_s
+from beamwright.measure.joint_gain import joint_gain_of_codes
 from beamwright.operations.synthesis.codes.search import beam_search_s, search_beam
 from beamwright_schemas.base import Notice
 from beamwright_schemas.directions import Direction
@@ -99,6 +100,8 @@ class Tabulator:
         chunks = chunks_of(count, min(_CHUNK_CELLS / cells, 0.25 / each_s))
         lines = _joined(list(map_chunks("beams", study, chunks)))
         notices += [*lines.warnings, *_steering_notices(built, lines.commanded)]
+        if searched and not self.searches:
+            notices += joint_gain_of_codes(built, beams)
         if (kept := np.flatnonzero(lines.improvement_db <= 0)).size:
             message = (
                 f"{kept.size} beams, first beam {kept[0]}, keep their rounded codes; "
