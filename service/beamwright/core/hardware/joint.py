@@ -166,11 +166,11 @@ class ChannelPairs:
         (gains, inverses), (circle, order) = self._states, self.shifter.circle
         shape, count, spread = size.shape, self.shifter.count, np.ptp(ladder.turns)
         weakest, strongest = ladder.levels[0] * gains.min(), ladder.levels[-1] * gains.max()
-        centre = turns - middle
+        centre: Floats = turns - middle
         centre -= np.floor(centre)
         above = self.shifter.place_above(centre).ravel()
         start = np.tile(np.arange(shape[1]) * count, shape[0])
-        size, centre, reach, slack = (each.ravel() for each in (size, centre, reach, slack))
+        size, reach, slack, centre = size.ravel(), reach.ravel(), slack.ravel(), centre.ravel()
         wanted, best = size * phasor(turns.ravel()), np.full(size.size, np.inf)
         rungs, states = np.zeros((2, size.size), dtype=np.intp)
         open_sides = [np.arange(size.size)] * 2
