@@ -208,10 +208,9 @@ CHECKED = {
 def without_bearing(target):
     """The fields that need not change this route's reply."""
     fields = set()
-    if (
-        target.path.endswith(("beam-set", "sweeps", "scan-impedance", "blind-angles"))
-        or "beam-tables" in target.path
-    ):
+    if target.path.endswith(
+        ("beam-set", "sweeps", "scan-impedance", "blind-angles")
+    ) or target.path.startswith(("/v1/beam-tables", "/v1/sweeps/two-way")):
         # The request's own directions take its place.
         fields.add("steer")
     if target.path.endswith(("csv", "ffd", "msi")):
