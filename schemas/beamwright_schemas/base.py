@@ -1,10 +1,15 @@
 """What every model shares: strict validation, warnings and common field types."""
 
-from typing import Annotated
+from contextvars import ContextVar
+from functools import wraps
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
 
 MAX_LIST_LENGTH = 4_000_000
+
+# True while an operation runs: its own lists need no search for complex or masked values.
+computing = ContextVar("computing", default=False)
 
 
 class Model(BaseModel):
@@ -18,6 +23,39 @@ class Model(BaseModel):
         ser_json_inf_nan="constants",
         use_attribute_docstrings=True,
     )
+
+    if not TYPE_CHECKING:
+        # `wraps` also copies pydantic's mark of its own constructor, so validation never calls
+        # this one: only a call of the class takes arrays and implies `type`.
+        @wraps(BaseModel.__init__, assigned=())
+        def __init__(self, /, *unnamed, **fields):
+            """Takes arrays, tuples and NumPy scalars too. The class implies `type`."""
+            if computing.get() and not unnamed:
+                try:
+                    self.__pydantic_validator__.validate_python(fields, self_instance=self)
+                    return
+                except ValidationError:
+                    pass
+            from beamwright_schemas.python_values import initialize
+
+            initialize(self, unnamed, fields)
+
+    def replace(self, /, **changes: Any) -> Self:
+        """A validated copy in which each named field has a new value, as a whole."""
+        kept = {name: value for name, value in self if name in self.model_fields_set}
+        return type(self)(**kept | changes)
+
+    def __repr__(self) -> str:
+        from beamwright_schemas.display import short_repr
+
+        return short_repr(self)
+
+    __str__ = __repr__
+
+    def _repr_html_(self) -> str:
+        from beamwright_schemas.display import as_html
+
+        return as_html(self)
 
 
 class Notice(Model):

@@ -66,15 +66,16 @@ def _bare(annotation: Any) -> Any:
     return _bare(get_args(annotation)[0]) if get_origin(annotation) is Annotated else annotation
 
 
-def _members(annotation: Any) -> list[Any]:
+def members_of(annotation: Any) -> list[Any]:
+    """The choices of a union, without aliases and constraints."""
     annotation = _bare(annotation)
     if get_origin(annotation) not in (Union, UnionType):
         return [annotation]
-    return [member for choice in get_args(annotation) for member in _members(choice)]
+    return [member for choice in get_args(annotation) for member in members_of(choice)]
 
 
 def _rule(annotation: Any) -> _Rule:
-    annotation, *others = members = _members(annotation)
+    annotation, *others = members = members_of(annotation)
     if others:
         return _union_rule(members)
     if get_origin(annotation) is list:
@@ -84,14 +85,14 @@ def _rule(annotation: Any) -> _Rule:
         if choices:
             return _Rule((str,), lambda word, _: choices.get(word.lower(), word))
         return _rule(type(get_args(annotation)[0]))
-    if _is_model(annotation):
+    if is_model(annotation):
         return _model_rule(annotation)
     if annotation is int:
         return _Rule((int, float), _whole)
     return _Rule((int, float) if annotation is float else (annotation,))
 
 
-def _is_model(annotation: Any) -> bool:
+def is_model(annotation: Any) -> bool:
     return isinstance(annotation, type) and issubclass(annotation, BaseModel)
 
 
@@ -150,7 +151,7 @@ def _union_rule(members: list[Any]) -> _Rule:
     tagged = {
         tag.lower(): _model_rule(member)
         for member in members
-        if _is_model(member) and "type" in member.model_fields
+        if is_model(member) and "type" in member.model_fields
         for tag in get_args(member.model_fields["type"].annotation)
     }
     # A member that takes a value as it is goes before one that would make a list of it.

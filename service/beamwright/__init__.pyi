@@ -4,6 +4,8 @@
 
 from .core.errors import InputError as InputError
 from .core.errors import TooLargeError as TooLargeError
+from .interactive.numpy_arrays import arrays as arrays
+from .interactive.progress import show_progress as show_progress
 from .operations.analysis.figures import analyse as analyse
 from .operations.apertures.figures import analyse_aperture as analyse_aperture
 from .operations.beamformers.beam_sets import analyse_beam_set as analyse_beam_set

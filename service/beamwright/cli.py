@@ -12,7 +12,7 @@ _COLLECT_AFTER = 500_000
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """The exit status is 0, 1 for a refused request, or 2 for a wrong command."""
+    """The exit status is 0, 1 for a refused request, 2 for a wrong command, or 3 for a miss."""
     arguments = _parser().parse_args(argv)
     if argv is None and arguments.command == "run":
         # The process ends with this request, so a last collection is wasted too.
@@ -47,7 +47,10 @@ def _parser() -> argparse.ArgumentParser:
     run = commands.add_parser("run", help="answer one request without a server")
     run.add_argument("route", metavar="ROUTE", help="such as /v1/analysis, or just analysis")
     run.add_argument(
-        "request", metavar="FILE", help="JSON, or a file or a folder to import; - reads stdin"
+        "request",
+        metavar="FILE",
+        help="a request, a reply that holds an antenna, or a file or a folder to import; "
+        "- reads stdin",
     )
     run.add_argument("-o", "--output", metavar="FILE", help="write here instead of to stdout")
     run.add_argument(
@@ -58,6 +61,24 @@ def _parser() -> argparse.ArgumentParser:
         default=[],
         help="an option of an import, such as length_unit=mm; may be repeated",
     )
+    run.add_argument(
+        "--set",
+        metavar="FIELD=VALUE",
+        action="append",
+        default=[],
+        help="a field of the request, such as antenna.steer.theta_deg=20; may be repeated",
+    )
+    form = run.add_mutually_exclusive_group()
+    form.add_argument("--json", action="store_true", help="write JSON, also to a terminal")
+    form.add_argument(
+        "--summary", action="store_true", help="write a summary, also to a pipe or a file"
+    )
+    run.add_argument(
+        "--fail-unmet",
+        action="store_true",
+        help="exit with status 3 if the reply misses what was asked for",
+    )
+    run.add_argument("--no-progress", action="store_true", help="draw no progress bar")
 
     commands.add_parser("routes", help="list the routes")
     commands.add_parser("openapi", help="print the OpenAPI document")

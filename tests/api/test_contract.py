@@ -111,3 +111,14 @@ def test_schemas_have_shapes_that_generators_understand():
     # Pydantic's own words for a bound that it could not put into JSON Schema.
     unreadable = re.compile(r'"(ge|gt|le|lt)":')
     assert [name for name, schema in SCHEMAS.items() if unreadable.search(json.dumps(schema))] == []
+
+
+def test_every_group_is_described_and_the_released_ones_stay():
+    def tags(document):
+        paths = document["paths"].items()
+        return {path: each["tags"] for path, methods in paths for each in methods.values()}
+
+    described = [tag["name"] for tag in DOCUMENT["tags"] if tag["description"]]
+    assert sorted(described) == sorted({tag for each in tags(DOCUMENT).values() for tag in each})
+    assert (described[0], described[-1]) == ("Antennas", "Service")
+    assert tags(DOCUMENT) | tags(BASELINE) == tags(DOCUMENT)

@@ -19,7 +19,7 @@ from beamwright.formats.archive import from_text
 from beamwright.formats.models.encoding import encode
 from beamwright.formats.models.parsing import parse, parse_query
 from beamwright.formats.models.validation import field_errors
-from beamwright_schemas.base import Model
+from beamwright_schemas.base import Model, computing
 
 _FORMATS = ("bin", "csv", "ffd", "h", "html", "msi", "npz", "png", "svg")
 
@@ -45,14 +45,14 @@ class Call:
     """A route, with the models that its operation's signature names."""
 
     def __init__(self, route: Route) -> None:
-        hints = get_type_hints(route.operation)
-        parameters = list(inspect.signature(route.operation).parameters)
+        # Without the conveniences that `beamwright` puts round it for Python callers.
+        operation = getattr(route.operation, "operation", route.operation)
+        hints = get_type_hints(operation)
+        parameters = list(inspect.signature(operation).parameters)
         self.route = route
-        self.name = route.operation.__name__
+        self.name = operation.__name__
         # An operation `x` with a large reply has a twin `x_json`, which encodes its arrays itself.
-        self._operation = getattr(
-            inspect.getmodule(route.operation), f"{self.name}_json", route.operation
-        )
+        self._operation = getattr(inspect.getmodule(operation), f"{self.name}_json", operation)
         self.is_upload = hints[parameters[0]] is bytes
         self.request: type[Model] = hints[parameters[1 if self.is_upload else 0]]
         self.is_json = route.media_type == "application/json"
@@ -84,7 +84,11 @@ class Call:
         return f"{'-'.join([*words, last])}.{re.split(r'[/+;]', self.route.media_type)[1]}"
 
     def run(self, body: bytes, query: Mapping[str, str]) -> bytes:
-        result = self._operation(*self._arguments(body, query))
+        token = computing.set(True)
+        try:
+            result = self._operation(*self._arguments(body, query))
+        finally:
+            computing.reset(token)
         return result if isinstance(result, bytes) else encode(result)
 
     def _arguments(self, body: bytes, query: Mapping[str, str]) -> tuple[Any, ...]:

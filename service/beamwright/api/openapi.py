@@ -22,6 +22,26 @@ _DESCRIPTION = """Exact patterns, design rules and hardware codes for phased-arr
 
 Planar arrays lie in the x-y plane with boresight +z. Names carry units, and lengths are in the
 antenna's `length_unit`. Nothing is stored: the same request always gives the same answer."""
+# Swagger UI's groups, in the order of an engineer's job. A tag also names a module of each SDK.
+_GROUPS = {
+    "Antennas": "Start here: an antenna's figures, its sampled pattern, and its weights and codes.",
+    "Design rules": "Size an array: its element count, lattice, subarrays, bits and allowed "
+    "errors. Also two-way patterns.",
+    "Analysis": "Compare tapers on a continuous aperture, before there is an array.",
+    "Studies": "Design a whole array from a specification, and try it over scans, frequencies and "
+    "build errors. Also the beam tables for its controller.",
+    "Synthesis": "Find the weights, codes or layout that give the pattern you need.",
+    "Beamformers": "Form several beams with a Butler matrix, a Rotman lens or a reflector.",
+    "Files": "Bring in solver patterns, Touchstone files, layouts and measured states. Export "
+    "patterns to other tools.",
+    "Coupling": "See what mutual coupling does to the match and the scan, and compensate for it.",
+    "Budgets": "Carry the antenna into the system: gain, noise, link margin and radar range.",
+    "Radar": "Monopulse curves, pulse responses, and directions by the compass.",
+    "Calibration": "Find each channel's gain and phase from measurements of the built array.",
+    "Plots": "Draw patterns, layouts and studies as PNG or SVG.",
+    "Reports": "Write one self-contained page for the design review.",
+    "Service": "Check that the service is up, and read its size limits.",
+}
 
 
 def documented_app(calls: tuple[Call, ...], *, keys_required: bool, **options: Any) -> FastAPI:
@@ -77,6 +97,10 @@ def _tidied(text: str, calls: tuple[Call, ...], keys_required: bool) -> Json:
             field.pop("title", None)
     # Stated once: a generator makes an operation with its own `security` demand a key.
     document["security"] = [{"ApiKey": []}, {"Bearer": []}, *([] if keys_required else [{}])]
+    used = {"Service", *(call.route.tag for call in calls)}
+    document["tags"] = [
+        {"name": tag, "description": text} for tag, text in _GROUPS.items() if tag in used
+    ]
     for call in calls:
         for path in call.paths:
             operation = document["paths"][path]["post"]

@@ -58,6 +58,10 @@ def supervised(supervisor: Supervisor) -> Iterator[None]:
         _current.reset(token)
 
 
+def is_supervised() -> bool:
+    return _current.get() is not _DEFAULT
+
+
 def limits() -> Limits:
     return _current.get().limits
 

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping
 from contextlib import suppress
+from typing import Any
 
 from pydantic import ValidationError
 from pydantic_core import from_json
@@ -34,6 +35,14 @@ def parse(model: type[Model], body: bytes) -> Model:
         with suppress(ValidationError):
             return model.model_validate(values)
     return model.model_validate(respell(model, values))
+
+
+def decoded_object(body: bytes) -> dict[str, Any]:
+    """The body before any validation."""
+    values = _decoded(_as_utf8(body))
+    if not isinstance(values, dict):
+        raise InputError(not_json("it does not begin with {"))
+    return values
 
 
 def parse_query(model: type[Model], query: Mapping[str, str]) -> Model:
