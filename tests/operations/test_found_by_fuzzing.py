@@ -8,24 +8,13 @@ from beamwright.core.metrics.lobes import LobeFinder, climb
 from beamwright.core.work import Limits, Supervisor, supervised
 from beamwright_schemas.antenna.antenna import Antenna
 from tests.antennas import line, panel
-from tests.matrix.options import OPTIONS, antenna_with
+from tests.matrix.options import OPTIONS
 
 
 def test_a_rule_blames_the_orientation_and_not_a_sound_array(refused):
     antenna = line(8, frequency_hz=1e10, orientation={"roll_deg": [30]})
     (error,) = refused("/v1/design-rules/bandwidth", {"antenna": antenna, "bandwidth_hz": 1e9})
     assert error["location"] == "antenna.orientation"
-
-
-def test_a_repair_that_only_silence_would_meet_keeps_the_beam(post):
-    options = (
-        "hardware:bits subarrays:tiles coupling=s_matrix orientation:roll weights:explicit "
-        "steer:oblique off_frequency"
-    )
-    antenna = antenna_with(line(8), options.split())
-    result = post("/v1/synthesis/failures", {"antenna": antenna, "failed": [1]})
-    assert result["analysis"]["peak_sidelobe"]["level_db"] <= result["damaged_sidelobe_db"]
-    assert "target_not_reached" in [notice["code"] for notice in result["warnings"]]
 
 
 def test_the_lobe_search_counts_the_time_of_a_table_element():

@@ -61,7 +61,7 @@ class MaskRequest(Model):
     """A limit in dB outside `main_beam`, which counts in `met` like a bound."""
     min_taper_efficiency: float = Field(default=0.5, ge=0, le=1)
     """Least efficiency. For a pencil beam the loss through phase counts too; with `phase_only`,
-    that loss alone."""
+    that loss alone. The field for the power fed is never let fall by more than 30 dB."""
     max_amplitude_range_db: float | None = Field(default=None, ge=0, le=200)
     """Greatest ratio in dB between two amplitudes; by default the attenuator's range, if any."""
     hold_pointing: bool = True

@@ -215,14 +215,20 @@ def ports_of(built: BuiltAntenna, also: Ints | None = None) -> Ports:
     if built.model.subarrays is None:
         wanted = unrounded_weights(built)
     else:
-        stage = built.feed.stages[-2]
-        wanted = stage.amplitude * phasor(stage.phase_turns) * _steering(built) * norms
+        wanted = wanted_signal(built) * norms
     free = wanted != 0
     if also is not None:
         free[also] = norms[also] > 0
     numbers = np.flatnonzero(free)
     spread = network[:, numbers] @ sparse.diags_array(1 / norms[numbers])
     return Ports(built, numbers, wanted.size, spread.tocsr(), norms[numbers], wanted[numbers])
+
+
+def wanted_signal(built: BuiltAntenna) -> Complexes:
+    """At each port, or each element if there are no subarrays: its weight as the feed steers and
+    delivers it, before its own amplitude and phase are rounded."""
+    stage = built.feed.stages[-1 if built.model.subarrays is None else -2]
+    return np.asarray(stage.amplitude * phasor(stage.phase_turns) * _steering(built))
 
 
 def _network(built: BuiltAntenna) -> sparse.csr_array:

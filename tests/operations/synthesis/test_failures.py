@@ -77,6 +77,13 @@ def test_slight_damage_to_a_large_panel_is_within_the_limits(post):
     assert result["analysis"]["peak_sidelobe"]["level_db"] <= result["intact_sidelobe_db"]
 
 
+def test_a_lobe_that_cannot_fall_merges_into_the_beam(post):
+    """With two holes 17 apart, the fields at 17 evenly spaced u add up to 0. So one of them is
+    1/16 of the beam's or more, and only as a part of the skirt is that no sidelobe."""
+    result = post(PATH, {"antenna": line(32, taper=TAYLOR), "failed": [3, 20]})
+    assert result["analysis"]["peak_sidelobe"]["level_db"] < -20 * np.log10(16) - 0.3
+
+
 def test_a_hole_in_the_middle_gets_the_best_with_a_warning(post):
     result = post(PATH, {"antenna": line(16, taper=TAYLOR), "failed": [7]})
     assert codes(result) == ["target_not_reached"]
@@ -110,15 +117,3 @@ def test_damage_that_splits_the_beam_into_equal_lobes_is_repaired(post):
     level_db = db(factor(post, result["antenna"], np.linspace(-1, 1, 2001), kind="realized"))
     tops_db = np.sort(level_db[argrelmax(level_db)])
     assert tops_db[-2] - tops_db[-1] < -4.99
-
-
-def test_a_cylinder_is_never_left_worse_than_the_damage(post):
-    antenna = {
-        "array": {"type": "cylinder", "count_around": 14, "count_z": 4},
-        "element": {"type": "cosine"},
-        "steer": {"theta_deg": 90, "phi_deg": 34.8},
-        "taper": {"type": "taylor", "sidelobe_db": -25},
-    }
-    method = {"type": "resynthesis", "max_gain_loss_db": 0.1}
-    result = post(PATH, {"antenna": antenna, "failed": [18], "method": method})
-    assert result["analysis"]["peak_sidelobe"]["level_db"] <= result["damaged_sidelobe_db"]

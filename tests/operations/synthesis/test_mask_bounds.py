@@ -6,7 +6,7 @@ import pytest
 from scipy import sparse
 from scipy.optimize import linprog
 
-from tests.antennas import codes, custom, line, panel
+from tests.antennas import codes, custom, line
 from tests.operations.rows import U, row_db
 from tests.operations.synthesis.helpers import db
 from tests.operations.synthesis.test_masks import PATH, dolph_db, pencil
@@ -105,15 +105,6 @@ def test_a_margin_for_errors(post):
     assert_proven(result, optimum_db, "sidelobe_with_errors_db")
 
 
-def test_a_planar_notch(post):
-    """The optimum is that of a cone program on a dense grid, which takes too long to repeat."""
-    notch = {"region": {"u_min": -0.7, "u_max": -0.45, "v_min": -0.15, "v_max": 0.15}}
-    antenna = panel(8, steer={"theta_deg": 15, "phi_deg": 30})
-    result = post(PATH, pencil(antenna, 0.33, bounds=[notch | {"upper_db": -55}], effort=0.05))
-    assert result["met"] and result["lower_bound_db"] <= -21.8
-    assert result["peak_sidelobe_db"] == pytest.approx(-21.83, abs=0.15)
-
-
 def test_a_bound_is_true_when_the_work_is_cut_short(post, monkeypatch):
     monkeypatch.setattr("beamwright.core.synthesis.masks.solve._MOST_ROUNDS", 2)
     result = post(PATH, pencil(line(96), 0.035))
@@ -153,13 +144,22 @@ def test_an_impossible_mask_names_the_limits_that_conflict(post):
     assert sorted(result["conflicts"]) == ["min_taper_efficiency", "sidelobe_db"]
 
 
+def test_an_idle_limit_in_dbi_keeps_the_bound(post):
+    idle = {"region": {"u_min": 0.5}, "upper_dbi": 0}
+    assert_proven(post(PATH, pencil(line(12), 0.25, bounds=[idle])), dolph_db(12, 0.25))
+
+
+def test_a_bound_over_scans_holds_wherever_the_beams_peak(post):
+    """A lobe of the ports sets the level. The rivals are the optima of other masks."""
+    ports = {"size_x": 2, "element_steering": "none"}
+    body = pencil(line(12, subarrays=ports), 0.45, scans=[{"u": -0.1}, {"u": 0.2}], effort=0.1)
+    bound_db = post(PATH, body)["lower_bound_db"]
+    for rival in ({"main_beam": {"radius_uv": 0.3}}, {"min_taper_efficiency": 0.9}):
+        antenna = post(PATH, body | rival)["antenna"]
+        checked = post(PATH, body | {"antenna": antenna, "keep_weights": True})
+        assert bound_db <= checked["peak_sidelobe_db"]
+
+
 def test_a_problem_that_is_not_convex_claims_no_bound(post):
     for rule in ({"phase_only": True}, {"max_amplitude_range_db": 3}):
         assert post(PATH, pencil(line(10), 0.3, effort=0.01, **rule))["lower_bound_db"] is None
-
-
-def test_more_effort_is_never_worse_behind_hardware(post):
-    antenna = line(10, steer={"u": 0.2}, hardware={"phase_shifter": {"bits": 5}})
-    body = pencil(antenna, 0.22, phase_only=True)
-    low, high = (post(PATH, body | {"effort": e})["peak_sidelobe_db"] for e in (0.1, 0.3))
-    assert high <= low

@@ -7,7 +7,7 @@ from tests.antennas import codes, cosine, excitation, line, panel
 from tests.brute_force import BruteForce, direction
 from tests.operations.rows import U, row_db
 from tests.operations.synthesis.helpers import TAYLOR, db, factor
-from tests.operations.synthesis.test_masks import PATH, QUICK, pencil
+from tests.operations.synthesis.test_masks import PATH, QUICK, dolph_db, pencil
 
 FRONT = direction(*np.meshgrid(np.linspace(0, 90, 181), np.arange(0, 360, 1.5))).reshape(-1, 3)
 TILES = {"groups": np.repeat(np.arange(8), [2, 2, 3, 1, 2, 3, 1, 2]).tolist()}
@@ -35,6 +35,37 @@ def test_each_beam_is_reported_as_it_is(post, more):
     assert result["peak_sidelobe_db"] == max(beam["peak_sidelobe_db"] for beam in result["beams"])
     assert result["lower_bound_db"] <= result["peak_sidelobe_db"] < -20
     assert result["antenna"]["operating_frequency_hz"] == antenna.get("operating_frequency_hz")
+
+
+@pytest.mark.parametrize(
+    "more",
+    [
+        {"feed": {"type": "series", "line_length": 1.5}},
+        {"hardware": {"insertion": {"path": np.arange(12.0).tolist()}}},
+        {"hardware": {"insertion": {"path": (np.arange(12.0) ** 2 / 10).tolist()}}},
+    ],
+    ids=["series", "sloping paths", "curved paths"],
+)
+def test_the_weights_allow_for_what_the_feed_does_over_the_band(post, more):
+    band_hz = [0.97e9, 1.03e9]
+    result = post(PATH, pencil(line(12, frequency_hz=1e9, **more), 0.35, frequencies_hz=band_hz))
+    rows_db = [
+        row_db(post, result["antenna"] | {"operating_frequency_hz": hz}, 0, hz / 1e9)
+        for hz in band_hz
+    ]
+    level_db = np.max(rows_db, axis=0)[np.abs(U) >= 0.35 - 1e-9].max()
+    assert level_db == pytest.approx(result["peak_sidelobe_db"], abs=0.02)
+    assert level_db < result["lower_bound_db"] + 0.05 and codes(result) == []
+    # The series feed squints most, by 0.09. A Chebyshev beam that is so much narrower would do.
+    assert level_db < dolph_db(12, 0.35 * 0.97 - 0.09) + 0.02
+    assert U[rows_db[0].argmax()] * U[rows_db[1].argmax()] < 0
+
+
+def test_a_grating_lobe_at_the_horizon_is_no_wider_than_the_beam(post):
+    result = post(PATH, pencil(line(8, steer={"u": 1}), 0.4, **QUICK))
+    level_db = row_db(post, result["antenna"])[np.abs(U) <= 0.6 + 1e-9].max()
+    assert level_db == pytest.approx(result["peak_sidelobe_db"], abs=0.02)
+    assert level_db == pytest.approx(dolph_db(8, 0.4), abs=0.1)
 
 
 def test_uneven_ports_reach_the_cone_programs_optimum(post):

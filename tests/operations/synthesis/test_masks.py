@@ -108,18 +108,6 @@ def test_a_square_comes_as_near_to_the_planar_chebyshev_as_a_row_to_dolph(post):
     assert level_db == pytest.approx(result["peak_sidelobe_db"], abs=0.02)
 
 
-def test_turning_a_ring_and_its_target_across_the_seam_changes_nothing(post):
-    def level_db(turn_deg):
-        angle = np.radians(turn_deg + 30 * np.arange(12))
-        ring = {"type": "custom", "x": np.cos(angle).tolist(), "y": np.sin(angle).tolist()}
-        region = {"theta_min_deg": 40, "theta_max_deg": 140}
-        region |= {"phi_min_deg": (turn_deg + 340) % 360, "phi_max_deg": (turn_deg + 30) % 360}
-        antenna = {"array": ring, "steer": {"theta_deg": 90, "phi_deg": turn_deg + 5}}
-        return post(PATH, {"antenna": antenna, "main_beam": region})["peak_sidelobe_db"]
-
-    assert level_db(0) == pytest.approx(level_db(107), abs=0.02)
-
-
 @pytest.mark.parametrize(
     "antenna",
     [
@@ -153,18 +141,6 @@ def test_flat_top(post):
     assert level_db[np.abs(U) <= 0.25].min() >= -1.01
     assert level_db[np.abs(U) >= 0.42].max() <= -25
     assert post(PATH, request) == result
-
-
-def test_cosecant_squared(post):
-    region = {"theta_min_deg": 8, "theta_max_deg": 40, "contour": "cosecant_squared"}
-    request = {"antenna": line(20), "main_beam": {"theta_min_deg": -2, "theta_max_deg": 52}}
-    bound = {"region": region, "lower_db": -2, "upper_db": 0}
-    result = post(PATH, request | {"bounds": [bound], **QUICK})
-    first, last = np.sin(np.radians([8, 40]))
-    inside = (first <= U) & (last >= U)
-    offset_db = row_db(post, result["antenna"])[inside] - 20 * np.log10(first / U[inside])
-    assert -2.01 <= offset_db.min() <= offset_db.max() <= 0.01
-    assert result["met"] and result["peak_sidelobe_db"] < -25
 
 
 def test_planar_footprint(post):

@@ -89,7 +89,8 @@ class Stepper:
         exact_s = 2e-11 * count**2 * (rows + count / 2) + 1.5e-8 * count * (rows + count)
         pass_s = fields.pass_s + 6e-5 + 3e-8 * rows
         affordable = exact_s < np.clip(_FACTORIZATION_SHARE * self.spent_s, *_FACTORIZATION_S)
-        affordable |= curvature.program.offset is not None
+        # A linear objective leaves conjugate gradients no curvature to go by.
+        affordable |= curvature.program.offset is not None and curvature.program.anchor is None
         if not affordable or not (self.exact or exact_s < _FEWEST_PASSES * pass_s):
             step, passes = _by_gradients(curvature, fields, ridge, gradient, accuracy)
             self._passes += passes

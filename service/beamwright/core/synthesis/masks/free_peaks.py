@@ -1,10 +1,9 @@
 """A lower bound for beams whose peaks are not pinned to one direction and one field.
 
 Weight each row's |F|² and the norm by its multiplier, and call the sum Q(x). If every row keeps its
-level, Q(x) is at most the same sum of the squared levels, times the squared peak. In any direction
-|F|² ≤ K Q(x), where K is Capon's a Q⁻¹ aᴴ (Proc. IEEE 57, 1969). So the sum of the squared levels
-is at least 1 over the greatest K at any place where a peak may lie. That is anywhere in the main
-beam if the pointing is free, and close to the present peak if it is held.
+level, Q(x) is at most the same sum of the squared levels, each times its own beam's squared peak.
+In any direction |F|² ≤ K Q(x), where K is Capon's a Q⁻¹ aᴴ (Proc. IEEE 57, 1969). So that sum is at
+least 1 with each squared peak replaced by the greatest K in its main beam, wherever the peaks lie.
 """
 
 from collections.abc import Callable
@@ -17,17 +16,18 @@ from beamwright.core.synthesis.convex.fields import Fields
 from beamwright.core.synthesis.convex.program import LOWERED, Multipliers, Program, squares
 from beamwright.core.synthesis.masks.beam_rows import BeamRows
 from beamwright.core.synthesis.masks.views import View
-from beamwright.core.types import Complexes, Floats
+from beamwright.core.types import Complexes, Floats, Ints
 from beamwright.core.work import blocks
 
 # Beyond this many weights (40×40) the factorization would take longer than the synthesis.
 _MOST_WEIGHTS = 1600
 # Idle rows for each weight, and their shares of the whole, tried until the bound falls.
-_IDLE_ROWS, _IDLE_SHARES = 4, (1e-3, 1e-2, 1e-1)
-# A held peak stays within this share of a lobe.
-_HELD_WITHIN = 0.01
-# K is a sum of patterns, so this grid shows each of its tops. Each zoom halves the step.
-_PER_LOBE, _TOPS, _ZOOMS = 4, 6, 9
+_IDLE_ROWS, _IDLE_SHARES = 4, (1e-3, 1e-2, 1e-1, 1.0)
+# A beam whose pointing is held peaks within this share of a lobe of where the present one does.
+_HELD_WITHIN = 0.1
+# K is a sum of patterns, so this grid shows each of its tops, less than 3 dB low. Each zoom halves
+# the step.
+_PER_LOBE, _WORTH_ZOOMING, _TOPS, _ZOOMS = 4, 0.5, 12, 7
 
 
 def free_peak_bound(
@@ -37,11 +37,12 @@ def free_peak_bound(
     multipliers: Multipliers,
     stated: Floats,
     peaks: Floats,
-    near: Floats | None,
+    row_views: Ints,
+    held: Floats,
 ) -> float:
     """As `lower_bound`, or 0. `stated` are the rows' levels for views whose peaks are `peaks`.
 
-    `near` has the direction of each view's peak, or is None if they may lie anywhere.
+    `held` has the directions of the peaks in the first views, as far as their pointing is held.
     """
     pressed, count = np.flatnonzero(multipliers.rows), len(weights)
     lowered = program.kind[pressed] == LOWERED
@@ -59,10 +60,12 @@ def free_peak_bound(
     for share in _IDLE_SHARES:
         least = max(ridge, share / 10 / program.max_norm**2)
         gram = np.asarray(pressing + share * idling + least * np.eye(count), dtype=complex)
-        greatest = _greatest_capon(beam, gram, peaks, near)
-        rest = levels[~lowered].sum() + least * (program.max_norm * peaks[0]) ** 2
-        total = levels[lowered].sum() + share * each * (stated[idle] ** 2).sum()
-        found = float(np.sqrt(max(1 / greatest - rest, 0) / total))
+        greatest = _greatest_capon(beam, gram, held)
+        scale = (greatest / peaks**2)[row_views]
+        sums = levels * scale[pressed]
+        rest = sums[~lowered].sum() + least * program.max_norm**2 * greatest[0]
+        total = sums[lowered].sum() + share * each * (stated[idle] ** 2 @ scale[idle])
+        found = float(np.sqrt(max(1 - rest, 0) / total))
         if found < bound:
             break
         bound = found
@@ -77,8 +80,8 @@ def _gram(fields: Fields, weight: Floats, count: int) -> Complexes:
     return gram
 
 
-def _greatest_capon(beam: BeamRows, gram: Complexes, peaks: Floats, near: Floats | None) -> float:
-    """Over the views, each against its squared peak, among weights that keep the beam's shape."""
+def _greatest_capon(beam: BeamRows, gram: Complexes, held: Floats) -> Floats:
+    """For each view's peak, among weights that keep the beam's shape."""
     count = len(gram)
     root = linalg.cholesky(gram, lower=True, overwrite_a=True, check_finite=False)
 
@@ -99,12 +102,15 @@ def _greatest_capon(beam: BeamRows, gram: Complexes, peaks: Floats, near: Floats
             found[part] = np.linalg.eigvalsh(real @ real.transpose(0, 2, 1))[:, -1]
         return found
 
-    greatest = [
-        (_anywhere(view, capon) if near is None else _around(view, capon, near[number])) / peak**2
-        for number, (view, peak) in enumerate(zip(beam.goal.views, peaks, strict=True))
-        if view.beam is None
-    ]
-    return float(max(greatest))
+    greatest: list[float] = []
+    for number, view in enumerate(beam.goal.views):
+        if view.beam is not None:
+            greatest.append(greatest[view.beam])
+        elif number < len(held):
+            greatest.append(_around(view, capon, held[number]))
+        else:
+            greatest.append(_anywhere(view, capon))
+    return np.array(greatest)
 
 
 def _around(view: View, capon: Callable[[View, Floats], Floats], peak: Floats) -> float:
@@ -122,7 +128,8 @@ def _anywhere(view: View, capon: Callable[[View, Floats], Floats]) -> float:
     grid = chart.grid(_PER_LOBE)
     inside, values = ~mask.limits(grid.directions).sidelobe, np.zeros(len(grid.directions))
     values[inside] = capon(view, grid.directions[inside])
-    tops = np.flatnonzero(inside & (grid.uphill(values) == np.arange(len(values))))
+    high = values > _WORTH_ZOOMING * values.max()
+    tops = np.flatnonzero(high & (grid.uphill(values) == np.arange(len(values))))
     points = np.r_[grid.directions[tops[np.argsort(-values[tops])[:_TOPS]]], chart.centre[None]]
     stencil = np.stack(np.meshgrid(*[[0, -1, 1]] * 2), axis=-1).reshape(-1, 2)
     for zoom in range(1, _ZOOMS + 1):

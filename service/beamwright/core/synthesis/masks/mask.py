@@ -14,7 +14,7 @@ from beamwright.core.metrics.regions import BeamRegion
 from beamwright.core.synthesis.chart import Chart, Grid
 from beamwright.core.synthesis.held_polarization import HeldPolarization
 from beamwright.core.synthesis.masks.limits import Bound, Limits, Reading, Standing
-from beamwright.core.types import Floats
+from beamwright.core.types import Bools, Floats
 
 # Samples a lobe for the solver's first directions and for the check, by the chart's rank.
 _SOLVER_PER_LOBE = (8, 3, 2.5)
@@ -62,7 +62,7 @@ class Mask:
             shifts = np.concatenate([np.zeros((1, self._axes.shape[0])), self._shifts])
             local = directions @ self._axes.T
             nearest = KDTree(shifts).query(local - self._axes @ self.chart.centre)[1]
-            sidelobe &= ~self.main_beam.contains(self.lifted(local - shifts[nearest]))
+            sidelobe &= ~self._in_beam(local - shifts[nearest])
         lower, upper = np.zeros(len(directions)), np.where(sidelobe, self.sidelobe_limit, np.inf)
         absolute = np.full(len(directions), np.inf)
         for bound in self.bounds:
@@ -76,6 +76,16 @@ class Mask:
                 contour = contour * (np.abs(folded - directions[inside]).max(axis=1) < 1e-6)
             lower[inside] = np.maximum(lower[inside], bound.lower * contour)
         return Limits(sidelobe, lower, upper, absolute)
+
+    def _in_beam(self, local: Floats) -> Bools:
+        """A beam near the horizon goes on beyond it, as far as on its other side."""
+        inside = self.main_beam.contains(self.lifted(local))
+        beyond = np.flatnonzero(inside & (np.linalg.norm(local, axis=1) > 1))
+        inside[beyond] = self.main_beam.contains(self.lifted(self._opposite(local[beyond])))
+        return inside
+
+    def _opposite(self, local: Floats) -> Floats:
+        return np.asarray(2 * self._axes @ self.chart.centre - local)
 
     def sizes(self) -> tuple[float, float]:
         """About how many directions the solver starts with, and how many `read` looks at."""
@@ -158,8 +168,10 @@ class Mask:
         beside = self._beside(self.main_beam, per_lobe)
         parts = [beside, *(self._edge(bound.region, per_lobe) for bound in self.bounds)]
         parts += [self._beside(bound.hole, per_lobe) for bound in self.bounds if bound.hole]
-        for shift in self._shifts[:_MAX_REPLICA_EDGES]:
-            parts.append(self.lifted(beside @ self._axes.T + shift))
+        rim = beside @ self._axes.T
+        opposite = self._opposite(rim)
+        rim = np.r_[rim, opposite[np.linalg.norm(opposite, axis=1) > 1]]
+        parts += [self.lifted(rim + shift) for shift in self._shifts[:_MAX_REPLICA_EDGES]]
         if self.chart.span.rank > 1:
             parts.append(self._horizon_corners)
         borders = np.concatenate(parts)

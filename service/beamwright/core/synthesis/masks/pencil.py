@@ -44,7 +44,7 @@ _FURTHER_DB, _FURTHER_COST_DB = 0.5, 0.03
 _OPEN = 0.015
 # From this round on, the running mean of the solver's weights is a candidate too.
 _FIRST_MEAN = 4
-# With a free peak the problem is not convex, and a bound is given only if it is within 0.3 dB.
+# A free peak and limits in dBi are not convex, so their bound is given only within 0.3 dB.
 _TELLING = 10 ** (0.3 / 20)
 # A polarization that drifts by this much more than it was aimed at is still held.
 _DRIFT_ALLOWED = 1.05
@@ -139,21 +139,33 @@ class PencilRounds:
     def lower_bound(self) -> float | None:
         """Of the highest sidelobe of any weights that meet the limits; None if none is proven."""
         goal = self._goal
-        if self._proof is None or any(view.mask.has_absolute_limits for view in goal.views):
+        if self._proof is None:
             return None
         if goal.mask.scatter is not None and not (self._pinned and self._beam.keeps_norm):
             return None
         bound, (program, stated) = self._bound * self._pinned, self._proof
-        held = goal.mask.holds_pointing or goal.difference is not None
         weights, multipliers = self._solver.weights, self._multipliers
+        convex = goal.mask.holds_pointing or goal.difference is not None
+        views = np.pad(self._samples.view, (0, len(self._beam.drifts)))
+        if any(view.mask.has_absolute_limits for view in goal.views):
+            # Limits in dBi are not convex, but a bound without them is one with them too.
+            limits = self._samples.limits(goal.views, self._readings)
+            absolute = np.flatnonzero((self._kind == LIMITED) & np.isfinite(limits.absolute))
+            ratios = np.array([each.peak_over_rms for each in self._readings])[views[absolute]]
+            binding = limits.absolute[absolute] / ratios <= limits.upper[absolute]
+            multipliers = multipliers._replace(rows=multipliers.rows.copy())
+            multipliers.rows[absolute[binding]], convex = 0, False
+            bound = lower_bound(program, weights, multipliers, stated) * self._unit * self._pinned
         # Its factorization also tightens what conjugate gradients have left open.
         if not self._pinned or (self.gap > _OPEN and goal.mask.scatter is None):
-            near = np.array([each.peak for each in self.best.readings]) if held else None
+            pointed = goal.mask.holds_pointing and goal.difference is None
+            peaks = np.array([each.peak for each in self.best.readings])
+            held = peaks if self._pinned else peaks[: int(pointed)]
             factor = free_peak_bound(
-                self._beam, program, weights, multipliers, stated, self._peaks, near
+                self._beam, program, weights, multipliers, stated, self._peaks, views, held
             )
             bound = max(bound, factor * self._unit)
-        if not held and bound * _TELLING < self.best.sidelobe:
+        if not convex and bound * _TELLING < self.best.sidelobe:
             return None
         if self._pinned and len(self._beam.drifts):
             # The peak holds a little of the other polarization too.
@@ -205,7 +217,7 @@ class PencilRounds:
         rows, values, self._peaks = beam.equalities(
             found, pressure.astype(float), pinned=self._pinned
         )
-        self._unit = self._level
+        self._unit, self._readings = self._level, found.readings
         kind, peaks = np.r_[self._kind, np.full(len(beam.drifts), HARD)], self._peaks[samples.view]
         limited = self._kind == LIMITED
         limits = samples.only(limited).limits(goal.views, found.readings)

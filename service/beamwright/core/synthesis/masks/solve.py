@@ -38,6 +38,8 @@ _NEAR, _NEAR_S = 0.012, 2.0
 # Idle samples cost the convex solver little, so they lie this much closer where they take less
 # than these bytes.
 _DENSITY, _SMALL_BYTES = 1.5, 2e8
+# A sidelobe this high has taken the place of the beam.
+_NO_BEAM = 0.99
 # What a convex problem takes as a rule: rounds, and passes over the samples in each.
 _USUAL_ROUNDS, _USUAL_PASSES = 25, 60
 
@@ -118,6 +120,8 @@ def synthesize(
     unproven = isinstance(convex, PowerRounds) and (
         first.found.violation > TOLERANCE or convex.lower_bound() is None
     )
+    # Limits that cannot be met can cost the convex optimum its beam.
+    unproven |= first.found.sidelobe > _NO_BEAM
     legal = [first, *(_legal(goal, rules, convex, optimum) for optimum in optima)]
     results = [_best(iter(each.found for each in legal), realized)]
     if first.spoiled or unproven:

@@ -2,7 +2,9 @@
 
 Mailloux, Phased Array Antenna Handbook, section 3.5, describes the aim. The weights that keep every
 sidelobe below a ratio to the beam form a convex cone. Each round finds the lobes that are too high,
-adds their directions to a program, and has the convex solver project the damaged weights onto it.
+adds a plane that touches the cone for each, and has the convex solver project the damaged weights
+onto the planes. A plane limits a lobe only at its present phase, so a lobe beside the beam may
+merge into the skirt, which a limit on its size would forbid.
 """
 
 from collections.abc import Callable
@@ -15,9 +17,9 @@ from scipy.spatial import KDTree
 from beamwright.core.engine.pattern import Pattern
 from beamwright.core.metrics.lobes import Region, search_for
 from beamwright.core.metrics.search import Seeds
-from beamwright.core.synthesis.convex.fields import Fields
+from beamwright.core.synthesis.convex.fields import DenseFields
 from beamwright.core.synthesis.convex.program import LIMITED, Multipliers, Plane, Program
-from beamwright.core.synthesis.convex.solver import Solver
+from beamwright.core.synthesis.convex.solver import PRICES, Solver
 from beamwright.core.synthesis.weights.nulling import row_space, without
 from beamwright.core.types import Complexes, Floats
 from beamwright.core.units import db_to_field, db_to_power, power_to_db
@@ -25,6 +27,8 @@ from beamwright.core.work import declare_cost, report_progress
 
 _ROUNDS, _USUAL_ROUNDS = 30, 8
 _BISECTIONS = 6
+# A goal further down can succeed where a nearer one fails, by widening the beam. These are tried.
+_LEAPS_DB = (0.7, 0.35)
 # A lobe's spring starts this much stiffer than the pull of the old weights, and then hardens.
 _STIFFNESS, _HARDENING, _STIFFEST = 30.0, 2.0, 3000.0
 # Each projection is solved to this share of the goal's field.
@@ -57,8 +61,6 @@ class Repair:
     pattern: Callable[[Complexes], Pattern]
     response: Callable[[Floats], Complexes]
     """Fields (directions, components, weights)."""
-    fields: Callable[[Floats, float], Fields]
-    """The same as a map, to a tolerance relative to the peak."""
     beams: Floats
     """Directions of the intact peak, and then of every other lobe that is no sidelobe."""
     nulls: Floats
@@ -83,6 +85,9 @@ class Repair:
             else:
                 best, best_db = weights, aim_db
             aim_db = (failed_db + best_db) / 2
+        for leap_db in _LEAPS_DB if best_db > goal_db else ():
+            if (weights := self._project(max(best_db - leap_db, goal_db))) is not None:
+                return weights
         return best
 
     @property
@@ -110,8 +115,8 @@ class Repair:
         plane = Plane(rows, np.eye(1, len(rows))[0] / size)
         solver = Solver(start / np.linalg.norm(field))
         level, stiffness = float(db_to_field(goal_db - _MARGIN_DB)), _STIFFNESS
-        samples: Floats = np.empty((0, 3))
         forces: Floats = np.empty(0)
+        cuts: Complexes = np.empty((0, start.size), dtype=complex)
         for _ in range(_ROUNDS):
             weights = solver.weights
             scale = np.vdot(weights, start).real / np.vdot(weights, weights).real
@@ -120,16 +125,19 @@ class Repair:
             directions, level_db = self._sidelobes(weights, goal_db - _MARGIN_DB)
             if level_db <= goal_db:
                 return np.asarray(weights * scale)
+            if forces.sum() > 0.99 * PRICES[LIMITED]:
+                break  # The planes leave no room.
             kept = np.argsort(-forces, kind="stable")[: 3 * self._new_lobes]
             kept = kept[forces[kept] > 0]
             declare_repair(self.pattern(weights), start.size, len(kept) + len(directions))
-            samples = np.concatenate([samples[kept], directions])
+            cuts = np.r_[cuts[kept], _along_field(self.response(directions), weights)]
             program = Program(
-                self.fields(samples, max(1e-4 * level, 1e-12)),
-                np.full(len(samples), LIMITED),
-                np.full(len(samples), level),
+                DenseFields(cuts[None]),
+                np.full(len(cuts), LIMITED),
+                np.full(len(cuts), level),
                 plane,
                 _ANY_NORM / np.sqrt(least_gain),
+                offset=np.zeros(len(cuts)),
                 anchor=start / scale,
             )
             softness = 1 / (stiffness * level**2 * start.size)
@@ -162,6 +170,13 @@ class Repair:
         distinct = distinct[np.argsort(-summits.power[distinct], kind="stable")[: self._new_lobes]]
         highest = summits.power[distinct].max(initial=floor)
         return summits.directions[distinct], float(power_to_db(highest / peak_power))
+
+
+def _along_field(response: Complexes, weights: Complexes) -> Complexes:
+    """Rows r for which Re(r @ w) is at most the field's size, and equals it at `weights`."""
+    field = response @ weights
+    field /= np.maximum(np.linalg.norm(field, axis=1, keepdims=True), 1e-300)
+    return np.asarray(np.einsum("kc,kcn->kn", field.conj(), response))
 
 
 def _gain(beam: Complexes, weights: Complexes) -> float:

@@ -91,7 +91,7 @@ def _commanded_aim(request: MaskRequest, built: BuiltAntenna, main_beam: BeamReg
         )
     if ratio == 1 or not (request.scans or request.frequencies_hz):
         return aim
-    squinted = built.feed.beams(built.steering_vector, ratio)
+    squinted = built.feed.beams(built.steering_vector, ratio) + _path_squint(built)
     if built.layout.span.horizontal:
         side = np.array([1, 1, -1 if aim[2] < 0 else 1])
         aim = normalized(from_uv(squinted[0], squinted[1])) * side
@@ -107,6 +107,17 @@ def _commanded_aim(request: MaskRequest, built: BuiltAntenna, main_beam: BeamReg
             "main_beam",
         )
     return aim
+
+
+def _path_squint(built: BuiltAntenna) -> Floats:
+    """How far insertion paths move the beam's direction cosines off the design frequency: the
+    slope of the phase that they gain."""
+    ratio, shift = built.frequency_ratio, np.zeros(3)
+    for stage in built.feed.stages:
+        turns = np.zeros(len(stage.positions)) + stage.channels.drift_turns(ratio)
+        offsets = ratio * (stage.positions - stage.positions.mean(axis=0))
+        shift -= np.linalg.lstsq(offsets, turns - turns.mean(), rcond=1e-9)[0]
+    return shift
 
 
 def _moved(model: MainBeamRegion, built: BuiltAntenna, sent: BuiltAntenna) -> BeamRegion:

@@ -92,8 +92,8 @@ def report(
         amplitude_range_db=abs(
             float(field_to_db(amplitude[amplitude > 0].min() / amplitude.max()))
         ),
-        # Hardware may break a limit that the bound assumes, such as the pointing.
-        lower_bound_db=_db(min(bound, level)) if bound else None,
+        # Rounding can beat the bound by breaking a limit that it assumes, such as the pointing.
+        lower_bound_db=_db(min(bound, level)) if bound and bound < level * TOLERANCE else None,
         sidelobe_with_errors_db=_db(level) if request.errors else None,
         worst=worst,
         conflicts=[f"bounds.{name}" if isinstance(name, int) else _FIELDS[name] for name in blamed],

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from beamwright.antenna.build import BuiltAntenna, build_antenna
 from beamwright.antenna.changes import rebuilt, require_free_steering
-from beamwright.antenna.ports import Ports, ports_of
+from beamwright.antenna.ports import Ports, ports_of, wanted_signal
 from beamwright.antenna.reweight import kept_gain, realizing
 from beamwright.core.errors import InputError
 from beamwright.core.synthesis.masks.problem import WeightRules
@@ -89,9 +89,9 @@ class Settings:
         checkpoint()
         if self._ports is not None:
             ports = ports_of(beam) if self.steered else self._ports
-            return (ports.spread @ sparse.diags_array(_turn(ports.quiescent, self.kept))).tocsr()
+            return (ports.spread @ sparse.diags_array(_change(ports.quiescent, self.kept))).tocsr()
         on = self._on
-        turn = _turn(beam.ideal_weights[on], self.kept) if self.steered else np.ones(len(on))
+        turn = _change(wanted_signal(beam)[on], self.kept) if self.steered else np.ones(len(on))
         shape = beam.layout.count, len(on)
         return sparse.csr_array((turn, (on, np.arange(len(on)))), shape, dtype=complex)
 
@@ -117,5 +117,7 @@ class Settings:
         )
 
 
-def _turn(after: Complexes, before: Complexes) -> Complexes:
-    return np.asarray(np.exp(1j * np.angle(after / before)))
+def _change(after: Complexes, before: Complexes) -> Complexes:
+    """With an rms of 1. Its size varies where a channel's loss depends on its state."""
+    ratio = after / before
+    return np.asarray(ratio * np.sqrt(len(ratio)) / np.linalg.norm(ratio))

@@ -11,7 +11,6 @@ from beamwright.antenna.ports import checked_numbers, port_count, ports_of
 from beamwright.antenna.reweight import require_element_control
 from beamwright.core.errors import InputError, located
 from beamwright.core.metrics.lobes import Region
-from beamwright.core.synthesis.convex.fields import fields_in
 from beamwright.core.synthesis.weights.nulling import substitution
 from beamwright.core.synthesis.weights.repair import Repair, declare_repair
 from beamwright.core.types import Ints
@@ -111,7 +110,6 @@ def _resynthesized(
         damaged=ports.quiescent,
         pattern=lambda weights: damaged.radiation.pattern(ports.spread @ weights),
         response=lambda directions: ports.response(directions)[0],
-        fields=partial(fields_in, damaged.radiation, ports.spread),
         beams=np.array([lobe.direction for lobe in [*lobes.beams, *lobes.grating_lobes]]),
         nulls=lobes.difference.null.direction[None] if lobes.difference else np.empty((0, 3)),
         main_beam=region,
