@@ -315,3 +315,24 @@ def test_superdirective_weights_are_flagged(analyse):
 def test_a_line_cannot_steer_across_its_axis(post, phi_deg, expected):
     antenna = line(16, steer={"theta_deg": 30, "phi_deg": phi_deg})
     assert codes(post("/v1/analysis", {"antenna": antenna})) == expected
+
+
+def test_the_beam_of_an_embedded_line_is_its_whole_cone(analyse):
+    theta_deg, phi_deg = np.arange(0, 181, 10), np.arange(0, 360, 30)
+    cardioid, phi = 1 + np.cos(np.radians(theta_deg)), np.radians(phi_deg)
+    huygens = {
+        "type": "table",
+        "theta_deg": theta_deg.tolist(),
+        "phi_deg": phi_deg.tolist(),
+        "e_theta": {"real": np.outer(cardioid, np.cos(phi)).tolist()},
+        "e_phi": {"real": np.outer(cardioid, -np.sin(phi)).tolist()},
+    }
+    element = {"type": "embedded", "phase_origin": "element", "patterns": [huygens] * 8}
+    analysis = analyse(line(8, element=element, steer={"theta_deg": 30}))
+
+    def on_cone(u):
+        # The mean of (1 + w)² around the cone at u.
+        return uniform_power(8, 0.5, u - 0.5) * (3 - u * u) / 2
+
+    share = integrate.quad(on_cone, 0.25, 0.75)[0] / integrate.quad(on_cone, -1, 1)[0]
+    assert analysis["beam_efficiency"] == near(share, 1e-4)

@@ -40,6 +40,8 @@ _TABLE_ERROR = 1e-5
 # A check of that integral resolves this much more aperture, and may take this long.
 _FINER_WAVELENGTHS, _MAX_CHECK_S = 12, 2.0
 _NODES = 20
+# Two rules around a line's cone that differ by less than this share need no third.
+_AGREED = 1e-6
 # Fewer nodes integrate a ray to 1e-8 if it ends within this many lobes, and within this share of
 # the way to the horizon, where an element may have a cusp. A table may have noise anywhere.
 _FEW_NODES, _SHORT_LOBES, _SHORT_SHARE = 12, 3.0, 0.8
@@ -68,7 +70,7 @@ def power_shares(items: Sequence[MainLobes]) -> list[PowerShares]:
         search = search_for(own[0].pattern)
         if isinstance(search, LineSearch):
             sums = [_over_line(item) for item in own]
-        elif isinstance(search.pattern, RangePattern) and search.pattern.span.rank == 1:
+        elif search.pattern.span.rank == 1:
             sums = [_over_cones(item) for item in own]
         else:
             sums = _over_rays(own, plane=isinstance(search, PlaneSearch)).T.tolist()
@@ -149,21 +151,28 @@ def _level(power: Floats, peak: Peak, like: Floats) -> Floats:
 def _over_cones(item: MainLobes) -> list[float]:
     """As `_over_line`, for a line whose pattern is no product."""
     pattern = item.pattern
-    nodes, weights = unit_rule(_NODES + int(4 * pattern.element_extent))
+    order = _NODES + int(4 * pattern.element_extent)
     # A rule for each side of the plane in which a front-only element ends.
     sides = 2 - (pattern.front_only and pattern.span.horizontal)
-    alpha = np.pi * (nodes - 0.5 + np.arange(sides)[:, None]).ravel()
 
-    def around(gamma: Floats) -> Floats:
+    def around(gamma: Floats, order: int) -> Floats:
+        alpha = np.pi * (unit_rule(order)[0] - 0.5 + np.arange(sides)[:, None]).ravel()
         directions = about_axis(pattern.span.axes, gamma[:, None], alpha).reshape(-1, 3)
         return pattern.power(directions).reshape(len(gamma), -1)
 
-    inside = solid_angle = 0.0
+    def mean_around(gamma: Floats, order: int) -> Floats:
+        return around(gamma, order) @ np.tile(unit_rule(order)[1], sides) / 2
+
+    inside = solid_angle = error = 0.0
     for beam in item.beams:
-        gamma, rule = _cone_rule(pattern, beam, lambda gamma: around(gamma).max(axis=1))
-        inside += float(rule @ around(gamma) @ np.tile(weights, sides)) / 2
+        gamma, rule = _cone_rule(pattern, beam, lambda gamma: around(gamma, order).max(axis=1))
+        # The horizons of turned elements cross the cones, so a finer rule must confirm the first.
+        rough, fine = (float(rule @ mean_around(gamma, count)) for count in (order, 4 * order))
+        if abs(fine - rough) > _AGREED * fine:
+            rough, fine = fine, float(rule @ mean_around(gamma, 16 * order))
+        inside, error = inside + fine, error + abs(fine - rough)
         solid_angle += float(rule.sum()) / (2 if pattern.front_only else 1)
-    return [inside, solid_angle, pattern.mean_power_error * inside]
+    return [inside, solid_angle, error + pattern.mean_power_error * inside]
 
 
 def _line_lobe(search: LineSearch, peak: Peak) -> tuple[float, float]:
