@@ -89,13 +89,22 @@ def range_figures(built: BuiltAntenna, *, ideal: bool = False) -> FiniteRange | 
         power = float(pattern.power(peak.direction[None])[0])
         near_dbi = directivity_dbi(power, resolved_mean_power(pattern))
     wavelength = built.wavelength / built.frequency_ratio
-    curvature = 1 / pattern.radius - (0 if focus is None else built.wavelength / focus)
+    curvature = 1 / pattern.radius - _focus_curvature(built)
     weights = built.ideal_weights if ideal else built.weights
     return FiniteRange(
         far_field_directivity_dbi=far_dbi,
         loss_db=far_dbi - near_dbi,
         estimate=_estimate(built, np.abs(weights), peak.direction, curvature, wavelength),
     )
+
+
+def _focus_curvature(built: BuiltAntenna) -> float:
+    """Per operating wavelength. Delays hold a focus, and phases move it out with the frequency."""
+    focus, ratio = built.feed.stages[-1].focus_range, built.frequency_ratio
+    spread = built.layout.positions.var(axis=0)
+    if focus is None or not spread.any():
+        return 0.0
+    return float(np.average(1 / built.feed.squint(ratio), weights=spread)) / (focus * ratio)
 
 
 def _estimate(

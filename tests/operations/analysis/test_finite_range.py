@@ -183,3 +183,13 @@ def test_too_large_an_array_is_refused(refused):
 def test_the_main_lobe_keeps_its_cone_and_its_mirror(analyse, antenna):
     far, near = (analyse(antenna, range=r)["beam_efficiency"] for r in (None, 1e9))
     assert near == pytest.approx(far, abs=1e-3)
+
+
+@pytest.mark.parametrize(("steering", "focus"), [("phase", 72), ("delay", 60)])
+def test_the_estimate_follows_a_focus_off_the_design_frequency(analyse, steering, focus):
+    antenna = line(32, focus_range=60, frequency_hz=1e10, operating_frequency_hz=1.2e10)
+    antenna |= {"subarrays": {"size_x": 1, "subarray_steering": steering}}
+    there, nearer = (analyse(antenna, range=each)["finite_range"] for each in (focus, 45))
+    assert there["estimate"]["edge_phase_error_deg"] == pytest.approx(0, abs=1e-9)
+    assert there["loss_db"] == pytest.approx(0, abs=0.03)
+    assert nearer["estimate"]["loss_db"] == pytest.approx(nearer["loss_db"], abs=0.05)
