@@ -71,6 +71,8 @@ class PulsePaths:
         if (supply := built.feed.supply) is not None:
             # The feed's group delay adds to, or makes up for, the fill time of what is phased.
             weights, delays = self._elements
+            if self._overlap is not None:
+                delays = delays + self._ports[1][self._overlap.strongest_ports()]
             return whole, self._spread((delays - self._lead)[weights != 0], supply)
         delayed = [stage for stage in built.feed.stages if stage.steering == "delay"]
         if not delayed or not built.is_steered:

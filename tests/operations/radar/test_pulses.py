@@ -181,3 +181,24 @@ _HUGE_OVERLAP = PANEL | {
 )
 def test_refusals(refused, antenna, pulse, location):
     assert refused(PATH, {"antenna": antenna, "pulse": pulse})[0]["location"] == location
+
+
+@pytest.mark.parametrize("pulse", [CHIRP, BURST])
+def test_a_band_that_reaches_a_guides_cut_off_is_refused(refused, pulse):
+    antenna = line(8, 20, feed={"type": "series", "line_length": 0.6, "cutoff_hz": 9e9})
+    [error] = refused(PATH, {"antenna": antenna, "pulse": pulse})
+    assert error["location"] == "antenna.feed.cutoff_hz"
+    assert "below cut-off" in error["message"]
+
+
+def test_a_feed_behind_overlapped_ports_keeps_their_delays(post):
+    """A source so far away supplies every element alike."""
+    overlap = {"type": "illumination", "x": [0.3, 0.7, 1, 1, 1, 1, 0.7, 0.3]}
+    antenna = line(32, 50, subarrays=_DELAYED | {"size_x": 4, "overlap": overlap})
+    plain, fed = (
+        post(PATH, {"antenna": antenna | {"feed": feed}, "pulse": CHIRP})
+        for feed in (None, {"type": "space", "z": -1e5, "power_exponent": 1})
+    )
+    assert losses(fed) == pytest.approx(losses(plain), abs=1e-4)
+    between_ends_s = 1.5 * np.sin(np.radians(50)) / 1e10
+    assert fed["estimate"]["fill_time_s"] == pytest.approx(between_ends_s, rel=1e-3, abs=0)

@@ -32,6 +32,11 @@ class Overlap:
         ports = values.reshape(*values.shape[:-1], self.along_y.shape[1], self.along_x.shape[1])
         return np.asarray(self.along_y @ ports @ self.along_x.T).reshape(*values.shape[:-1], -1)
 
+    def strongest_ports(self) -> Ints:
+        """For each element, the port that lights it most."""
+        column, row = (np.abs(links).argmax(axis=1) for links in (self.along_x, self.along_y))
+        return np.asarray(row[:, None] * self.along_x.shape[1] + column).ravel()
+
 
 def transform_overlap(elements: int, ports: int) -> Floats:
     """A small Butler matrix feeding the central beams of a large one (Mailloux, eq. 8.70)."""

@@ -44,6 +44,8 @@ def compute_pulse_response(request: PulseResponseRequest) -> PulseResponseResult
     _ = built.weights  # refuses an antenna that nothing drives
     axis, notices = axis_of(built)
     paths = PulsePaths(built, axis)
+    # A guide disperses most at the band's lower edge, and refuses one that is below its cut-off.
+    dispersion = paths.dispersion(-max(band_hz, 1 / duration_s) / (2 * design_hz))
     steady, weak = _steady_field(paths)
     fields, delays = paths.copies()
     if not len(delays):
@@ -60,7 +62,6 @@ def compute_pulse_response(request: PulseResponseRequest) -> PulseResponseResult
     peak_time, peak_power = copies.peak()
     fill, unhelped = paths.fill_times()
     energy_share, peak_share = uniform_line_shares(unhelped / periods, sweep)
-    edge = max(band_hz, 1 / duration_s) / (2 * design_hz)
     return PulseResponseResult(
         axis=bearing_of(axis, built.commanded_phi_deg),
         energy_loss_db=0 - float(power_to_db(copies.energy())),
@@ -80,7 +81,7 @@ def compute_pulse_response(request: PulseResponseRequest) -> PulseResponseResult
             *band_notices(band_hz, design_hz),
             *notices,
             *weak,
-            *_left_out(built, paths.dispersion(edge)),
+            *_left_out(built, dispersion),
         ],
     )
 
