@@ -20,6 +20,16 @@ def test_a_downtilted_panel(post):
     assert (own["azimuth_deg"], own["elevation_deg"]) == pytest.approx((49.7626, 1.4533), abs=1e-4)
 
 
+def test_a_side_looking_panel_on_a_rolling_platform(post):
+    body = {
+        "mounting": {"heading_deg": 90, "tilt_deg": 15, "roll_deg": 20},
+        "platform": {"heading_deg": 40, "pitch_deg": 5, "roll_deg": 10},
+        "directions": [{"theta_deg": 0}, {"theta_deg": 30}],
+    }
+    earth = columns(post(PATH, body)["earth"], "compass_deg", "altitude_deg")
+    assert earth == pytest.approx(np.array([[130.4369, 102.2199], [4.9809, 16.6098]]), abs=1e-4)
+
+
 def test_a_flat_array_has_x_east_and_y_north(post):
     directions = [{"theta_deg": 30, "phi_deg": phi} for phi in (0, 90, 200)] + [{"theta_deg": 0}]
     body = {"mounting": {"heading_deg": 180, "tilt_deg": 90}, "directions": directions}

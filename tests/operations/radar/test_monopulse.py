@@ -70,6 +70,9 @@ def test_a_taylor_and_bayliss_pair_ends_at_the_sums_nulls(post):
     result = post(PATH, pair)
     widths = post("/v1/analysis", {"antenna": pair["sum"]})["beamwidth"]
     assert result["normalized_slope"] == pytest.approx(1.755, abs=1e-3)
+    assert result["usable_range_deg"] == pytest.approx([-5.408, 5.408], abs=0.005)
+    ratio = post(PATH, pair | {"offsets_deg": [1, 2]})["ratio"]
+    assert ratio == pytest.approx([0.4488, 0.989], abs=2e-4)
     assert np.ptp(result["usable_range_deg"]) == pytest.approx(
         widths["scan_plane_null_to_null_deg"], abs=1e-3
     )

@@ -53,3 +53,12 @@ def test_a_line_that_points_elsewhere_draws_a_warning(post):
 def test_refusals(refused, route, request_, location):
     request = {"antenna": line(8, **STEERED), "feed": {}} | request_
     assert refused(f"/v1/synthesis/{route}", request)[0]["location"] == location
+
+
+def test_many_couplers_tend_to_a_continuous_source(post):
+    """Milligan, section 4-15: a uniform source of ten wavelengths with 5 % in the load."""
+    antenna = {"array": {"type": "linear", "count": 2000, "spacing": 0.005}}
+    result = post("/v1/synthesis/series-feed", {"antenna": antenna, "load_fraction": 0.05})
+    first, *_, last = -10 * np.log10(1 - np.array(result["coupled_fraction"])) / 0.005
+    assert first == pytest.approx(0.413, abs=0.001)
+    assert last == pytest.approx(8.25, abs=0.05)
