@@ -171,3 +171,28 @@ def test_a_lens_needs_a_command(post, refused):
 def test_a_source_within_a_wavelength_draws_a_warning(post):
     antenna = panel(4, steer={"u": 0}, feed=LENS | {"z": -0.4})
     assert "source_too_near" in codes(post("/v1/analysis", {"antenna": antenna}))
+
+
+@pytest.mark.parametrize("ratio", [1, 1.1])
+@pytest.mark.parametrize(
+    ("length", "fields", "warned"),
+    [
+        (1.2, {}, True),
+        (1.2, {"steer": {"u": 0.4}}, False),
+        (3, {}, False),
+        (3, {"taper": {"type": "bayliss", "sidelobe_db": -25}}, False),
+        (1.5, {"weights": {"phase_deg": [0, 180] * 8}}, False),
+        (1.3, {"weights": {"phase_deg": [0, 180] * 8}}, True),
+    ],
+)
+def test_a_beam_that_is_not_where_figures_refer_draws_a_warning(
+    post, ratio, length, fields, warned
+):
+    antenna = line(16, feed=SERIES | {"line_length": length}, **fields, **at(ratio))
+    assert ("not_steered" in codes(post("/v1/excitations", {"antenna": antenna}))) == warned
+
+
+def test_steering_to_the_lines_own_beam_changes_no_weight(post):
+    antenna = line(16, feed=SERIES | {"line_length": 1.2}, **at(1.1))
+    plain, steered = (excitation(post, antenna | {"steer": s})[1] for s in (None, {"u": 0.4}))
+    assert steered / steered[0] == pytest.approx(plain / plain[0], abs=1e-9)

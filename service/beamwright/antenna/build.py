@@ -9,7 +9,7 @@ from beamwright.antenna.channels import with_hardware
 from beamwright.antenna.curved_layouts import place_curved
 from beamwright.antenna.directions import unit_vector
 from beamwright.antenna.drive_notices import drive_notices
-from beamwright.antenna.feeds import supply_of
+from beamwright.antenna.feeds import own_beam_notices, supply_of
 from beamwright.antenna.frequency_notices import antenna_frequency_notices
 from beamwright.antenna.illumination import FollowingFeed, Illumination
 from beamwright.antenna.layouts import check_aperture, check_offset, place_elements
@@ -129,11 +129,13 @@ class BuiltAntenna:
     @property
     def warnings(self) -> list[Notice]:
         """About the antenna's parts; the pattern's own come from the analysis."""
+        uncorrected = None if self.is_steered else self.feed.supply
         return [
             *antenna_frequency_notices(self.model),
             *self.radiation.warnings,
             *self.taper_notices,
             *layout_notices(self.model, self.radiation.layout, self.weights),
+            *own_beam_notices(uncorrected, self.weights, self.frequency_ratio),
             *coincidence_notices(self.model, self.layout, self.weights),
             *drive_notices(self.drive, self.wavelength),
         ]

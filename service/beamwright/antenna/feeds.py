@@ -6,10 +6,12 @@ from beamwright.core.errors import InputError
 from beamwright.core.geometry.layout import Layout
 from beamwright.core.hardware.supply import Supply, mean_tilt, path_beyond, source_field
 from beamwright.core.tapers.sites import Sites
-from beamwright.core.types import Floats
+from beamwright.core.types import Complexes, Floats
 from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.antenna.curved_arrays import CurvedArray
 from beamwright_schemas.antenna.feeds import SpaceFeed
+from beamwright_schemas.base import Notice
+from beamwright_schemas.warning_codes import WarningCode
 
 # In wavelengths. A longer path leaves too few digits for its phase.
 _MAX_PATH = 1e7
@@ -91,6 +93,23 @@ def _space_supply(feed: SpaceFeed, model: Antenna, positions: Floats, wavelength
         )
     path, amplitude = path_beyond(positions, source), field / field.max()
     return Supply(path, amplitude, mean_tilt(positions, path, amplitude))
+
+
+def own_beam_notices(supply: Supply | None, weights: Complexes, ratio: float) -> list[Notice]:
+    """For an antenna without a command, whose series feed points its beam away from +z."""
+    if supply is None or supply.spacing is None:
+        return []
+    designed, amplitude = supply.factor(1.0), np.abs(weights)
+    # Weights can bring the line's beam back, and a difference beam has no field at +z anyway.
+    fields = amplitude @ designed, weights @ (designed / supply.factor(ratio))
+    if np.abs(fields).max() ** 2 > amplitude.sum() ** 2 / 2:
+        return []
+    message = (
+        "no steering is set and the series feed points the beam away from +z, but pointing errors, "
+        "scan loss, main_beam radii and syntheses refer to +z; give the beam's direction at the "
+        "design frequency as steer, in place of any weights that alternate in sign"
+    )
+    return [WarningCode.not_steered.notice(message)]
 
 
 def refuse_fields(antenna: Antenna, reason: str, *names: str) -> None:

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tests.antennas import codes
+from tests.antennas import codes, excitation
 from tests.reference import assert_case, load_cases
 
 PATH = "/v1/design-rules/slotted-guide"
@@ -24,6 +24,10 @@ def test_the_antenna_scans_with_frequency_as_the_guide_does(post):
     assert reply["theta_deg"]["measured"] == pytest.approx(-8, abs=0.02)
     assert reply["analysis"]["peak_sidelobe"]["level_db"] == pytest.approx(-30, abs=0.4)
     assert codes(reply) == []
+    assert reply["analysis"]["pointing_error_deg"] < 0.02
+    weights = excitation(post, reply["antenna"])[1]
+    lag = np.exp(-2j * np.pi * reply["spacing"] / reply["guide_wavelength"])
+    assert np.angle(weights[1:] / weights[:-1] / -lag) == pytest.approx(0, abs=1e-9)
     antenna = reply["antenna"] | {"operating_frequency_hz": 1e10}
     wavelength = 29.9792458
     u = np.sqrt(1 - (wavelength / 45.72) ** 2) - wavelength / (2 * reply["spacing"])

@@ -12,10 +12,10 @@ from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.antenna.arrays import LinearArray
 from beamwright_schemas.antenna.elements import SlotElement
 from beamwright_schemas.antenna.feeds import SeriesFeed
-from beamwright_schemas.antenna.weights import Weights
 from beamwright_schemas.base import Notice
 from beamwright_schemas.design_rules.figures import RuleFigure
 from beamwright_schemas.design_rules.slotted_guides import SlottedGuideRequest, SlottedGuideResult
+from beamwright_schemas.directions import Direction
 from beamwright_schemas.warning_codes import WarningCode
 
 # In wavelengths. Nearer to cut-off than this, the wave is a thousand times faster than light.
@@ -40,7 +40,7 @@ def design_slotted_guide(request: SlottedGuideRequest) -> SlottedGuideResult:
     spacing = _spacing(request, wavelength, index)
     # Alternate slots are opposed, which adds half a turn from each to the next.
     u = index - 1 / (2 * spacing)
-    antenna = _antenna(request, spacing * wavelength, cutoff_ratio, index)
+    antenna = _antenna(request, spacing * wavelength, cutoff_ratio, index, u)
     try:
         analysis = analysis_of(build_antenna(antenna))
     except InputError as error:
@@ -82,7 +82,7 @@ def _spacing(request: SlottedGuideRequest, wavelength: float, index: float) -> f
 
 
 def _antenna(
-    request: SlottedGuideRequest, spacing: float, cutoff_ratio: float, index: float
+    request: SlottedGuideRequest, spacing: float, cutoff_ratio: float, index: float, u: float
 ) -> Antenna:
     cutoff_hz = request.frequency_hz and request.frequency_hz * cutoff_ratio
     if cutoff_hz and cutoff_hz < 1:
@@ -94,7 +94,8 @@ def _antenna(
         length_unit=request.length_unit,
         frequency_hz=request.frequency_hz,
         element=SlotElement(type="slot", polarization="y"),
-        weights=Weights(phase_deg=[180.0 * (slot % 2) for slot in range(request.count)]),
+        # With the feed's lag taken out, this is the slots' half a turn from each to the next.
+        steer=Direction(u=u),
         feed=SeriesFeed(
             type="series",
             line_length=spacing,
