@@ -54,8 +54,9 @@ def analyse_monopulse(request: MonopulseRequest) -> MonopulseResult:
     if errors:
         if cut.null is None:
             raise InputError(
-                "the ratio has no zero for errors to move; give a difference beam with the "
-                "sum's steer, or leave errors out",
+                "the ratio has no zero for errors to move within its usable range; give a "
+                "difference beam with the sum's steer, see that no squint, feed or focus takes "
+                "the beam off its axis, or leave errors out",
                 "difference",
             )
         study = NullTrials(cut, errors, request.seed, cut.null[0])
