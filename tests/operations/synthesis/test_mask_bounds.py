@@ -149,7 +149,7 @@ def test_an_idle_limit_in_dbi_keeps_the_bound(post):
     assert_proven(post(PATH, pencil(line(12), 0.25, bounds=[idle])), dolph_db(12, 0.25))
 
 
-def test_a_bound_over_scans_holds_wherever_the_beams_peak(post):
+def test_a_bound_over_scans_holds_for_other_beams(post):
     """A lobe of the ports sets the level. The rivals are the optima of other masks."""
     ports = {"size_x": 2, "element_steering": "none"}
     body = pencil(line(12, subarrays=ports), 0.45, scans=[{"u": -0.1}, {"u": 0.2}], effort=0.1)

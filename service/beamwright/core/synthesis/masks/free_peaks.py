@@ -3,7 +3,7 @@
 Weight each row's |F|² and the norm by its multiplier, and call the sum Q(x). If every row keeps its
 level, Q(x) is at most the same sum of the squared levels, each times its own beam's squared peak.
 In any direction |F|² ≤ K Q(x), where K is Capon's a Q⁻¹ aᴴ (Proc. IEEE 57, 1969). So that sum is at
-least 1 with each squared peak replaced by the greatest K in its main beam, wherever the peaks lie.
+least 1 with each squared peak replaced by the greatest K at any place where it may lie.
 """
 
 from collections.abc import Callable
@@ -38,11 +38,11 @@ def free_peak_bound(
     stated: Floats,
     peaks: Floats,
     row_views: Ints,
-    held: Floats,
+    held: Floats | None,
 ) -> float:
     """As `lower_bound`, or 0. `stated` are the rows' levels for views whose peaks are `peaks`.
 
-    `held` has the directions of the peaks in the first views, as far as their pointing is held.
+    `held` has the direction of each view's peak, or is None if the pointing is free.
     """
     pressed, count = np.flatnonzero(multipliers.rows), len(weights)
     lowered = program.kind[pressed] == LOWERED
@@ -80,7 +80,7 @@ def _gram(fields: Fields, weight: Floats, count: int) -> Complexes:
     return gram
 
 
-def _greatest_capon(beam: BeamRows, gram: Complexes, held: Floats) -> Floats:
+def _greatest_capon(beam: BeamRows, gram: Complexes, held: Floats | None) -> Floats:
     """For each view's peak, among weights that keep the beam's shape."""
     count = len(gram)
     root = linalg.cholesky(gram, lower=True, overwrite_a=True, check_finite=False)
@@ -106,10 +106,11 @@ def _greatest_capon(beam: BeamRows, gram: Complexes, held: Floats) -> Floats:
     for number, view in enumerate(beam.goal.views):
         if view.beam is not None:
             greatest.append(greatest[view.beam])
-        elif number < len(held):
-            greatest.append(_around(view, capon, held[number]))
-        else:
+        elif held is None:
             greatest.append(_anywhere(view, capon))
+        else:
+            search = _around if beam.goal.difference is None else _across_null
+            greatest.append(search(view, capon, held[number]))
     return np.array(greatest)
 
 
@@ -120,6 +121,13 @@ def _around(view: View, capon: Callable[[View, Floats], Floats], peak: Floats) -
     return float(
         capon(view, normalized(peak + steps[:, None, None] * headings).reshape(-1, 3)).max()
     )
+
+
+def _across_null(view: View, capon: Callable[[View, Floats], Floats], peak: Floats) -> float:
+    """A difference lobe may lie at any distance from the null, on either side."""
+    centre = view.mask.chart.centre
+    line = normalized(centre + np.linspace(-3, 3, 121)[:, None] * (peak - centre))
+    return float(capon(view, line[~view.mask.limits(line).sidelobe]).max(initial=0))
 
 
 def _anywhere(view: View, capon: Callable[[View, Floats], Floats]) -> float:

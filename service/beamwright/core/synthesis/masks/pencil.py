@@ -145,7 +145,7 @@ class PencilRounds:
             return None
         bound, (program, stated) = self._bound * self._pinned, self._proof
         weights, multipliers = self._solver.weights, self._multipliers
-        convex = goal.mask.holds_pointing or goal.difference is not None
+        convex = pointed = goal.mask.holds_pointing or goal.difference is not None
         views = np.pad(self._samples.view, (0, len(self._beam.drifts)))
         if any(view.mask.has_absolute_limits for view in goal.views):
             # Limits in dBi are not convex, but a bound without them is one with them too.
@@ -158,9 +158,7 @@ class PencilRounds:
             bound = lower_bound(program, weights, multipliers, stated) * self._unit * self._pinned
         # Its factorization also tightens what conjugate gradients have left open.
         if not self._pinned or (self.gap > _OPEN and goal.mask.scatter is None):
-            pointed = goal.mask.holds_pointing and goal.difference is None
-            peaks = np.array([each.peak for each in self.best.readings])
-            held = peaks if self._pinned else peaks[: int(pointed)]
+            held = np.array([each.peak for each in self.best.readings]) if pointed else None
             factor = free_peak_bound(
                 self._beam, program, weights, multipliers, stated, self._peaks, views, held
             )
