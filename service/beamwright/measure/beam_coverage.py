@@ -7,6 +7,7 @@ import numpy as np
 
 from beamwright.antenna.build import BuiltAntenna
 from beamwright.core.beamformers.beam_sets import beamwidth_metric
+from beamwright.core.engine.pattern import Pattern
 from beamwright.core.geometry.directions import from_uv, normalized
 from beamwright.core.metrics.lobes import Peak, follow
 from beamwright.core.studies import beam_grids
@@ -16,6 +17,9 @@ from beamwright.core.work import checkpoint
 
 # A peak further from the aim than where the array factor falls to this is some other lobe.
 _SAME_LOBE = 0.5
+# Fixed phases can move a beam so far that its aim lies in a sidelobe. One of those, even of a
+# two-bit shifter, has less than this share of the highest lobe's focus, and a replica has all.
+_LEAST_FOCUS = 0.15
 # The estimate looks for the level in steps of this share of the narrowest possible lobe.
 _STEP, _STEPS = 1 / 8, 256
 
@@ -35,9 +39,19 @@ class GridCoverage:
             pattern, offset = self._radiation.pattern(row), pointing[beam] - aim
             halfway = beam_grids.factor_level(positions, np.abs(row), offset * [[1], [0.5]])
             if halfway.min() < _SAME_LOBE:
-                self._peaks[beam] = follow(pattern, aim).direction
+                near = follow(pattern, aim).direction
+                own, highest = self._focus(pattern, row, np.stack([near, pointing[beam]]))
+                if own >= _LEAST_FOCUS * highest:
+                    self._peaks[beam] = near
             self._powers[beam] = max(pattern.power(self._peaks[beam, None])[0], 1e-300)
         self._metric = beamwidth_metric(positions, weights[:: -(-len(weights) // 16)])
+
+    def _focus(self, pattern: Pattern, weights: Complexes, directions: Floats) -> Floats:
+        """The power as a share of that with every element in phase, so without scan loss."""
+        fields = np.linalg.norm(self._radiation.responses(directions), axis=2)
+        return np.asarray(
+            pattern.power(directions) / np.maximum((fields @ np.abs(weights)) ** 2, 1e-300)
+        )
 
     def _levels(self, beams: Ints, directions: Floats) -> Floats:
         order = np.argsort(beams, axis=None, kind="stable")

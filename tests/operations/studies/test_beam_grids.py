@@ -176,3 +176,13 @@ DIFFERENCE = LINE | {"taper": {"type": "bayliss", "sidelobe_db": -25}}
 )
 def test_refusals(refused, body, location):
     assert refused(PATH, {"antenna": LINE} | body)[0]["location"] == location
+
+
+def test_beams_that_fixed_phases_move_off_their_aims_cross_as_before(post):
+    antenna = {"array": {"type": "linear", "count": 16}}
+    moved = antenna | {"weights": {"phase_deg": [40.0 * n for n in range(16)]}}
+    grid = {"type": "fan", "min_theta_deg": -30, "max_theta_deg": 30, "count": 11}
+    found = post(PATH, {"antenna": moved, "grid": grid})["grid"]["worst_crossover"]
+    # The beams are 0.1 apart in u, so neighbours meet 0.05 from their peaks.
+    expected = np.sin(8 * np.pi * 0.05) / (16 * np.sin(np.pi * 0.05 / 2))
+    assert found["level_db"] == pytest.approx(20 * np.log10(expected), abs=5e-3)
