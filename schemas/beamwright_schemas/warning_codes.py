@@ -146,7 +146,7 @@ class WarningCode(Enum):
     rows_off = "Rows that are marked off were left out."
     groups_merged = "Group names that differ only in spelling were joined."
     calibration_sign_assumed = "A calibration column was read as errors, and may hold corrections."
-    states_assumed = "A table of states was read with an assumed numbering or sign."
+    states_assumed = "A table of states was read with an assumed numbering, sign or part."
     angles_assumed = "The file does not define its angles, and they may be meant otherwise."
     frequency_unread = "The file's frequency is not one number."
     approximate_pattern = "The samples are too sparse to settle the pattern between them."

@@ -206,3 +206,42 @@ def _zip(*names):
 )
 def test_doubtful_files_are_refused(rejected, content, said):
     assert said in rejected("states", content)
+
+
+@pytest.mark.parametrize(
+    ("name", "warned"),
+    [("{0}_{1:g}deg", False), ("state{0}_ph{1:.0f}deg", False), ("PS2_{1:g} deg", True)],
+)
+def test_a_setting_in_a_name_is_no_code(upload, name, warned):
+    files = {f"{name.format(c, 22.5 * c)}.s2p": two_port(-3, PHASES[c]) for c in range(16)}
+    result = upload("states", zipped(files))
+    assert result["hardware"]["phase_shifter"]["states_deg"] == pytest.approx(PHASES)
+    assert codes(result) == ["states_assumed"] * warned
+
+
+@pytest.mark.parametrize("settings", [(0, 1, 10, 11), (0, 0.5, 1, 2, 4, 8, 16, 31.5)])
+def test_the_major_states_are_not_the_whole_part(rejected, settings):
+    files = {f"att_{each}dB.s2p": two_port(-1 - each, 0) for each in settings}
+    assert "uneven steps" in rejected("states", zipped(files))
+
+
+def test_two_counts_in_a_name_are_warned_of_if_they_disagree(upload):
+    for runs, expected in [((2, 0, 3, 1), ["states_assumed"]), ((0, 1, 2, 3), [])]:
+        files = {f"dut{c}_run{run}.s2p": two_port(-3, PHASES[c]) for c, run in enumerate(runs)}
+        assert codes(upload("states", zipped(files))) == expected
+
+
+def test_a_delay_in_degrees_lags(upload):
+    result = upload("states", table("code,Delay (deg)", enumerate([0, 90, 180, 270])))
+    assert result["hardware"]["phase_shifter"]["states_deg"] == [0, -90, -180, -270]
+
+
+def test_a_negative_error_of_attenuation_is_a_gain(upload):
+    result = upload("states", table("ch,atten_error_db", enumerate([0, -0.5, -1])))
+    assert result["hardware"]["insertion"]["gain_db"] == [0, 0.5, 1]
+
+
+def test_a_part_at_odds_with_the_name_of_its_codes_is_warned_of(upload):
+    text = table("att_code,atten_db,phase_deg", [(c, c / 4, 3 * c) for c in range(4)])
+    assert codes(upload("states", text)) == ["states_assumed"]
+    assert codes(upload("states", text, part="attenuator")) == []

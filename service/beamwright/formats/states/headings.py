@@ -26,7 +26,7 @@ _MEANINGS = {
     "correction": "correction corrections corr compensation comp",
     "unclear": "cal calib calibration offset trim",
     "": "log shift relative rel in of at value no nr num number index id unwrapped wrapped group "
-    "time hex bin binary dec decimal control",
+    "time hex bin binary dec decimal control lead leading",
 }
 _WORDS = {word: meaning for meaning, words in _MEANINGS.items() for word in words.split()}
 # In a file's name, these before a number are enough.
@@ -66,7 +66,7 @@ def read_heading(text: str) -> Heading:
     heading = Heading(
         unit=unit,
         says=says,
-        lagging="lag" in meanings or {"phase", "delay"} <= meanings,
+        lagging=bool(meanings & {"lag", "delay"}),
         frequency_hz=stated and float(stated[1].replace(",", ".")) * FREQUENCY_UNITS_HZ[stated[2]],
     )
     if "unknown" in meanings or len(numbers) > 1:

@@ -1,18 +1,17 @@
 """A zip with one Touchstone file a state. The files' names give the codes."""
 
 import re
-from collections.abc import Callable
 
 import numpy as np
 
 from beamwright.core.errors import InputError
-from beamwright.core.types import Complexes, Floats, Ints
+from beamwright.core.types import Complexes, Floats
 from beamwright.core.units import SPEED_OF_LIGHT_M_S, field_to_db
 from beamwright.core.work import declare_cost
 from beamwright.formats.archive import Member, inside, read_archive
 from beamwright.formats.frequencies import SAME_FREQUENCY
-from beamwright.formats.states.headings import key_of_label
-from beamwright.formats.states.readings import Readings, arranged, chosen_frequency, numbered
+from beamwright.formats.states.names import numbers_in_names
+from beamwright.formats.states.readings import Readings, arranged, chosen_frequency
 from beamwright.formats.text import listed, read_text
 from beamwright.formats.touchstone import read_matrix, read_touchstone
 from beamwright_schemas.base import Notice
@@ -20,8 +19,6 @@ from beamwright_schemas.states_import import StatesImportOptions
 from beamwright_schemas.warning_codes import WarningCode
 
 _TOUCHSTONE = re.compile("s[0-9]+p|ts")
-_NUMBER = re.compile("(0x[0-9a-f]+|0b[01]+|[0-9]+)")
-_LAST_WORD = re.compile("(?<![a-z0-9])[0-9a-f]{1,8}h?$")
 # A delay is the slope of the phase over this many points about the chosen frequency.
 _SLOPE_POINTS = 41
 
@@ -48,7 +45,8 @@ def read_states_zip(data: bytes, options: StatesImportOptions) -> Readings:
     def place(index: int) -> str:
         return files[index].label
 
-    keys, order, notices = arranged(_numbers(files, place), np.arange(float(len(files))), place)
+    numbers, notices = numbers_in_names([member.path for member in files], place)
+    keys, order, counted = arranged(numbers, np.arange(float(len(files))), place)
     read = [_transmission(member, options, points) for member in files]
     frequency_hz = float(read[0][0][0])
     for index, (band_hz, _, _) in enumerate(read):
@@ -71,48 +69,8 @@ def read_states_zip(data: bytes, options: StatesImportOptions) -> Readings:
     if others := [member.label for member in members if not _TOUCHSTONE.fullmatch(member.ending)]:
         notices.append(WarningCode.file_unused.notice(f"{listed(others, 5)} was not read"))
     holds_errors = keys == ["channel"]
-    notices += read[0][2]
+    notices += counted + read[0][2]
     return Readings(keys, values, frequency_hz, "errors" if holds_errors else "states", notices)
-
-
-def _numbers(files: list[Member], place: Callable[[int], str]) -> dict[str, Ints]:
-    """A number after a word such as `ch`, `att` or `state` is that key. Otherwise the code is the
-    last number that differs among the names."""
-    stems = [member.path.rpartition(".")[0].casefold() for member in files]
-    pieces = [_NUMBER.split(stem) for stem in stems]
-    labelled = [
-        {key_of_label(label): word for label, word in zip(each[::2], each[1::2], strict=False)}
-        for each in pieces
-    ]
-    words = {
-        key: [each[key] for each in labelled]
-        for key in labelled[0]
-        if key and all(key in each for each in labelled)
-    }
-    words = {key: each for key, each in words.items() if len(set(each)) > 1}
-    if len(set(zip(*words.values(), strict=True))) < len(files):
-        last = _last_numbers(stems, pieces, place)
-        if last not in words.values():
-            kept = {"channel": words["channel"]} if "channel" in words else {}
-            words = words if len(words.keys() - {"channel"}) > 1 else kept | {"code": last}
-    return {key: numbered(each, key, place) for key, each in words.items()}
-
-
-def _last_numbers(
-    stems: list[str], pieces: list[list[str]], place: Callable[[int], str]
-) -> list[str]:
-    endings = [found[0] for stem in stems if (found := _LAST_WORD.search(stem))]
-    if len(endings) == len(stems) and len(set(endings)) > 1:
-        return endings
-    numbers = [each[1::2] for each in pieces]
-    if [] in numbers:
-        raise InputError(
-            f"{place(numbers.index([]))} has no code in its name; name it as in state_5.s2p, or "
-            "leave it out",
-            "body",
-        )
-    from_the_end = [list(each) for each in zip(*(each[::-1] for each in numbers), strict=False)]
-    return next((each for each in from_the_end if len(set(each)) > 1), from_the_end[0])
 
 
 def _transmission(

@@ -44,7 +44,9 @@ def quantities(
     if "attenuation" in columns:
         loss_db, notices = _level_db(columns["attenuation"], options.gain_scale)
         values["gain_db"] = -loss_db
-        if holds != "corrections" and loss_db.min() < 0 and loss_db.max() <= 0:
+        # An error or a correction may well have either sign.
+        signed = holds == "corrections" or sheets[0]["attenuation"][1].says == "error"
+        if not signed and loss_db.min() < 0 and loss_db.max() <= 0:
             values["gain_db"] = loss_db
             message = (
                 f"{columns['attenuation'].label} is never positive, so it was read as S21, where "

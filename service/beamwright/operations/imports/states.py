@@ -29,6 +29,7 @@ _Fields = dict[str, dict[str, object]]
 _Unit = Literal["wavelength", "m", "mm"]
 # Channels whose states' gains differ by less than this share one table without remark.
 _SAME_GAIN_DB = 0.1
+_AT_ODDS = {("attenuator_code", "phase_shifter"), ("phase_code", "attenuator")}
 
 
 def import_states(data: bytes, options: StatesImportOptions) -> StatesImportResult:
@@ -45,6 +46,12 @@ def import_states(data: bytes, options: StatesImportOptions) -> StatesImportResu
         text = read_text(data, options.encoding)
         readings, notices = read_states_table(text.lines, options), notices + text.notices
     part = _part(readings, options.part)
+    if options.part is None and (readings.keys[-1], part) in _AT_ODDS:
+        message = (
+            "the codes are named as another part's, but the gains and phases were read as those "
+            f"of the {part}; set part to phase_shifter or attenuator"
+        )
+        notices.append(WarningCode.states_assumed.notice(message))
     values, unit = _with_path(readings, options, part)
     fields, found = _fields(part, values)
     try:
