@@ -17,7 +17,7 @@ from beamwright.core.metrics.difference import (
 )
 from beamwright.core.metrics.lobes import LobeFinder, Peak, Region, climb, search_for
 from beamwright.core.metrics.replicas import check_replica_count
-from beamwright.core.types import Floats
+from beamwright.core.types import Complexes, Floats
 from beamwright.core.units import phasor, power_to_db
 from beamwright.measure.antenna_batch import survey_of
 from beamwright_schemas.analysis import BeamType
@@ -95,8 +95,8 @@ def _difference(
     if built.pattern.span.rank == 0 or (peak.direction is built.commanded and not stated):
         return None
 
-    def seen_from(direction: Floats) -> Oddness:
-        positions, weights = built.layout.positions * built.frequency_ratio, built.weights
+    def seen_from(direction: Floats, weights: Complexes = built.weights) -> Oddness:
+        positions = built.layout.positions * built.frequency_ratio
         if isinstance(built.pattern, RangePattern):
             # The weights that have the same phases in the far field.
             excess = path_excess(positions, direction[None], built.pattern.radius)[0][0]
@@ -120,7 +120,14 @@ def _difference(
     if pair is None or not _is_plain(pair, peak, second_db=-3, null_db=-20):
         return None
     odd = seen_from(pair.null.direction)
-    return pair if odd.coherence > 0.9 and not odd.fringes else None
+    if odd.coherence <= 0.9 or odd.fringes:
+        return None
+    # Coarse hardware can raise the first sidelobe of a small sum beam until the weights are odd.
+    ideal = built.ideal_weights
+    meant_odd = seen_from(pair.null.direction, ideal).coherence > 0.9
+    phases = phasor(built.layout.positions @ peak.direction * built.frequency_ratio)
+    meant_sum = abs(ideal @ phases) ** 2 > 0.5 * np.abs(ideal).sum() ** 2
+    return None if meant_sum and not meant_odd else pair
 
 
 def _is_plain(pair: Difference, peak: Peak, *, second_db: float, null_db: float) -> bool:

@@ -336,3 +336,22 @@ def test_the_beam_of_an_embedded_line_is_its_whole_cone(analyse):
 
     share = integrate.quad(on_cone, 0.25, 0.75)[0] / integrate.quad(on_cone, -1, 1)[0]
     assert analysis["beam_efficiency"] == near(share, 1e-4)
+
+
+def test_a_quantization_lobe_beside_a_sum_beam_makes_no_difference_beam(post):
+    antenna = {
+        "array": {"type": "rectangular", "count_x": 4, "count_y": 8}
+        | {"spacing_x": 0.59, "spacing_y": 0.718},
+        "element": {"type": "cosine"},
+        "steer": {"theta_deg": 28.887, "phi_deg": 45},
+        "hardware": {"phase_shifter": {"bits": 2}},
+        "subarrays": {"size_x": 2},
+    }
+    result = post("/v1/analysis", {"antenna": antenna})
+    excitations = post("/v1/excitations", {"antenna": antenna})
+    (peak, _), (second, _) = BruteForce.from_excitations(excitations, 1).maxima(2)
+    assert result["difference"] is None
+    assert second > peak / 2
+    assert result["peak_sidelobe"]["level_db"] == pytest.approx(
+        10 * np.log10(second / peak), abs=1e-3
+    )
