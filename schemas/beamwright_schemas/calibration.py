@@ -62,9 +62,9 @@ class FieldCalibrationRequest(_CalibrationRequest):
     x: Numbers
     """Of the probe at each sample, in the antenna's frame and `length_unit`."""
     y: Numbers
-    """The same along y."""
+    """The same along y, in `length_unit`."""
     z: Numbers
-    """The same along z."""
+    """The same along z, in `length_unit`."""
     amplitude: Numbers
     """A voltage on any one scale; not decibels."""
     phase_deg: Numbers

@@ -54,6 +54,28 @@ class Workbench:
         """The errors and warnings directly beside a field or in a section."""
         return self.page.locator(f'[data-path="{path}"] > .note')
 
+    def antenna(self):
+        return self.page.evaluate("import('./workbench/state.js').then(m => m.state.antenna)")
+
+    def figures(self):
+        expect(self["status"]).to_contain_text("Up to date")
+        return self["figures"].inner_text()
+
+    def downloaded(self, button):
+        with self.page.expect_download() as download:
+            self.press(button)
+        return download.value.path()
+
+    def drop(self, name, content):
+        self.page.evaluate(
+            """([name, bytes]) => {
+                const dataTransfer = new DataTransfer();
+                dataTransfer.items.add(new File([new Uint8Array(bytes)], name));
+                document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
+            }""",
+            [name, list(content)],
+        )
+
     def traces(self, chart):
         return self[chart].evaluate("node => node.data")
 

@@ -24,12 +24,6 @@ def upload(bench, kind, name, text):
     chooser.value.set_files({"name": name, "mimeType": "text/csv", "buffer": text.encode()})
 
 
-def downloaded(bench, button):
-    with bench.page.expect_download() as download:
-        bench.press(button)
-    return download.value.path()
-
-
 def test_a_layout_and_an_element_are_imported(bench):
     bench["antenna.element.type"].select_option("isotropic")
     bench["antenna.frequency_hz"].fill("2.99792458")
@@ -80,7 +74,7 @@ def test_searched_codes_are_shown_downloaded_and_dropped_when_the_beam_moves(ben
     bench["run-codes"].click()
     level_db = expected["analysis"]["peak_sidelobe"]["level_db"]
     expect(bench["sidelobe"]).to_have_text(f"−{-level_db:.2f} dB")
-    rows = csv.DictReader(downloaded(bench, "Download codes").read_text().splitlines())
+    rows = csv.DictReader(bench.downloaded("Download codes").read_text().splitlines())
     codes = expected["antenna"]["hardware"]["codes"]["phase"]
     assert [int(row["phase_code"]) for row in rows] == codes
     bench["antenna.steer.theta_deg"].fill("30")
@@ -111,7 +105,7 @@ def test_the_curl_command_gives_the_figures_on_show(bench):
     bench.settle()
     reply = subprocess.check_output(["sh", "-c", bench.copied("Copy as curl")])
     expect(bench["directivity"]).to_have_text(f"{json.loads(reply)['directivity_dbi']:.2f} dBi")
-    assert downloaded(bench, "Save plot").read_bytes().startswith(b"\x89PNG")
+    assert bench.downloaded("Save plot").read_bytes().startswith(b"\x89PNG")
 
 
 def test_a_link_restores_the_state(bench, visiting):
@@ -149,7 +143,7 @@ def test_with_api_keys_the_page_asks_for_one_and_keeps_it_to_itself(visiting):
             bench["api-key"].fill(offered)
             bench["api-key"].press("Enter")
         expect(bench["status"]).to_have_text("Up to date")
-        assert downloaded(bench, "Download codes").read_text().startswith("element,")
+        assert bench.downloaded("Download codes").read_text().startswith("element,")
         command = bench.copied("Copy as curl")
         assert key not in command
         reply = subprocess.check_output(["sh", "-c", f"BEAMWRIGHT_API_KEY={key}; {command}"])

@@ -30,7 +30,7 @@ class BuildErrors(Model):
     position_rms: _PositionRms = 0.0
     """Standard deviation of each element's x, y and z, in the antenna's `length_unit`."""
     height_rms: _PositionRms | None = None
-    """Replaces `position_rms` along z."""
+    """Replaces `position_rms` along z, in the antenna's `length_unit`."""
     subarray_phase_rms_deg: _PhaseRms = 0.0
     """Standard deviation in degrees of each port's phase, shared by its elements."""
     subarray_gain_rms_db: _GainRms = 0.0

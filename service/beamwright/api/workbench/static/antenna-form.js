@@ -1,20 +1,20 @@
 // The panel that edits the antenna.
 
 import { byId, element, refill } from "./dom.js";
-import { choice, fieldRows, row } from "./fields.js";
+import { choice, fieldRows, fold, formRows, memberRows, removeButton, row } from "./fields.js";
 import { words } from "./hints.js";
 import { importButton } from "./imports.js";
-import { schemaAt } from "./schema.js";
-import { change, get, isObject, state } from "./state.js";
+import { addNote, clearNotes } from "./notes.js";
+import { model, schemaAt } from "./schema.js";
+import { change, get, isObject, replace, state } from "./state.js";
+import { formsScaled } from "./tasks.js";
+import { PAIRS, inPair, inUnit, lengthFactor, pairOf, unitOf, unitVector } from "./units.js";
 
-const PAIRS = {
-  "θ, φ": ["theta_deg", "phi_deg"],
-  "Azimuth, elevation": ["azimuth_deg", "elevation_deg"],
-  "u, v": ["u", "v"],
-};
 const PER_ELEMENT = ["weights", "subarrays", "coupling", "hardware.insertion"];
-const EDITED = ["array", "element", "taper", "steer", "hardware", "length_unit", "frequency_hz", "operating_frequency_hz"];
+const EDITED = ["array", "element", "taper", "steer", "hardware", "subarrays", "length_unit", "frequency_hz", "operating_frequency_hz"];
 const BITS = { slider: [0, 10, 1], resting: 0, empty: "ideal" };
+
+let shownAs = null;
 
 const rows = (path, options) => fieldRows(`antenna.${path}`, schemaAt("Antenna", path), options);
 const reshape = (values) => change(values, { reshaped: true });
@@ -24,13 +24,18 @@ function section(path, heading, action, ...content) {
   return element("section", { "data-path": `antenna.${path}`, "aria-label": heading }, bar, ...content);
 }
 
+function foldedSection(path, heading, isOpen, content) {
+  const details = fold(`antenna.${path}`, element("h2", {}, heading), isOpen, content);
+  return element("section", { "data-path": `antenna.${path}`, "aria-label": heading }, details);
+}
+
 export function drawAntennaForm() {
   refill(byId("antenna"), [
     section("array", "Array", importButton("layout"), rows("array", { label: "Type", commit: setArray })),
     section("element", "Element", importButton("element"), rows("element", { label: "Type" })),
     section("taper", "Taper", null, rows("taper", { label: "Type" })),
     steering(),
-    section("hardware", "Hardware", null, hardwareRows()),
+    section("hardware", "Hardware", importButton("states"), hardwareRows()),
     section(
       "units",
       "Frequency",
@@ -39,6 +44,8 @@ export function drawAntennaForm() {
       rows("operating_frequency_hz"),
       rows("length_unit", { commit: setLengthUnit }),
     ),
+    foldedSection("subarrays", "Subarrays", get("antenna.subarrays") !== undefined, subarrayRows),
+    foldedSection("more", "Feed, coupling and more", false, moreRows),
     section("other", "Also in this antenna", null, element("div", { id: "other-parts" })),
   ]);
   drawOtherParts();
@@ -49,21 +56,59 @@ function setArray(array) {
   reshape({ ...Object.fromEntries(stale), "antenna.array": array });
 }
 
-/** The page converts no lengths, so spacings return to their default of half a wavelength. */
+/** Puts the control back, and says why. */
+function refuse(path, message) {
+  drawAntennaForm();
+  addNote(byId("antenna"), "conversion", "error", path, message);
+}
+
+// The two conversions replace the antenna whole, since a change would drop its explicit codes.
+
 function setLengthUnit(unit) {
-  const spacings = Object.keys(get("antenna.array") ?? {}).filter((name) => name.startsWith("spacing"));
-  const cleared = spacings.map((name) => [`antenna.array.${name}`, undefined]);
-  reshape({ ...Object.fromEntries(cleared), "antenna.length_unit": unit });
+  const { antenna } = state;
+  const factor = lengthFactor(unitOf(antenna), unit, antenna.frequency_hz);
+  if (factor) replace({ antenna: inUnit(antenna, unit), ...formsScaled(factor) });
+  else refuse("antenna.length_unit", `enter the design frequency first, so that lengths can be converted to ${unit}`);
+}
+
+function setPair(pair) {
+  const { steer } = state.antenna;
+  // No steering differs from steering to boresight, and there only φ can name the scan plane.
+  // Such a direction stays as it is until one of the new coordinates is set.
+  shownAs = !pairOf(steer) || (!steer.theta_deg && steer.phi_deg) ? { steer, pair } : null;
+  if (shownAs) return drawAntennaForm();
+  const converted = inPair(unitVector(steer), pair);
+  if (converted) replace({ antenna: { ...state.antenna, steer: converted } });
+  else refuse("antenna.steer", `this direction cannot be given as ${pair}, since it is not in front of the array`);
 }
 
 function steering() {
-  const isUsed = (pair) => PAIRS[pair].some((name) => get(`antenna.steer.${name}`) !== undefined);
-  const used = Object.keys(PAIRS).find(isUsed) ?? "θ, φ";
-  const items = Object.keys(PAIRS).map((pair) => [pair, pair]);
-  const toBroadside = (pair) => reshape({ "antenna.steer": Object.fromEntries(PAIRS[pair].map((name) => [name, 0])) });
-  const select = choice("steer-pair", items, used, toBroadside);
+  const { steer } = state.antenna;
+  const used = shownAs && shownAs.steer === steer ? shownAs.pair : (pairOf(steer) ?? "θ, φ");
+  const coordinate = (name) => {
+    const others = Object.values(PAIRS).flat().filter((other) => !PAIRS[used].includes(other));
+    const cleared = Object.fromEntries(others.map((other) => [`antenna.steer.${other}`, undefined]));
+    const commit = (value) => change({ ...cleared, [`antenna.steer.${name}`]: value });
+    return rows(`steer.${name}`, { resting: 0, placeholder: "0", commit });
+  };
+  const select = choice("steer-pair", Object.keys(PAIRS).map((pair) => [pair, pair]), used, setPair);
   select.setAttribute("aria-label", "Steering coordinates");
-  return section("steer", "Steering", select, PAIRS[used].flatMap((name) => rows(`steer.${name}`, { resting: 0 })));
+  return section("steer", "Steering", select, PAIRS[used].flatMap(coordinate));
+}
+
+function subarrayRows() {
+  const leading = ["size_x", "size_y", "element_steering", "subarray_steering", "taper", "hardware"];
+  const path = "antenna.subarrays";
+  return [...formRows(path, schemaAt("Antenna", "subarrays"), { sliders: true }, leading), removeButton(path, "Subarrays")];
+}
+
+function moreRows() {
+  const rest = (path, schema, edited) =>
+    memberRows(path, schema, { sliders: false }, Object.keys(schema.properties).filter((name) => !edited.includes(name)));
+  return [
+    ...rest("antenna", model("Antenna"), EDITED),
+    ...rest("antenna.hardware", schemaAt("Antenna", "hardware"), ["phase_shifter", "attenuator", "codes"]),
+  ];
 }
 
 function hardwareRows() {
@@ -80,7 +125,7 @@ function hardwareRows() {
     return [row(path, label, null, remove)];
   };
   return [
-    get(`${shifter}.states_deg`)
+    get(`${shifter}.states_deg`) || get(`${shifter}.channel_states_deg`)
       ? measured(shifter, "Phase shifter")
       : rows("hardware.phase_shifter.bits", { ...BITS, label: "Phase bits", commit: setShifter }),
     get(`${attenuator}.states_db`)
@@ -92,13 +137,17 @@ function hardwareRows() {
   ].flat();
 }
 
-/** Whatever shapes the pattern without a control of its own is listed, so that nothing is hidden. */
+/** Whatever shapes the pattern without a control in plain view is listed, so that nothing is hidden. */
 export function drawOtherParts() {
-  const names = (object) => (isObject(object) ? Object.keys(object).filter((name) => object[name] != null) : []);
+  clearNotes(byId("antenna"), "conversion");
+  const names = (object, { properties }) =>
+    Object.entries(isObject(object) ? object : {})
+      .filter(([name, value]) => value != null && value !== properties[name]?.default && value.length !== 0)
+      .map(([name]) => name);
   const shifter = state.antenna.hardware?.phase_shifter;
   const paths = [
-    ...names(state.antenna).filter((name) => !EDITED.includes(name)),
-    ...names(state.antenna.hardware)
+    ...names(state.antenna, model("Antenna")).filter((name) => !EDITED.includes(name)),
+    ...names(state.antenna.hardware, schemaAt("Antenna", "hardware"))
       .filter((name) => !["phase_shifter", "attenuator"].includes(name))
       .map((name) => `hardware.${name}`),
     ...(["nearest", undefined].includes(shifter?.rounding) ? [] : ["hardware.phase_shifter.rounding"]),
@@ -106,9 +155,7 @@ export function drawOtherParts() {
   ];
   const parts = paths.map((path) => {
     const label = words(path.split(".").pop());
-    const onclick = () => change({ [`antenna.${path}`]: undefined });
-    const remove = element("button", { class: "small", "aria-label": `Remove ${label}`, onclick }, "Remove");
-    return element("p", { class: "part" }, label, remove);
+    return element("p", { class: "part" }, label, removeButton(`antenna.${path}`, label));
   });
   byId("other-parts").replaceChildren(...parts);
 }

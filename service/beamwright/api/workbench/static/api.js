@@ -55,7 +55,7 @@ async function send(path, body, signal) {
 }
 
 export const post = async (path, body, signal) => (await send(path, body, signal)).json();
-export const postForFile = async (path, body) => (await send(path, body)).blob();
+export const postForFile = async (path, body, signal) => (await send(path, body, signal)).blob();
 
 /** The result of a `/stream` route. `onProgress` gets each line before it. */
 export async function stream(path, body, signal, onProgress) {

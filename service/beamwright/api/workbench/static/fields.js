@@ -1,13 +1,16 @@
 // Form rows, made from a field's schema and bound to its path in the state.
 
 import { element } from "./dom.js";
-import { IMPORTED, STARTS, hintFor, words } from "./hints.js";
-import { resolved, variants } from "./schema.js";
-import { change, get, isObject } from "./state.js";
+import { IMPORTED, STARTS, hintFor, plainHint, words } from "./hints.js";
+import { listInput, numberInputs, textInput } from "./inputs.js";
+import { innermost, isAntenna, isLength, isModel, resolved, variants } from "./schema.js";
+import { SOURCES } from "./sources.js";
+import { change, get, isObject, state } from "./state.js";
+import { PAIRS, inPair, lengthFactor, pairOf, scaled, unitOf, unitSymbol, unitVector } from "./units.js";
 
-export function unitSymbol() {
-  return ["m", "mm"].find((unit) => unit === get("antenna.length_unit")) ?? "λ";
-}
+const MOST_ITEMS_SHOWN = 40;
+const folds = new Map();
+const reshape = (path, value) => change({ [path]: value }, { reshaped: true });
 
 export function row(path, label, title, ...controls) {
   const caption = element("label", { for: path }, label);
@@ -20,115 +23,156 @@ export function choice(id, options, value, onPick) {
   return element("select", { id, onchange: (event) => onPick(event.target.value) }, items);
 }
 
+/** Rows behind a heading, made when it is first opened. It stays as the user left it. */
+export function fold(key, heading, isOpen, rows, properties = {}) {
+  const body = element("div", { class: "fold" });
+  const open = folds.get(key) ?? isOpen;
+  const fill = () => body.childElementCount || body.append(...rows());
+  const onclick = () => {
+    folds.set(key, !details.open);
+    fill();
+  };
+  const details = element("details", { open, ...properties }, element("summary", { id: `${key}:fold`, onclick }, heading), body);
+  if (open) fill();
+  return details;
+}
+
+export function removeButton(path, label, onclick = () => reshape(path, undefined)) {
+  return element("button", { type: "button", class: "small", "aria-label": `Remove ${label}`, onclick }, "Remove");
+}
+
 /**
- * The rows for any field. `options` may replace parts of its hint, turn `sliders` off, or give
- * a `commit(value)` that stores the value in some other way.
+ * The rows for any field. `options` may replace parts of its hint, turn `sliders` off, ask for
+ * `plain` labels, or give a `commit(value)` that stores the value in some other way.
  */
 export function fieldRows(path, schema, options = {}) {
-  const hint = { ...hintFor(path.split(".").pop()), sliders: true, ...options };
-  if (hint.isLength) hint.label += ` (${unitSymbol()})`;
+  const name = path.split(".").pop();
+  const hint = { ...(options.plain ? plainHint : hintFor)(name), sliders: true, ...options };
+  if (isLength(schema)) {
+    hint.label += ` (${hint.ownUnit ? "length unit" : unitSymbol()})`;
+    hint.sliders &&= unitSymbol() === "λ";
+  }
   const commit = hint.commit ?? ((value) => change({ [path]: value }));
   const single = (...controls) => [row(path, hint.label, schema.description, ...controls)];
+  const pick = (items, value) => single(choice(path, items, value, (item) => commit(item || undefined)));
   const value = get(path);
 
-  if (schema.oneOf) return unionRows(path, schema, hint, commit);
-  if (schema.properties) {
-    const members = element("div", { class: "nested" }, memberRows(path, schema, hint));
-    return [element("p", { class: "part", "data-path": path }, hint.label), members];
-  }
-  if (schema.enum) {
+  if (isAntenna(schema)) return pick([...(hint.required && value ? [] : [["", "None"]]), ...SOURCES], value ?? "");
+  if (schema.oneOf) return unionRows(path, schema, hint);
+  if (schema.properties) return [modelFold(path, schema, hint)];
+  if (schema.items && isModel(innermost(schema))) return [listFold(path, schema, hint)];
+  if (schema.items) return single(listInput(path, schema, hint, commit));
+  if (schema.enum && schema.type === "string") {
     const items = schema.enum.map((item) => [item, item.replaceAll("_", " ")]);
-    if (schema.nullable) items.unshift(["", "auto"]);
-    return single(choice(path, items, value ?? schema.default ?? "", (item) => commit(item || undefined)));
+    if (schema.default == null) items.unshift(["", hint.required ? "choose" : "auto"]);
+    return pick(items, value ?? schema.default ?? "");
+  }
+  if (schema.type === "boolean" && schema.default == null) {
+    const items = [["", "auto"], ["true", "yes"], ["false", "no"]];
+    return single(choice(path, items, String(value ?? ""), (item) => commit(item ? item === "true" : undefined)));
   }
   if (schema.type === "boolean") {
     const onchange = (event) => commit(event.target.checked);
     return single(element("input", { id: path, type: "checkbox", checked: Boolean(value ?? schema.default), onchange }));
   }
-  return single(...(schema.type === "array" ? [listInput(path, commit)] : numberInputs(path, schema, hint, commit)));
+  return single(...(schema.type === "string" ? [textInput(path, commit)] : numberInputs(path, schema, hint, commit)));
 }
 
-function numberInputs(path, schema, hint, commit) {
-  const scale = hint.scale ?? 1;
-  const value = get(path);
-  const box = element("input", {
-    id: path,
-    type: "number",
-    step: schema.type === "integer" ? 1 : "any",
-    value: typeof value === "number" ? value / scale : null,
-    placeholder: hint.empty ?? schema.default ?? (scale === 1 ? "auto" : "none"),
+/** The rows of a model's fields, or of those in `names`. */
+export function memberRows(path, schema, { sliders, plain, ownUnit }, names = Object.keys(schema.properties)) {
+  const options = { sliders, plain, ownUnit: ownUnit || (schema.model !== "Antenna" && "length_unit" in schema.properties) };
+  const rows = (name, more) =>
+    fieldRows(`${path}.${name}`, resolved(schema.properties[name]), { ...options, required: schema.required?.includes(name), ...more });
+  const coordinates = Object.values(PAIRS).flat();
+  if (!coordinates.every((name) => names.includes(name))) return names.filter((name) => name !== "type").flatMap((name) => rows(name));
+
+  // A direction shows one pair of its six fields.
+  const others = names.filter((name) => !coordinates.includes(name));
+  const used = pairOf(get(path)) ?? "θ, φ";
+  const select = choice(`${path}:pair`, Object.keys(PAIRS).map((pair) => [pair, pair]), used, (pair) => {
+    const converted = inPair(unitVector(get(path)), pair);
+    const kept = Object.fromEntries(others.map((name) => [name, get(`${path}.${name}`)]));
+    reshape(path, converted ? { ...kept, ...converted } : get(path));
   });
-  const resting = hint.resting ?? schema.default ?? hint.start;
-  let slider = null;
-  if (hint.slider && hint.sliders && !(hint.isLength && unitSymbol() !== "λ")) {
-    const [min, max, step] = hint.slider;
-    const name = `${hint.label} slider`;
-    slider = element("input", { id: `${path}:slider`, type: "range", min, max, step, "aria-label": name });
-    slider.value = box.value || resting;
-    slider.oninput = () => {
-      box.value = hint.empty && Number(slider.value) === resting ? "" : slider.value;
-      box.oninput();
-    };
-  }
-  box.oninput = () => {
-    if (box.validity.badInput) return; // such as a lone minus sign
-    if (slider) slider.value = box.value || resting;
-    commit(box.value === "" ? undefined : Number((box.valueAsNumber * scale).toPrecision(15)));
-  };
-  // Half a number must not be left standing beside figures that ignore it.
-  box.onblur = () => {
-    if (box.validity.badInput) box.value = get(path) === undefined ? "" : get(path) / scale;
-  };
-  return [slider, box];
+  return [row(`${path}:pair`, "Given as", null, select), ...PAIRS[used].flatMap((name) => rows(name, { placeholder: "0" })), ...others.flatMap((name) => rows(name))];
 }
 
-function listInput(path, commit) {
-  const oninput = ({ target }) => {
-    // What is no number goes as text, for the service to refuse.
-    const items = target.value.split(/[\s,;]+/).filter(Boolean);
-    commit(items.length ? items.map((item) => (Number.isFinite(Number(item)) ? Number(item) : item)) : undefined);
+/** The fields that are required, `leading` or set, and then the rest in a fold. */
+export function formRows(path, schema, options, leading = []) {
+  const names = Object.keys(schema.properties);
+  const leads = (name) => leading.includes(name) || schema.required?.includes(name) || get(`${path}.${name}`) !== undefined;
+  const rest = names.filter((name) => !leads(name));
+  if (rest.length <= 3) return memberRows(path, schema, options);
+  const more = fold(`${path}:more`, "More options", false, () => memberRows(path, schema, options, rest));
+  return [...memberRows(path, schema, options, names.filter(leads)), more];
+}
+
+function modelFold(path, schema, hint) {
+  const isDirection = "azimuth_deg" in schema.properties && "u" in schema.properties;
+  const rows = () => [
+    ...(isDirection || !hint.required ? memberRows : formRows)(path, schema, hint),
+    ...(hint.required ? [] : [removeButton(path, hint.label)]),
+  ];
+  return fold(path, hint.label, hint.required || get(path) !== undefined, rows, { "data-path": path, title: schema.description });
+}
+
+function listFold(path, schema, hint) {
+  const inner = resolved(schema.items);
+  const items = () => (Array.isArray(get(path)) ? get(path) : []);
+  const set = (list) => reshape(path, list.length ? list : undefined);
+  const itemRows = (_, n) => {
+    const at = `${path}.${n}`;
+    const remove = removeButton(at, `${hint.label} ${n}`, () => set(items().toSpliced(n, 1)));
+    const rows = inner.oneOf ? unionRows(at, inner, { ...hint, label: "Type", required: true }) : memberRows(at, inner, hint);
+    return element("div", { class: "item", "data-path": at }, element("p", { class: "part" }, `No. ${n}`, remove), rows);
   };
-  return element("input", { id: path, value: [get(path)].flat().join(", "), placeholder: "auto", oninput });
+  const onclick = () => {
+    const first = inner.oneOf ? variants(inner).values().next().value : inner;
+    set([...items(), structuredClone(items().at(-1)) ?? startingValue(first)]);
+  };
+  const rows = () => [
+    ...(items().length > MOST_ITEMS_SHOWN ? [element("p", { class: "part" }, `${items().length} entries`, removeButton(path, hint.label))] : items().map(itemRows)),
+    element("button", { id: `${path}:add`, type: "button", class: "small", "aria-label": `Add to ${hint.label}`, onclick }, "Add"),
+  ];
+  return fold(path, hint.label, hint.required || items().length > 0, rows, { "data-path": path, title: schema.description });
 }
 
-function memberRows(path, schema, { sliders }) {
-  return Object.entries(schema.properties)
-    .filter(([name]) => name !== "type")
-    .flatMap(([name, field]) => fieldRows(`${path}.${name}`, resolved(field), { sliders }));
-}
-
-function unionRows(path, schema, hint, commit) {
+function unionRows(path, schema, hint) {
   const members = variants(schema);
-  const first = members.keys().next().value;
-  const type = get(`${path}.type`) ?? (schema.nullable ? "" : first);
-  const offered = [...members.keys()].filter((name) => name === type || !IMPORTED.includes(name));
-  const items = offered.map((name) => [name, words(name)]);
-  if (schema.nullable) items.unshift(["", "None"]);
-  const select = choice(`${path}.type`, items, type, (picked) => {
-    const value = picked ? startingValue(members.get(picked), get(path)) : undefined;
-    if (hint.commit) commit(value);
-    else change({ [path]: value }, { reshaped: true });
-  });
+  // An antenna's unions start with their default; a request's need not.
+  const blank = schema.nullable ? "None" : hint.plain && (hint.required ? !get(`${path}.type`) && "Choose" : "Default");
+  const type = get(`${path}.type`) ?? (blank ? "" : members.keys().next().value);
+  const offered = [...members].filter(([name, member]) => name === type || !IMPORTED.test(member.model));
+  const items = offered.map(([name]) => [name, words(name)]);
+  if (blank) items.unshift(["", blank]);
   const member = members.get(type);
+  const hasRows = member && !IMPORTED.test(member.model);
+  const select = choice(`${path}.type`, items, type, (picked) => {
+    const value = picked ? startingValue(members.get(picked), hasRows ? get(path) : undefined) : undefined;
+    if (hint.commit) hint.commit(value);
+    else reshape(path, value);
+  });
   const rows = [row(`${path}.type`, hint.label, member?.description ?? schema.description, select)];
-  if (member && !IMPORTED.includes(type)) {
-    const nested = hint.label !== "Type";
-    rows.push(element("div", { class: nested && "nested" }, memberRows(path, member, hint)));
-  }
+  if (hasRows) rows.push(element("div", { class: hint.label !== "Type" && "nested" }, memberRows(path, member, hint)));
   return rows;
 }
 
-/** A valid value of a model, which keeps what it can of the one that it replaces. */
+/** A first value of a model, which keeps what it can of the one that it replaces. */
 function startingValue(schema, previous) {
   const type = schema.properties.type?.const;
   const value = { type, ...STARTS[type] };
-  const old = isObject(previous) && !IMPORTED.includes(previous.type) ? previous : {};
+  const old = isObject(previous) ? previous : {};
+  const perWavelength = lengthFactor("wavelength", unitOf(state.antenna), state.antenna.frequency_hz) || 1;
   for (const [name, field] of Object.entries(schema.properties)) {
     if (name === "type") continue;
     const inner = resolved(field);
-    if (schema.required.includes(name)) {
-      value[name] = old[name] ?? (inner.properties ? startingValue(inner) : (hintFor(name).start ?? 1));
-    } else if (/^(spacing_[xy]|outline|nbar)$/.test(name)) value[name] = old[name];
+    if (!schema.required?.includes(name)) {
+      if (/^(spacing_[xy]|outline|nbar)$/.test(name)) value[name] = old[name];
+    } else if (isAntenna(inner)) value[name] = "current";
+    else if (inner.properties) value[name] = old[name] ?? startingValue(inner);
+    else if (!inner.items || Array.isArray(hintFor(name).start)) {
+      value[name] = old[name] ?? scaled(hintFor(name).start, isLength(inner) ? perWavelength : 1);
+    }
   }
   return value;
 }

@@ -16,6 +16,7 @@ export function clearNotes(container, source) {
 
 /** Puts a note in the nearest place that holds `path`, and says what lies between the two. */
 export function addNote(container, source, kind, path, message) {
+  path = path.replace(/\[(\d+)\]/g, ".$1");
   const places = [container, ...container.querySelectorAll("[data-path]")];
   const holds = ({ dataset }) => dataset.path && `${path}.`.startsWith(`${dataset.path}.`);
   const place = places.filter(holds).sort((a, b) => b.dataset.path.length - a.dataset.path.length)[0];
@@ -31,7 +32,11 @@ export function addNote(container, source, kind, path, message) {
     if (kind === "error") control.setAttribute("aria-invalid", "true");
   }
   // A warning comes and goes under a moving slider, which must stay where it is.
-  if (kind === "error") note.scrollIntoView({ block: "nearest" });
+  if (kind !== "error") return note;
+  const fold = note.closest("details:not([open])");
+  fold?.querySelector("summary").click();
+  note.scrollIntoView({ block: "nearest" });
+  return note;
 }
 
 export function warningPlace(code) {

@@ -8,10 +8,13 @@ export const example = () => ({
     steer: { theta_deg: 25, phi_deg: 0 },
     hardware: { phase_shifter: { bits: 5 }, attenuator: { bits: 6, range_db: 31.5 } },
   },
-  view: { floor_db: "-60", map: "uv", plane: "xy", color_by: "amplitude" },
+  view: { floor_db: "-60", map: "uv", plane: "xy", color_by: "amplitude", cut: "principal", axes: "cartesian", level: "db", frequencies_ghz: "", enlarged: "" },
   design: { shape: "planar", beamwidth_deg: 8, sidelobe_db: -25, max_scan_deg: 45, element: { type: "cosine" } },
   codes: {},
   tolerances: { errors: { phase_rms_deg: 3, gain_rms_db: 0.3 }, trials: 500, sidelobe_limit_db: -28.5 },
+  held: {},
+  tools: {},
+  upload: {},
 });
 
 export const state = example();
@@ -27,12 +30,13 @@ function announce(part, paths, reshaped) {
   for (const listener of listeners) listener({ part, paths, reshaped });
 }
 
-/** `undefined` removes the field, and any object that this leaves empty. */
+/** `undefined` removes the field, and any object outside a list that this leaves empty. */
 function write(parent, [name, ...rest], value) {
   if (rest.length) {
-    if (!isObject(parent[name])) parent[name] = {};
+    const isItem = Array.isArray(parent[name]) && /^\d+$/.test(rest[0]);
+    if (!isItem && !isObject(parent[name])) parent[name] = {};
     write(parent[name], rest, value);
-    if (parent !== state && !Object.keys(parent[name]).length) delete parent[name];
+    if (parent !== state && !Array.isArray(parent) && !Object.keys(parent[name]).length) delete parent[name];
   } else if (value === undefined) delete parent[name];
   else parent[name] = value;
 }

@@ -5,7 +5,10 @@ import { element, fixed, table } from "./dom.js";
 import { words } from "./hints.js";
 import { replaceUndoably } from "./link.js";
 import { scanCut, showEnvelope } from "./live.js";
+import { model } from "./schema.js";
 import { state, withoutNulls } from "./state.js";
+import { toolsScaled } from "./catalogue.js";
+import { withLengthsScaled } from "./units.js";
 
 const REQUIREMENTS = {
   beamwidth_deg: "Beamwidth (°)",
@@ -18,16 +21,25 @@ const verdict = (good, text) => element("p", { class: `verdict ${good ? "met" : 
 const takeAntenna = (result) => replaceUndoably({ antenna: withoutNulls(result.antenna) });
 const percent = (share) => fixed(100 * share, 1, "%");
 
+const unsteered = (antenna) => JSON.stringify({ ...antenna, steer: undefined });
+let designed = null;
+
+/** What the antenna was designed to, unless it has changed since in more than its steering. */
+export const specification = () => (designed?.antenna === unsteered(state.antenna) ? designed.request : undefined);
+
 const design = {
   name: "design",
-  about: "Finds a small array and the fewest bits that meet a specification over the whole scan. It replaces the antenna; Back undoes that.",
+  about: "Finds a small array and the fewest bits that meet a specification over the whole scan. It replaces the antenna but keeps its design frequency; Back undoes that.",
   action: "Design array",
   route: "v1/designs",
   model: "DesignRequest",
   fields: ["shape", "beamwidth_deg", "sidelobe_db", "max_scan_deg", "element", "errors.phase_rms_deg", "errors.gain_rms_db", "min_yield"],
   coversEveryScan: true,
-  request: () => state.design,
-  apply: takeAntenna,
+  request: () => ({ ...state.design, frequency_hz: state.antenna.frequency_hz, length_unit: state.antenna.length_unit }),
+  apply(result, request) {
+    designed = { request, antenna: unsteered(withoutNulls(result.antenna)) };
+    return takeAntenna(result);
+  },
   show(result, place, { max_scan_deg }) {
     const requirements = result.requirements.map(({ name, required, measured, met }) => [
       REQUIREMENTS[name] ?? words(name),
@@ -99,3 +111,9 @@ const tolerances = {
 };
 
 export const TASKS = [design, codes, tolerances];
+
+/** The parts of the state that hold forms, with their lengths in another unit. */
+export function formsScaled(factor) {
+  const forms = TASKS.map((task) => [task.name, withLengthsScaled(model(task.model), state[task.name], factor)]);
+  return { ...Object.fromEntries(forms), tools: toolsScaled(factor) };
+}
