@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from beamwright.antenna.build import build_antenna
+from beamwright.core.metrics.element_samples import sharing_element_samples
 from beamwright.measure.beam_lobes import beam_lobes
 from beamwright.measure.scan_search import Effort, FigureSearch, ScanSearch
 from beamwright_schemas import Antenna, Direction
@@ -13,6 +14,11 @@ from beamwright_schemas import Antenna, Direction
 TAYLOR = {"type": "taylor", "sidelobe_db": -35, "nbar": 5}
 LINE = {"array": {"type": "linear", "count": 16}, "taper": TAYLOR, "frequency_hz": 1e9}
 COSINE = {"element": {"type": "cosine", "power_exponent": 1.5}}
+# Strongest off the line's own plane, and stronger towards +x than towards -x.
+_THETA, _PHI = np.arange(0, 181, 30), np.arange(0, 360, 45)
+_TILT = np.sin(np.radians(_THETA))[:, None] * np.cos(np.radians(_PHI - 45))
+_LEANING = {"type": "table", "theta_deg": _THETA.tolist(), "phi_deg": _PHI.tolist()}
+_LEANING |= {"power_db": (4 * _TILT - _THETA[:, None] ** 2 / 900).tolist()}
 
 
 def built_of(**fields):
@@ -50,6 +56,19 @@ def test_no_scan_is_worse_than_the_one_found(fields, proved):
         edge = built.operated_at(1e9 * built.frequency_ratio * side)
         for u in np.linspace(-0.7, 0.7, 12):
             assert level_db(edge.steered_to(Direction(u=u))) <= search.worst + search.guard_db
+
+
+@pytest.mark.parametrize("element", [{"type": "patch"}, _LEANING])
+def test_a_line_of_shaped_elements_is_sampled_close_to_its_exhaustive_levels(element):
+    built = built_of(element=element, **shifter(rounding="added_offset"))
+    scans = np.c_[np.linspace(-0.8, 0.8, 5), np.zeros(5)]
+    antennas = [built.steered_to(Direction(u=u)) for u in scans[:, 0]]
+    with sharing_element_samples():
+        exact_db = np.array([level_db(each) for each in antennas])
+        search = ScanSearch(built, 0.8)
+        search.measure(scans)
+    assert search.lobes.mostly_sampled and search.values == pytest.approx(exact_db, abs=0.05)
+    assert search.worst == pytest.approx(exact_db.max(), abs=1e-4)
 
 
 def test_a_grating_lobe_counts_unless_it_is_left_out():

@@ -8,6 +8,7 @@ reported is therefore an exact one, and the mesh only decides where to look.
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from beamwright.core.units import FLOOR_DB, power_to_db, squared_magnitude
 from beamwright.core.work import blocks, checkpoint
 from beamwright.measure.batches import flat_lattice_of
 from beamwright.measure.beam_lobes import BeamLobes, beam_lobes, lobe_search_s
+from beamwright.measure.sampled_lines import SampledLine, sampled_lines_of
 from beamwright.measure.scan_lobes import steered
 from beamwright.measure.scan_search import Effort, FigureSearch
 from beamwright.measure.two_way import TwoWayBeam
@@ -53,7 +55,9 @@ class CompanionSearch(FigureSearch):
         exact_s = (6 if transmit else 2) * lobe_search_s(built.pattern)
         super().__init__(built, self._level_db, exact_s, volume, half_band, seed=seed)
         self._groups = [(each,) for each in self.band] if transmit is None else self._with(transmit)
-        self._meshes = [_mesh_of(group) for group in self._groups]
+        self._meshes: list[_Mesh | _Cones | None] = [_mesh_of(group) for group in self._groups]
+        if lines := _lines_of(self._groups):
+            self._meshes = [*map(_Cones, self._groups, lines)]
 
     @property
     def scan_s(self) -> float:
@@ -145,6 +149,29 @@ class _Mesh:
                 power = power * squared_magnitude(transform(cells))
             levels += _levels_db(power, self._beam_count)
         return np.array(levels)
+
+
+class _Cones:
+    """The same for lines of shaped elements, on the cones about their axis."""
+
+    def __init__(self, antennas: tuple[BuiltAntenna, ...], lines: list[SampledLine]) -> None:
+        self._pairs = list(zip(antennas, lines, strict=True))
+        self.work_s = sum(line.work_s for line in lines)
+
+    def levels_db(self, directions: Floats) -> Floats:
+        powers, beam_count = [], 2 if len(self._pairs) == 1 else 1
+        for built, line in self._pairs:
+            weights = built.feed.drive(directions, built.frequency_ratio).weights
+            powers.append(
+                line.powers(np.broadcast_to(weights, (len(directions), built.layout.count)))
+            )
+        products = (np.prod(each, axis=0)[:, None] for each in zip(*powers, strict=True))
+        return np.concatenate([_levels_db(power, beam_count) for power in products])
+
+
+def _lines_of(groups: Sequence[tuple[BuiltAntenna, ...]]) -> list[list[SampledLine]]:
+    lines, size = sampled_lines_of([each for group in groups for each in group]), len(groups[0])
+    return [lines[start : start + size] for start in range(0, len(lines), size)]
 
 
 def _mesh_of(antennas: tuple[BuiltAntenna, ...]) -> _Mesh | None:

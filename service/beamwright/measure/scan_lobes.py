@@ -1,10 +1,12 @@
 """The highest lobe and the pointing error of one antenna at many scans, by the cheapest method.
 
 A flat lattice of one element takes the batched search. What that leaves unsure is sampled on a
-dense grid if the aperture is small. Everything else gets the full search of `beam_lobes`.
+dense grid if the aperture is small, and so is a line of shaped elements. Everything else gets the
+full search of `beam_lobes`.
 """
 
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
@@ -20,6 +22,7 @@ from beamwright.core.metrics.lobes import LobeFinder
 from beamwright.core.types import Complexes, Floats, Ints
 from beamwright.core.units import power_to_db, squared_magnitude
 from beamwright.core.work import checkpoint
+from beamwright.measure import sampled_lines
 from beamwright.measure.batches import flat_lattice_of
 from beamwright.measure.beam_lobes import (
     BeamLobes,
@@ -58,10 +61,14 @@ class ScanLobes:
             # The batched search would leave most scans open, and the dense grid has one side only.
             self._flats = [None] * len(band)
         self.shortfall = small_apertures.grid_shortfall(self._extent)
+        self._lines = sampled_lines.sampled_lines_of(band) if batched else []
+        if self._lines:
+            self._flats = [line.flat for line in self._lines]
+            self.shortfall = sampled_lines.SHORTFALL
 
     @property
     def batched(self) -> bool:
-        return self._flats[0] is not None
+        return self._flats[0] is not None and not self._lines
 
     @property
     def mostly_sampled(self) -> bool:
@@ -71,6 +78,10 @@ class ScanLobes:
     @property
     def scan_s(self) -> float:
         """Estimated time for one scan over the band, from how many so far needed a full search."""
+        if self._lines:
+            # Until scans have shown otherwise, one in ten is taken to need the full search.
+            share = (self._searches + 10) / (self._patterns + 100)
+            return sum(line.work_s + share * self._search_s for line in self._lines)
         if not self.batched:
             return len(self.band) * self._search_s * (1 + self._compares)
         batched_s = sum(search_work_s(flat) for flat in self._flats if flat)
@@ -86,7 +97,7 @@ class ScanLobes:
         `give_up_db`, others may be left at 0.
         """
         level, shift = np.zeros((2, len(self.band), len(directions)))
-        batched = not self.mostly_sampled
+        batched = self.batched and not self.mostly_sampled
         for number, (built, flat) in enumerate(zip(self.band, self._flats, strict=True)):
             unsure: Ints = np.arange(len(directions))
             sampled = np.full(len(directions), np.inf)
@@ -129,7 +140,10 @@ class ScanLobes:
         return levels
 
     def sampled_levels(self, number: int, weights: Complexes) -> Floats:
-        """Rough levels at one frequency of the band; infinite unless the aperture is small."""
+        """Rough levels at one frequency of the band; infinite where nothing is sampled."""
+        if self._lines:
+            cuts = chain.from_iterable(self._lines[number].powers(weights))
+            return np.array([small_apertures.second_maximum(cut[:, None]) for cut in cuts])
         if not self._small or not len(weights):
             return np.full(len(weights), np.inf)
         responses = self._grid_responses[number]

@@ -28,6 +28,7 @@ import numpy as np
 
 from beamwright.antenna.build import BuiltAntenna
 from beamwright.antenna.changes import require_free_steering
+from beamwright.core.metrics.element_samples import sharing_element_samples
 from beamwright.core.studies.scans import Rounding, ScanVolume
 from beamwright.core.types import Floats
 from beamwright.core.units import power_to_db
@@ -148,11 +149,12 @@ class _Search:
         """
         if self.proved:
             return
-        for scans in self._rounds(effort, budget_s):
-            self.measure(scans, give_up_db)
-            if self.worst > give_up_db:
-                self.proved = False
-                return
+        with sharing_element_samples():
+            for scans in self._rounds(effort, budget_s):
+                self.measure(scans, give_up_db)
+                if self.worst > give_up_db:
+                    self.proved = False
+                    return
 
     def measure(self, scans: Floats, give_up_db: float = math.inf) -> None:
         """Adds these (u, v) rows, which are in `space.frame`: x and y for a horizontal array."""

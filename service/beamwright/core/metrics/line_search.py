@@ -104,6 +104,13 @@ class LineSearch(Search):
             return factor * self._best_on_cone(gamma)[1]
         return factor * self.pattern.element.power(about_axis(self._axes, gamma, np.zeros(1)))
 
+    def element_envelope(self, gamma: Floats) -> Floats:
+        """The element's highest power on each cone, sought between the samples of the table."""
+        step = 4 * self._cone_table[0][1]
+        alpha = self._best_on_cone(gamma)[0][:, None] + np.linspace(-step, step, 17)
+        directions = about_axis(self._axes, gamma[:, None], alpha).reshape(-1, 3)
+        return np.asarray(self.pattern.element.power(directions).reshape(alpha.shape).max(axis=1))
+
     def _best_on_cone(self, gamma: Floats) -> tuple[Floats, Floats]:
         """Roughly where on each cone the element is strongest, and its power there."""
         if self._upright:

@@ -180,7 +180,7 @@ def flat_lattice(layout: Layout, element: Element, periods: Floats) -> FlatLatti
     horizon.
     """
     lattice = layout.lattice
-    if lattice is None or not _is_unbroken(element):
+    if lattice is None or not is_unbroken(element):
         return None
     if lattice.shape[0] == 1:
         lattice = Lattice(
@@ -208,7 +208,7 @@ def _remembered(*_: Hashable) -> dict[str, FlatLattice]:
     return {}
 
 
-def _is_unbroken(element: Element) -> bool:
+def is_unbroken(element: Element) -> bool:
     if (coverage := element.coverage) is None:
         return True
     first_deg, last_deg = coverage.theta_deg
