@@ -64,13 +64,13 @@ def compatible(names):
     return len(fields) == len(set(fields))
 
 
-def working_options(client, target):
-    """Try every option on a route, and return those that work.
+def working_options(client, target, names=OPTIONS):
+    """Try every option, or those named, on a route, and return those that work.
 
     Options share a request to save time. A refusal could hide a fault behind it, so an option
     counts as refused only when it was sent alone.
     """
-    waiting, working = list(OPTIONS), set()
+    waiting, working = list(names), set()
     while waiting:
         bundle = []
         for name in waiting:

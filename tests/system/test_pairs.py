@@ -1,5 +1,6 @@
 """The slow half of tests/test_matrix.py: options against every route and one another."""
 
+import random
 from itertools import combinations, cycle
 
 import pytest
@@ -13,6 +14,8 @@ PICTURES = [target for target in TARGETS if target.call.route.media_type.startsw
 OTHERS = [target for target in TARGETS if target not in PICTURES]
 # A PNG is drawn by the same code as its SVG twin, whose text can be read.
 READABLE = [target for target in TARGETS if target.call.route.media_type != "image/png"]
+# A report takes seconds, and is made of routes that each get every option.
+REPORTED = random.Random(0).sample(sorted(OPTIONS), len(OPTIONS) // 6)
 PAIRS = [pair for pair in combinations(OPTIONS, 2) if compatible(pair)]
 
 
@@ -30,4 +33,5 @@ def test_each_pair_of_options_works_or_is_refused_clearly_on_another_route(clien
 @pytest.mark.parametrize("target", READABLE, ids=lambda target: target.path)
 def test_each_option_works_or_is_refused_clearly(client, target):
     assert send(client, target, []) is None, "give the route a small request in matrix/routes.py"
-    assert len(working_options(client, target)) > len(OPTIONS) / 5
+    names = REPORTED if target.call.route.media_type == "text/html" else OPTIONS
+    assert len(working_options(client, target, names)) > len(names) / 5
