@@ -6,6 +6,9 @@ import pytest
 from beamwright.core.design_rules.hidden_lobes import SLANTS_RAD, HiddenLobes
 from beamwright.core.studies.scans import Sector
 from beamwright.core.work import Supervisor, checkpoint, open_ended, supervised
+from beamwright.operations.designs import yields
+from beamwright.operations.designs.verification import verify_antenna
+from beamwright_schemas import Antenna, DesignSpecification
 from tests.operations.designs.dense_scan import (
     requirement,
     sector_scans,
@@ -84,6 +87,16 @@ def test_the_reply_says_if_other_rounding_would_meet_it(post):
     assert other["antenna"]["hardware"]["phase_shifter"]["rounding"] in said["message"]
 
 
+def test_position_errors_are_in_the_specifications_unit_whatever_the_antennas(monkeypatch):
+    monkeypatch.setattr(yields, "trial_count", lambda *_, **__: 200)
+    antenna = Antenna.model_validate({"array": {"type": "linear", "count": 8}})
+    wanted = {"beamwidth_deg": 20, "sidelobe_db": -12, "max_scan_deg": 0, "frequency_hz": 1e10}
+    # 0.03 mm is a thousandth of a wavelength, which cannot raise a lobe from -12.8 dB to the limit.
+    wanted |= {"length_unit": "mm", "errors": {"position_rms": 0.03}}
+    found = verify_antenna(DesignSpecification.model_validate(wanted), antenna)
+    assert found.sidelobe_yield.estimate == 1
+
+
 def test_progress_of_an_open_ended_search_only_rises():
     seen, supervisor = [], Supervisor()
     supervisor.progress = lambda stage, done, total: seen.append(done / total)
@@ -103,6 +116,7 @@ def test_progress_of_an_open_ended_search_only_rises():
         ({"hardware": PARTS, "stock": {}}, "either hardware or stock"),
         ({"hardware": PARTS, "max_phase_bits": 5}, "max_phase_bits"),
         ({"hardware": {"insertion": {"phase_deg": [0, 5]}}}, "hardware.insertion.phase_deg"),
+        ({"hardware": {"insertion": {"gain_db": [0, 1]}}}, "as insertion.gain_rms_db"),
         ({"hardware": {"phase_shifter": {"channel_states_deg": [[0, 180]]}}}, "channel_states_deg"),
         ({"min_directivity_dbi": 90}, "min_directivity_dbi"),
         ({"tile": {"size_x": 8}, "max_element_count": 7}, "max_element_count"),

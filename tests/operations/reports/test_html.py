@@ -144,6 +144,19 @@ def test_antennas_are_compared_and_what_does_not_apply_is_said(client, post, dra
     assert [trace.place for trace in as_given.traces] == [0, 1, 2, 3]
 
 
+def test_a_line_does_not_meet_a_planar_beamwidth(client, drawn):
+    wanted = WANTED | {"shape": "planar", "max_scan_deg": 0}
+    page = page_of(client, one(LINE) | {"specification": wanted})
+    assert page.rows("requirements")["Beamwidth in y"][-1] == "not met"
+
+
+def test_a_plane_needs_both_difference_beams(client, drawn):
+    wanted = WANTED | {"shape": "planar", "max_scan_deg": 0, "difference_sidelobe_db": -10}
+    odd = PANEL | {"taper": {"type": "bayliss", "sidelobe_db": -25, "axis": "x"}}
+    page = page_of(client, one(PANEL, difference_x=odd) | {"specification": wanted})
+    assert "only one of the two" in page.rows("requirements")["Difference sidelobe"][-1]
+
+
 def test_a_closed_cylinder_looks_outward(client, drawn):
     antenna = {"array": {"type": "cylinder", "count_around": 6, "count_z": 2}}
     page = page_of(client, one(antenna | {"element": {"type": "cosine"}}) | {"max_scan_deg": 0})

@@ -11,7 +11,7 @@ from beamwright.core.design_rules.random_errors import ErrorVariances
 from beamwright.core.studies.bisection import least_passing
 from beamwright.core.work import checkpoint
 from beamwright.measure.scan_search import Effort
-from beamwright.operations.designs.companions import companions_of
+from beamwright.operations.designs.companions import RecentCompanions
 from beamwright.operations.designs.evidence import Evidence
 from beamwright.operations.designs.families import Family
 from beamwright.operations.designs.parts import Parts, bits_of
@@ -61,6 +61,7 @@ class Chooser:
         self._optimism_db = 0.0
         self._refuted: set[Choice] = set()
         self._allowances_db: dict[Choice, float] = {}
+        self._companions = RecentCompanions(family)
 
     def random_miss_db(self, count: float, phase_bits: int) -> float:
         """About what a screen of a plane misses of a lobe at the limit, if the rounding is random.
@@ -100,6 +101,11 @@ class Chooser:
             self.largest,
         )
 
+    def may_undercut(self, count: int) -> bool:
+        """Whether the largest member with fewer elements passes at the landmarks."""
+        size = min(self.size_within(count - 1), self.largest)
+        return size >= self.smallest and self._passes(Choice(size, *self.finest), Effort.LANDMARKS)
+
     def verified(
         self, screened: Callable[[], Choice | None], budget_s: float | None = None
     ) -> Evidence | None:
@@ -130,7 +136,7 @@ class Chooser:
             built,
             self.request,
             effort,
-            lambda: companions_of(built, self.family, tapered=tapered),
+            lambda: self._companions.of(built, tapered=tapered),
             hasty=hasty,
             budget_s=budget_s,
         )
@@ -157,7 +163,8 @@ class Chooser:
                 if part and not parts.fitted:
                     range_db = parts.ranges_db(built, bits[1], (1,))[0]
                 coarser = self.compared(parts.equipped(built, *bits, range_db))
-                if coarser.excess_db <= 0:
+                # A coarser attenuator can narrow the beam, which then squints by more widths.
+                if coarser.excess_db <= 0 and len(coarser.failures) <= len(evidence.failures):
                     return self.without_spare_bits(coarser)
                 fewer[part] = coarser.report()
         return evidence, fewer

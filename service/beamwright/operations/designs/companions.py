@@ -5,6 +5,7 @@ other scans. If none does, it is the one with the lowest level there.
 """
 
 import math
+from collections import deque
 from collections.abc import Iterable, Iterator
 from typing import Literal
 
@@ -17,17 +18,36 @@ from beamwright.operations.designs.families import Family
 from beamwright.operations.designs.gains import transmit_limits
 from beamwright.operations.designs.specification import transmits
 from beamwright_schemas.antenna import tapers
+from beamwright_schemas.antenna.antenna import Antenna
 
-_ROOM_DB = 2.0
+# Random rounding hides its worst scans from the first look, and needs more room.
+_ROOM_DB, _SCRAMBLED_ROOM_DB = 2.0, 3.5
 _TRANSMIT_LEVELS_DB = (-17.0, -20.0, -23.0, -26.0, -30.0, -35.0, -41.0, -48.0, -56.0)
 _UNIFORM_DB, _HALVINGS = -14.0, 3
 # How far the EIRP at any scan may lie below that at the worst landmark.
 _EIRP_ROOM_DB = 0.04
 # How far Bayliss's level lies below the limit, and the levels that his fit covers.
 _DIFFERENCE_MARGINS_DB, _BAYLISS_DB = (1, 3, 5, 8, 12), (-60.0, -15.0)
+_KEPT = 4
 
 
-def companions_of(built: BuiltAntenna, family: Family, *, tapered: bool) -> Companions:
+class RecentCompanions:
+    """An antenna is judged at up to three efforts, and its other beams are costly to choose."""
+
+    def __init__(self, family: Family) -> None:
+        self._family = family
+        self._kept: deque[tuple[Antenna, Companions]] = deque(maxlen=_KEPT)
+
+    def of(self, built: BuiltAntenna, *, tapered: bool) -> Companions:
+        for model, companions in self._kept:
+            if model == built.model:
+                return companions
+        companions = _companions_of(built, self._family, tapered=tapered)
+        self._kept.append((built.model, companions))
+        return companions
+
+
+def _companions_of(built: BuiltAntenna, family: Family, *, tapered: bool) -> Companions:
     request, transmit = family.request, None
     if transmits(request):
         transmit = rebuilt(built, taper=tapers.UniformTaper(type="uniform"))
@@ -49,10 +69,9 @@ def _mildest(
     tried = []
     for built, transmit in pairs:
         search = companion_search(built, transmit, family.request)
-        # Random errors have no landmarks of their own.
-        scans = search.space.volume.rim(8) if search.space.scrambled else search.space.landmarks()
-        tried.append((search.rough_db(scans), transmit or built))
-        if tried[-1][0] <= limit_db - _ROOM_DB:
+        # A deep taper widens the grating lobes, whose skirts show most at the landmarks.
+        tried.append((search.rough_db(search.space.landmarks()), transmit or built))
+        if tried[-1][0] <= limit_db - (_SCRAMBLED_ROOM_DB if search.space.scrambled else _ROOM_DB):
             break
     return min(tried, key=lambda each: each[0])[1]
 

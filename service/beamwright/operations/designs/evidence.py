@@ -213,7 +213,10 @@ class Evidence:
             if self._given_up or (self._hasty and found and found[0].miss > 0):
                 break
             search = companion_search(built, transmit, self.wanted)
-            search.run(self.effort, limit_db if self._hasty else math.inf, spent_s)
+            # A thorough search has failed as soon as it finds a level within the guard.
+            scanned = self.effort == Effort.THOROUGH and search.space.volume.radius
+            give_up_db = limit_db - (self._guard_db(search, budget_s) if scanned else 0)
+            search.run(self.effort, give_up_db if self._hasty else math.inf, spent_s)
             found.append(self._level(name, limit_db, search, budget_s))
         if found:
             self._found.append(max(found, key=lambda each: each.miss))

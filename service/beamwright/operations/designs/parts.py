@@ -200,18 +200,24 @@ def _bits_in(hardware: Hardware) -> tuple[int, int]:
 def _check_given(request: DesignRequest, hardware: Hardware) -> None:
     insertion, shifter = hardware.insertion or Insertion(), hardware.phase_shifter
     per_channel = {
-        "codes": hardware.codes,
-        "stuck_bits": hardware.stuck_bits,
+        "codes": (hardware.codes, "leave it out"),
+        "stuck_bits": (hardware.stuck_bits, "use errors.stuck_bit_probability"),
         # Every array has an element 0.
-        "reference_element": hardware.reference_element,
-        "phase_shifter.channel_states_deg": shifter and shifter.channel_states_deg,
-        **{f"insertion.{name}": value for name, value in insertion if isinstance(value, list)},
+        "reference_element": (hardware.reference_element, "use 0, or leave it out"),
+        "phase_shifter.channel_states_deg": (
+            shifter and shifter.channel_states_deg,
+            "give a typical channel's table as states_deg, and the scatter between the channels as "
+            "errors.phase_rms_deg",
+        ),
+        "insertion.gain_db": (insertion.gain_db, "give the scatter as insertion.gain_rms_db"),
+        "insertion.phase_deg": (insertion.phase_deg, "give the scatter as insertion.phase_rms_deg"),
+        "insertion.path": (insertion.path, "leave it out"),
     }
-    for name, value in per_channel.items():
+    for name, (value, remedy) in per_channel.items():
         if value:
             raise InputError(
-                "this names single channels, which the design has yet to choose; design with a "
-                "shared table or an rms, and then add this to the antenna",
+                f"this names single channels, which the design has yet to choose; {remedy}. Then "
+                "add this to the designed antenna, and verify that with /v1/reports/html",
                 f"hardware.{name}",
             )
     for name, bits in zip(

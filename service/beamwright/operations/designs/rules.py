@@ -17,6 +17,8 @@ from beamwright.operations.designs.yields import trial_count
 _RULE_EFFECT_DB = 0.5
 # Elements with the same power in every direction that they radiate in.
 _FLAT = ("isotropic", "half_space")
+# A gain is searched at every screen and verification, of the design and of its alternatives.
+_GAIN_S = 5.0
 _FIELDS = {"directivity_dbi": "min_directivity_dbi", "eirp_dbw": "min_eirp_dbw"}
 
 
@@ -76,6 +78,8 @@ def declare_design_cost(family: Family, size: int, location: str = "beamwidth_de
         fixed_s += trials * (1.5e-4 if linear else 4e-4) + (5 if scanned else 1) * slower
     beams = bool(request.two_way_sidelobe_db) + (2 - linear) * bool(request.difference_sidelobe_db)
     fixed_s, patterns = fixed_s + 4 * beams * scanned, patterns * (1 + beams)
+    gains = len(receive_limits(request)) + len(transmit_limits(request))
+    fixed_s += _GAIN_S * gains * scanned
     each_s = patterns * (2e-6 if linear else 1e-6)
     most = (limits().max_work_s - fixed_s) / each_s
     remedy = f"about {count:,.0f} elements are too many to verify; "

@@ -138,6 +138,10 @@ def _leanest(choosers: list[Chooser]) -> tuple[Chooser, int | None]:
     for chooser in choosers:
         if chooser.family.count(chooser.rule_size) > 1.1 * best[0]:
             continue
+        request = chooser.request
+        costly = request.two_way_sidelobe_db or request.difference_sidelobe_db
+        if costly and best[2] and not chooser.may_undercut(int(best[0])):
+            continue
         size = chooser.fewest_size(Effort.LANDMARKS)
         antenna = size and chooser.antenna(Choice(size, *chooser.finest))
         if antenna and (count := antenna.layout.count) < best[0]:

@@ -4,9 +4,11 @@ import math
 
 import numpy as np
 
+from beamwright.antenna.build import BuiltAntenna
 from beamwright.antenna.lengths import wavelength_of
 from beamwright.core.studies.scans import ScanVolume, Sector
 from beamwright_schemas.specifications import DesignSpecification
+from beamwright_schemas.studies.tolerances import BuildErrors
 
 
 def half_band_of(wanted: DesignSpecification) -> float:
@@ -27,6 +29,21 @@ def widths_deg_of(wanted: DesignSpecification) -> tuple[float, float]:
 
 def in_wavelengths(wanted: DesignSpecification, length: float | None, absent: float) -> float:
     return absent if length is None else length / wavelength_of(wanted)
+
+
+def length_scale(wanted: DesignSpecification, built: BuiltAntenna) -> float:
+    """The specification's unit of length in that of an antenna which operates at its frequency."""
+    return built.wavelength / (built.frequency_ratio * wavelength_of(wanted))
+
+
+def errors_of(wanted: DesignSpecification, built: BuiltAntenna) -> BuildErrors | None:
+    """In the antenna's unit of length, which need not be the specification's."""
+    return wanted.errors and scaled_errors(wanted.errors, length_scale(wanted, built))
+
+
+def scaled_errors(errors: BuildErrors, scale: float) -> BuildErrors:
+    lengths = {name: getattr(errors, name) for name in ("position_rms", "height_rms")}
+    return errors.model_copy(update={name: x * scale for name, x in lengths.items() if x})
 
 
 def transmits(wanted: DesignSpecification) -> bool:

@@ -18,7 +18,7 @@ from beamwright.operations.designs.evidence import (
     scan_search,
 )
 from beamwright.operations.designs.gains import receive_limits, transmit_limits
-from beamwright.operations.designs.specification import transmits, volume_of
+from beamwright.operations.designs.specification import errors_of, transmits, volume_of
 from beamwright.operations.designs.yields import trial_count
 from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.designs import DesignCandidate
@@ -50,8 +50,8 @@ def verify_antenna(
         sender if transmits(wanted) else None,
         tuple(_prepared(each, wanted, "difference") for each in differences),
     )
-    if wanted.errors:
-        error_model(wanted.errors, built, redraw=False)
+    if errors := errors_of(wanted, built):
+        error_model(errors, built, redraw=False)
     _declare_cost(built, wanted, len(differences), budget_s)
     evidence = Evidence(
         built,

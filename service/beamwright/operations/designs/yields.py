@@ -15,6 +15,7 @@ from beamwright.measure.beam_lobes import beam_lobes
 from beamwright.measure.build_errors import error_model
 from beamwright.measure.scan_search import Effort, ScanSearch
 from beamwright.measure.trials import Trials
+from beamwright.operations.designs.specification import errors_of
 from beamwright.operations.studies.tolerances import yield_of
 from beamwright_schemas.specifications import DesignSpecification
 from beamwright_schemas.studies.tolerances import YieldEstimate
@@ -38,7 +39,8 @@ def trial_count(request: DesignSpecification, *, line: bool) -> int:
 
 def worst_yield(search: ScanSearch, request: DesignSpecification, effort: Effort) -> WorstYield:
     """Short runs choose among the worst scans. A fresh, long run then measures the one chosen."""
-    assert request.errors is not None
+    build_errors = errors_of(request, search.built)
+    assert build_errors is not None
     linear = search.space.volume.line is not None
     count = trial_count(request, line=linear)
     kind = search.beam_type
@@ -46,9 +48,8 @@ def worst_yield(search: ScanSearch, request: DesignSpecification, effort: Effort
     passes = _needed_passes(count, request.min_yield)
 
     def levels_db(scan: int, trials: range) -> Floats:
-        assert request.errors is not None
         built = search.antenna_at(scan)
-        errors = error_model(request.errors, built, redraw=False)
+        errors = error_model(build_errors, built, redraw=False)
         study = Trials(built, beam_lobes(built, beam_type=kind), errors, request.seed, None, kind)
         levels = []
         for part in study.chunks(len(trials), study.batched_s()):

@@ -45,7 +45,11 @@ def outcomes_of(study: Study, wanted: DesignRequest) -> dict[str, Outcome]:
     if wanted.difference_sidelobe_db:
         found["difference_sidelobe_db"] = "no difference antenna was given"
     found |= {each.name: each for each in study.verified.requirements}
-    if study.plan.entry.main_beam:
+    entry, difference = study.plan.entry, found.get("difference_sidelobe_db")
+    half = study.built.layout.span.rank > 1 and not (entry.difference_x and entry.difference_y)
+    if half and isinstance(difference, DesignRequirement) and difference.met:
+        found["difference_sidelobe_db"] = "only one of the two difference antennas was given"
+    if entry.main_beam:
         return found | {name: "the beam is shaped" for name in _OF_A_PENCIL_BEAM if name in asked}
     # The search samples the scans too, and its verdict must not contradict the report's curves.
     searched, sampled = study.requirement("sidelobe_db"), _sampled(study, wanted)[0]

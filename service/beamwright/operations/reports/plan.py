@@ -7,13 +7,12 @@ import numpy as np
 
 from beamwright.antenna.build import BuiltAntenna, build_antenna
 from beamwright.antenna.changes import require_free_steering
-from beamwright.antenna.lengths import wavelength_of
 from beamwright.core.errors import InputError
 from beamwright.core.geometry.directions import to_theta_phi
 from beamwright.core.studies.scans import ScanVolume
 from beamwright.core.types import Floats
 from beamwright.measure.scan_space import ScanSpace
-from beamwright.operations.designs.specification import volume_of
+from beamwright.operations.designs.specification import errors_of, volume_of
 from beamwright_schemas.antenna.antenna import Antenna
 from beamwright_schemas.directions import Direction
 from beamwright_schemas.reports import ReportAntenna, ReportRequest
@@ -64,14 +63,8 @@ class Plan:
     @property
     def errors(self) -> BuildErrors | None:
         """In the antenna's unit of length, which need not be the specification's."""
-        wanted, built = self.request.specification, self.built
-        if self.request.errors or not (wanted and wanted.errors):
-            return self.request.errors
-        scale = built.wavelength / (built.frequency_ratio * wavelength_of(wanted))
-        lengths = {name: getattr(wanted.errors, name) for name in ("position_rms", "height_rms")}
-        return wanted.errors.model_copy(
-            update={name: value * scale for name, value in lengths.items() if value}
-        )
+        wanted = self.request.specification
+        return self.request.errors or (errors_of(wanted, self.built) if wanted else None)
 
     def _why_held(self) -> str:
         region = self.entry.main_beam

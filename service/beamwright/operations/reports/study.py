@@ -10,6 +10,7 @@ from beamwright.antenna.build import BuiltAntenna, build_antenna
 from beamwright.antenna.frequency_notices import band_notices
 from beamwright.core.errors import InputError, TooLargeError
 from beamwright.measure.analysis import analysis_of
+from beamwright.operations.designs.specification import length_scale, scaled_errors, widths_deg_of
 from beamwright.operations.designs.verification import verify_antenna
 from beamwright.operations.designs.yields import trial_count
 from beamwright.operations.reports.plan import Plan, has_fixed_codes
@@ -118,7 +119,13 @@ class Study:
         wanted = plan.request.specification
         if not wanted or plan.has_fixed_codes or self.built.layout.span.rank == 0:
             return None
-        wanted = wanted.model_copy(update={"errors": None if entry.main_beam else plan.errors})
+        errors = wanted.errors
+        if own := plan.request.errors:
+            errors = scaled_errors(own, 1 / length_scale(wanted, self.built))
+        wanted = wanted.model_copy(update={"errors": None if entry.main_beam else errors})
+        if wanted.shape == "planar" and self.built.layout.span.rank == 1:
+            # One width holds in both planes, and a line has it in one at most.
+            wanted = wanted.model_copy(update={"beamwidth_y_deg": widths_deg_of(wanted)[1]})
         differences = [each for each in (entry.difference_x, entry.difference_y) if each]
         for name, case in self.companions.items():
             if has_fixed_codes(case.built.model):
