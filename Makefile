@@ -11,7 +11,7 @@ export PATH := $(BIN):$(PATH)
 export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: help run test test-system test-browser test-oldest fuzz lint bench openapi check-openapi baseline sdk sdk-java constraints
+.PHONY: help run test test-system test-browser test-oldest fuzz lint bench pictures openapi check-openapi baseline sdk sdk-java constraints
 
 help:
 	@sed -n 's/^\([a-z-]*\):.*## /\1|/p' Makefile | awk -F'|' '{printf "make %-14s %s\n", $$1, $$2}'
@@ -45,6 +45,9 @@ lint: $(VENV)/.extra-lint ## check style, types and import rules
 
 bench: $(VENV)/.extra-bench ## time the speed targets
 	"$(BIN)/python" -m tests.benchmarks $(ARGS)
+
+pictures: $(VENV)/.base ## redraw docs/pictures from the examples in the manual
+	"$(BIN)/python" -m tools.pictures $(ARGS)
 
 openapi: $(VENV)/.base ## rewrite openapi/openapi.json, docs/routes.md and docs/warnings.md
 	"$(BIN)/python" -m tools.generate

@@ -8,11 +8,14 @@ import pytest
 
 from beamwright.api.calls import discover
 from tests.servers import ROOT
+from tools.manual import shown_pictures
+from tools.pictures.gallery import PICTURES
 
 PAGES = [*ROOT.glob("README.md"), *sorted((ROOT / "docs").rglob("*.md"))]
 UPLOADS = {call.route.path: call.route.example for call in discover() if call.is_upload}
 _FENCE = re.compile(r"^( *)```(.*)\n((?s:.*?))^\1```", re.MULTILINE)
 _CURL = re.compile(r"""^\s*(?:\$ )?(curl (?:'[^']*'|"[^"]*"|\\\n|[^\n|>'"])*)""", re.MULTILINE)
+_QUOTES = re.compile(r"^\| In the reply .*\n.*\n((?:\|.*\n)+)", re.MULTILINE)
 _BODY_OPTIONS = ("-d", "--data", "--data-binary", "--data-raw", "--json")
 
 
@@ -37,21 +40,44 @@ def from_curl(command):
     return path, body
 
 
+def quotes_after(where):
+    """The rows of the tables "In the reply" between a block and the next."""
+    name, line = where.split(":")
+    (page,) = (page for page in PAGES if page.name == name)
+    rest = "".join(page.read_text(encoding="utf-8").splitlines(keepends=True)[int(line) :])
+    rows = "".join(_QUOTES.findall(rest.split("```")[1])).splitlines()
+    return [[cell.strip(" `") for cell in row.split("|")[1:3]] for row in rows]
+
+
 def requests():
     for where, info, code in blocks():
         if " POST " in info:
-            yield pytest.param(lambda i=info, c=code: (i.split()[2], c), id=where)
+            yield pytest.param(
+                lambda i=info, c=code: (i.split()[2], c), quotes_after(where), id=where
+            )
         for command in _CURL.findall(code):
-            yield pytest.param(lambda c=command: from_curl(c), id=where)
+            yield pytest.param(lambda c=command: from_curl(c), [], id=where)
 
 
-@pytest.mark.parametrize("read", list(requests()))
-def test_a_shown_request_runs(client, read):
+@pytest.mark.parametrize(("read", "quotes"), list(requests()))
+def test_a_shown_request_runs_and_gives_the_values_quoted(client, read, quotes):
     path, body = read()
     response = client.request("GET" if body is None else "POST", path, content=body)
     assert response.status_code == 200, response.text
     if path.endswith("/stream"):
         assert json.loads(response.text.splitlines()[-1])["type"] == "result"
+    for field, quoted in quotes:
+        value = response.json()
+        for key in field.split("."):
+            value = value[int(key) if key.isdigit() else key]
+        assert_rounds_to(value, json.loads(quoted, parse_float=str))
+
+
+def test_every_picture_is_drawn_by_the_script():
+    folder = ROOT.resolve() / "docs" / "pictures"
+    drawn = {folder / f"{name}.png" for name in PICTURES}
+    assert set(shown_pictures()) == drawn == set(folder.iterdir())
+    assert [path.name for path in drawn if path.stat().st_size > 80_000] == []
 
 
 @pytest.mark.parametrize(
@@ -102,7 +128,7 @@ def assert_rounds_to(value, quoted):
     if isinstance(quoted, dict):
         for key in quoted:
             assert_rounds_to(value[key], quoted[key])
-    elif isinstance(quoted, str):
+    elif isinstance(quoted, str) and not isinstance(value, str):
         assert f"{value:.{len(quoted.partition('.')[2])}f}" == quoted
     else:
         assert value == quoted

@@ -1,37 +1,21 @@
-"""Draw the picture of docs/bench-to-table.md: `python -m tools.bench_figure`.
+"""The board of docs/bench-to-table.md, and its patterns.
 
 The page's script makes the calibrated table. The board is simulated here from its true errors,
 which that script never sees.
 """
 
-import contextlib
-import re
-import tempfile
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from beamwright import compute_beam_table
 from beamwright.core.types import Complexes, Floats
 from beamwright_schemas import BeamTableRequest
 
-DOCS = Path(__file__).parents[1] / "docs"
 GAIN_DB = np.array([0.9, -1.1, 0.4, 1.3, -0.7, -1.4, 0.8, -0.2])
 PHASE_DEG = np.array([31, -24, 12, -43, 38, -9, -35, 30])
 THETA_DEG = np.linspace(-90, 90, 3601)
 _BEAM = 5
-
-
-def run_page() -> dict[str, Any]:
-    """The variables of the page's script."""
-    text = (DOCS / "bench-to-table.md").read_text(encoding="utf-8")
-    names: dict[str, Any] = {}
-    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        exec("".join(re.findall(r"```python[^\n]*\n(.*?)```", text, re.DOTALL)), names)
-        names["header"] = Path("beam_table.h").read_text(encoding="utf-8")
-    return names
 
 
 def true_weights(phase_deg: Floats, attenuation_db: Floats | float = 0.0) -> Complexes:
@@ -61,19 +45,3 @@ def patterns_db(page: dict[str, Any]) -> dict[str, Floats]:
         field = np.abs(np.exp(2j * np.pi * turns) @ weights)
         patterns[name] = 20 * np.log10(field / field.max())
     return patterns
-
-
-def draw(patterns: dict[str, Floats], path: Path) -> None:
-    figure = Figure(figsize=(7.5, 3.8), dpi=110, layout="constrained")
-    axes = figure.subplots()
-    for (name, level_db), style in zip(patterns.items(), ("C1--", "C0-"), strict=True):
-        axes.plot(THETA_DEG, level_db, style, label=name)
-    axes.set(xlim=(-90, 90), ylim=(-40, 1), xticks=range(-90, 91, 30))
-    axes.set(xlabel="Theta (degrees)", ylabel="Relative to the peak (dB)")
-    axes.grid(alpha=0.3)
-    axes.legend(loc="upper left")
-    figure.savefig(path)
-
-
-if __name__ == "__main__":
-    draw(patterns_db(run_page()), DOCS / "images" / "bench-to-table.png")
