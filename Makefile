@@ -46,8 +46,9 @@ lint: $(VENV)/.extra-lint ## check style, types and import rules
 bench: $(VENV)/.extra-bench ## time the speed targets
 	"$(BIN)/python" -m tests.benchmarks $(ARGS)
 
-pictures: $(VENV)/.base ## redraw docs/pictures from the examples in the manual
+pictures: $(VENV)/.extra-browser ## redraw docs/pictures, or those named in ARGS=; the screenshot needs chromium
 	"$(BIN)/python" -m tools.pictures $(ARGS)
+	$(if $(ARGS),,"$(BIN)/python" -m tools.screenshot)
 
 openapi: $(VENV)/.base ## rewrite openapi/openapi.json, docs/routes.md and docs/warnings.md
 	"$(BIN)/python" -m tools.generate

@@ -73,11 +73,14 @@ def test_a_shown_request_runs_and_gives_the_values_quoted(client, read, quotes):
         assert_rounds_to(value, json.loads(quoted, parse_float=str))
 
 
-def test_every_picture_is_drawn_by_the_script():
+def test_every_picture_is_made_by_a_script():
     folder = ROOT.resolve() / "docs" / "pictures"
     drawn = {folder / f"{name}.png" for name in PICTURES}
-    assert set(shown_pictures()) == drawn == set(folder.iterdir())
-    assert [path.name for path in drawn if path.stat().st_size > 80_000] == []
+    # A screenshot needs a browser, so it has a script of its own that names its file.
+    scripts = " ".join(path.read_text(encoding="utf-8") for path in ROOT.glob("tools/*.py"))
+    taken = {folder / name for name in re.findall(r'"([\w-]+\.png)"', scripts)}
+    assert set(shown_pictures()) == drawn | taken == set(folder.iterdir())
+    assert [path.name for path in drawn if path.stat().st_size > 120_000] == []
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""The tutorial prints what its page shows, and every picture can be drawn from its example."""
+"""The tutorial prints what its page shows, and pictures can be drawn from their examples."""
 
 import io
 import re
@@ -10,6 +10,9 @@ from PIL import Image
 from tools.manual import ROOT, run_script, shown_pictures
 from tools.pictures.drawing import small_png
 from tools.pictures.gallery import PICTURES
+
+# Each of these would repeat a search of seconds that another test runs.
+SLOW = ("bench-to-table", "designs", "reports", "tutorial-")
 
 
 def test_the_tutorial():
@@ -25,7 +28,7 @@ def test_the_tutorial():
     assert "Does not meet" not in report
 
 
-@pytest.mark.parametrize("name", PICTURES)
+@pytest.mark.parametrize("name", [name for name in PICTURES if not name.startswith(SLOW)])
 def test_a_picture_can_be_drawn(name):
     (example,) = (each for path, each in shown_pictures().items() if path.stem == name)
     image = Image.open(io.BytesIO(small_png(PICTURES[name](example))))

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+import numpy as np
+
 from tools.manual import Example, call
 from tools.pictures import bench
 from tools.pictures.angles import draw_angles
@@ -39,8 +41,18 @@ def _beams(antenna: Json, beams: list[Json]) -> Picture:
 
 
 @picture
+def analysis(example: Example) -> Picture:
+    return plot("pattern", example.request)
+
+
+@picture
 def angles(_: Example) -> Picture:
     return draw_angles()
+
+
+@picture
+def antenna(example: Example) -> Picture:
+    return plot("layout", {"antenna": example.request["antenna"]})
 
 
 @picture
@@ -52,6 +64,11 @@ def apertures(example: Example) -> Picture:
     right.plot(pattern["normalized_angle"], pattern["power_db"])
     right.set(xlabel="Length in wavelengths × sin θ", ylabel="Level (dB)", ylim=(-50, 2))
     return figure
+
+
+@picture
+def beam_tables(example: Example) -> Picture:
+    return _beams(example.request["antenna"], example.reply["beams"])
 
 
 @picture
@@ -82,6 +99,19 @@ def budgets(example: Example) -> Picture:
 
 
 @picture
+def calibration(example: Example) -> Picture:
+    figure, (left, right) = panels(2)
+    for channel, row in enumerate(example.request["power_db"]):
+        left.plot(example.request["phases_deg"], row, "o:")
+        error = [example.reply["insertion"][key][channel] for key in ("phase_deg", "gain_db")]
+        right.plot(*error, "o", label=f"Channel {channel}")
+    left.set(xlabel="Phase step (degrees)", ylabel="Power (dB)", title="Readings")
+    right.set(xlabel="Phase (degrees)", ylabel="Gain (dB)", title="Errors found")
+    figure.legend(loc="outside right center", frameon=False)
+    return figure
+
+
+@picture
 def conformal(example: Example) -> Picture:
     return plot("layout", example.request)
 
@@ -100,6 +130,28 @@ def coupling(example: Example) -> Picture:
 @picture
 def design_rules(example: Example) -> Picture:
     return plot("pattern", {"antenna": example.reply["antenna"]}, grid=cut_grid(), floor_db=-60)
+
+
+@picture
+def designs(example: Example) -> Picture:
+    (worst,) = (row for row in example.reply["requirements"] if row["name"] == "sidelobe_db")
+    at_worst = _steered(example.reply["antenna"], worst["direction"])
+    return plot("pattern", {"antenna": at_worst}, grid=_MAP, floor_db=-40)
+
+
+@picture
+def element_sizing(example: Example) -> Picture:
+    antenna = {key: example.request[key] for key in ("length_unit", "frequency_hz")}
+    antenna |= {
+        "array": {"type": "linear", "count": 1},
+        "element": example.reply["patch"]["element"],
+    }
+    levels = {}
+    for name, phi_deg in (("x-z plane", 0), ("y-z plane", 90)):
+        pattern = call("/v1/patterns", {"antenna": antenna, "grid": cut_grid(89, phi_deg)})
+        levels[name] = np.ravel(pattern["power_db"])
+    theta_deg = np.linspace(-89, 89, len(levels["x-z plane"]))
+    return curves(theta_deg, levels, "Theta (degrees)", "Level (dB)", ylim=(-25, 1))
 
 
 @picture
@@ -123,9 +175,42 @@ def excitations(example: Example) -> Picture:
 
 
 @picture
+def feeds(example: Example) -> Picture:
+    antenna, band = example.request["antenna"], example.request["frequencies_hz"]
+    return cuts(
+        {f"{hz / 1e9:g} GHz": antenna | {"operating_frequency_hz": hz} for hz in band}, -30, 30
+    )
+
+
+@picture
+def hardware(example: Example) -> Picture:
+    antenna = example.request["antenna"]
+    return cuts({"With the phase shifters": antenna, "Ideal phases": antenna | {"hardware": {}}})
+
+
+@picture
 def imports(example: Example) -> Picture:
     imported = example.variables["antenna"].model_dump(mode="json", exclude_none=True)
     return plot("layout", {"antenna": imported})
+
+
+@picture
+def masks(example: Example) -> Picture:
+    figure = cuts({"_": example.reply["antenna"]}, -75)
+    (bound,) = example.request["bounds"]
+    edges_deg = np.degrees(np.arcsin([bound["region"]["u_min"], bound["region"]["u_max"]]))
+    figure.axes[0].fill_between(edges_deg, bound["upper_db"], 2, color="C3", alpha=0.2)
+    return figure
+
+
+@picture
+def monopulse(example: Example) -> Picture:
+    return plot("monopulse", {key: example.request[key] for key in ("sum", "difference")})
+
+
+@picture
+def patterns(example: Example) -> Picture:
+    return plot("pattern", example.request)
 
 
 @picture
@@ -134,9 +219,34 @@ def plots(example: Example) -> Picture:
 
 
 @picture
+def reports(example: Example) -> Picture:
+    specification = example.request["specification"]
+    scans_deg = np.linspace(0, specification["max_scan_deg"], 161)
+    directions = [{"theta_deg": scan} for scan in scans_deg]
+    levels = {}
+    for entry in example.request["antennas"]:
+        sweep = call("/v1/sweeps", {"antenna": entry["antenna"], "directions": directions})
+        levels[entry["name"]] = [
+            point["analysis"]["peak_sidelobe"]["level_db"] for point in sweep["points"]
+        ]
+    levels["Limit"] = [specification["sidelobe_db"]] * len(directions)
+    return curves(scans_deg, levels, "Scan (degrees)", "Peak sidelobe (dB)")
+
+
+@picture
+def synthesis(example: Example) -> Picture:
+    return cuts({"_": example.reply["antenna"]})
+
+
+@picture
 def tapers(example: Example) -> Picture:
     antenna = example.request["antenna"]
     return cuts({"Taylor": antenna, "Uniform": antenna | {"taper": {"type": "uniform"}}})
+
+
+@picture
+def tolerances(example: Example) -> Picture:
+    return plot("tolerances", example.request)
 
 
 @picture
@@ -161,3 +271,8 @@ def tutorial_design(example: Example) -> Picture:
     (worst,) = (row for row in design["requirements"] if row["name"] == "sidelobe_db")
     at_worst = _steered(design["antenna"], worst["direction"])
     return plot("pattern", {"antenna": at_worst}, grid=cut_grid(), floor_db=-50)
+
+
+@picture
+def two_way(example: Example) -> Picture:
+    return plot("two-way", example.request, grid=cut_grid(30), floor_db=-80)
