@@ -32,7 +32,7 @@ class Attachment:
 
 
 def attachment_of(request: Model) -> Attachment:
-    fields = request.model_dump(mode="json", exclude_unset=True)
+    fields = request.model_dump(mode="json", exclude_defaults=True)
     data = to_json(fields)
     size, digest = len(data), hashlib.sha256(data).hexdigest()
     whole = size <= _MOST_PRINTED_BYTES

@@ -71,11 +71,11 @@ def specification_section(studies: Sequence[Study], wanted: DesignRequest | None
         notes.append(f"Receiver, for G/T: {wording.value_text(wanted.noise)}.")
     choices = [
         " ".join(wording.field_text(name, value))
-        for name, value in wanted
-        if name in wanted.model_fields_set - set(DesignSpecification.model_fields)
-        and value is not None
+        for name, value in wording.chosen(wanted).items()
+        if name not in DesignSpecification.model_fields
     ]
-    notes.append(f"These guide a design search and are not checked here: {'; '.join(choices)}.")
+    if choices:
+        notes.append(f"These guide a design search and are not checked here: {'; '.join(choices)}.")
     blocks += [Words(note, "note") for note in notes]
     return Section("specification", "Specification", blocks)
 

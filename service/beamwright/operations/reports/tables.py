@@ -199,7 +199,7 @@ def parts_table(name: str, head: Sequence[Cell], antennas: Sequence[Antenna]) ->
 def _parts(antenna: Antenna) -> dict[str, str]:
     fields = {name: value for name, value in antenna if name != "hardware"}
     if hardware := antenna.hardware:
-        fields |= {name: value for name, value in hardware if name in hardware.model_fields_set}
+        fields |= wording.chosen(hardware)
     return dict(wording.field_text(*item) for item in fields.items() if item[1] is not None)
 
 

@@ -75,13 +75,24 @@ def value_text(value: object) -> str:
     return str(value).replace("_", " ")
 
 
+def chosen(model: Model) -> dict[str, object]:
+    """The fields that differ from their defaults, which some clients send and others leave out."""
+    fields = type(model).model_fields
+    return {
+        name: value
+        for name, value in model
+        if value is not None and value != fields[name].get_default(call_default_factory=True)
+    }
+
+
 def _phrases(model: Model) -> Iterator[str]:
-    """What was given, and the defaults that are numbers other than 0."""
+    """What was chosen, and the defaults that are numbers other than 0."""
+    given = chosen(model)
     for name, value in sorted(model, key=lambda field: field[0] != "type"):
         tells = isinstance(value, int | float) and not isinstance(value, bool) and value != 0
         if name == "type":
             yield value_text(value)
-        elif value is not None and (tells or name in model.model_fields_set):
+        elif tells or name in given:
             words, text = field_text(name, value)
             if name == "bits":
                 yield f"{text}\u00a0bits"
