@@ -67,6 +67,23 @@ def test_other_steering_coordinates_change_no_figure(bench):
     expect(bench["figures"]).to_contain_text("θ 30.0°, φ 0.0°")
 
 
+def test_another_programs_spellings_are_converted_too(bench):
+    bench.load(
+        {
+            "array": {"type": "Linear", "count": 8, "spacing": 60},
+            "length_unit": "MM",
+            "frequency_hz": FREQUENCY_HZ,
+            "steer": {"theta_deg": [], "phi_deg": [], "u": 0.5},
+        }
+    )
+    before = bench.figures()
+    bench["antenna.length_unit"].select_option("m")
+    bench["steer-pair"].select_option("Azimuth, elevation")
+    expect(bench["antenna.array.spacing"]).to_have_value("0.06")
+    expect(bench["antenna.steer.azimuth_deg"]).to_have_value("30")
+    assert bench.figures() == before
+
+
 def test_what_cannot_be_converted_is_refused(bench):
     antenna = {"array": {"type": "sphere", "count": 20}, "steer": {"theta_deg": 120}}
     bench.load(antenna)

@@ -5,6 +5,7 @@ from numpy.testing import assert_allclose
 from playwright.sync_api import expect
 from pytest import approx
 
+BAYLISS = {"type": "bayliss", "sidelobe_db": -25}
 PANEL = {
     "array": {"type": "rectangular", "count_x": 8, "count_y": 6},
     "steer": {"u": 0.4, "v": 0.3},
@@ -86,6 +87,16 @@ def test_the_grating_lobe_diagram(bench):
     bench.load({"array": array, "steer": {"u": 0.5}} | units)
     # Lobes stand at (p / dx, q / 2 dy), with p + q even.
     assert_allclose(visible(), [(-0.5, -0.625), (-0.5, 0.625)], atol=1e-9)
+    # Phase steering squints to u / 1.1. The element pulls the beam aside, but not its lattice.
+    off_design = {"operating_frequency_hz": 1.1 * units["frequency_hz"]}
+    element = {"element": {"type": "cosine", "power_exponent": 2}}
+    bench.load({"array": array, "steer": {"u": 0.4}} | units | off_design | element)
+    assert_allclose(1.1 * visible(), [(-0.6, -0.625), (-0.6, 0.625)], atol=1e-5)
+    # A difference beam has two lobes, and each repeats at both places.
+    bench.load({"array": array, "steer": {"u": 0.8}, "taper": BAYLISS} | units)
+    beam_u = named(bench, "map", "Beam")[0]["x"]
+    assert min(beam_u) < 0.8 < max(beam_u)
+    assert_allclose(sorted(visible()[:, 0] + 1), sorted(2 * beam_u), atol=1e-9)
     bench.load({"array": {"type": "custom", "x": [0, 1.6, 4, 5.6]}, "steer": {"u": 0.5}})
     assert named(bench, "map", "Visible lobe")[0]["x"][1] == approx(0.5 - 1 / 0.8)
     bench.load({"array": {"type": "ring", "count": 7}})

@@ -1,6 +1,7 @@
 // The state in the URL's fragment, which a browser never sends to a server.
 
 import { say } from "./dom.js";
+import { model, respelled } from "./schema.js";
 import { example, isObject, replace, state } from "./state.js";
 
 const PREFIX = "#state=";
@@ -29,12 +30,17 @@ export function recordSoon() {
   timer = setTimeout(record, QUIET_MS);
 }
 
+/** An antenna may have been written by hand or by another program. */
+function take(parts) {
+  replace({ ...parts, antenna: parts.antenna && respelled(model("Antenna"), parts.antenna) });
+}
+
 /** Replaces parts of the state, and lets the browser's Back button undo that. */
 export async function replaceUndoably(parts) {
   clearTimeout(timer);
   await record();
   history.pushState(null, "");
-  replace(parts);
+  take(parts);
 }
 
 export async function loadFromAddress() {
@@ -51,5 +57,5 @@ export async function loadFromAddress() {
       say("That link is damaged or cut short, so this is the example.", "error");
     }
   }
-  replace({ ...example(), ...parts });
+  take({ ...example(), ...parts });
 }

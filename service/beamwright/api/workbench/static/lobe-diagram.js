@@ -10,6 +10,8 @@ import { lengthFactor, unitOf, unitVector } from "./units.js";
 const [SAME, FINEST] = [1e-6, 0.02];
 const MOST_CIRCLES = 40;
 const MOST_ORDERS = 30;
+// The climb to the array factor's peak: its last step in u and v, and a bound on its time.
+const [LAST_STEP, MOST_STEPS] = [1e-6, 200];
 const dot = (a, b) => a[0] * b[0] + a[1] * b[1];
 const cross = (a, b) => a[0] * b[1] - a[1] * b[0];
 const less = (a, times, b) => [a[0] - times * b[0], a[1] - times * b[1]];
@@ -30,15 +32,21 @@ function reduced(vectors) {
   }
 }
 
-/** The reciprocal basis in u and v: one vector for a line, and none without a flat lattice. */
-function reciprocalBasis(antenna, { x, y, z, realized }) {
+/** The driven elements, placed in wavelengths at the operating frequency; none unless they lie flat. */
+function drivenElements(antenna, { x, y, z, realized: { amplitude, phase_deg } }) {
   const ratio = antenna.operating_frequency_hz / antenna.frequency_hz || 1;
   const scale = ratio * lengthFactor(unitOf(antenna), "wavelength", antenna.frequency_hz);
-  const [first, ...driven] = [...x.keys()].filter((n) => realized.amplitude[n] > 0);
+  const driven = [...x.keys()].filter((n) => amplitude[n] > 0);
   if (extent(z) * scale > SAME) return [];
+  const place = (n) => [(x[n] - x[driven[0]]) * scale, (y[n] - y[driven[0]]) * scale];
+  return driven.map((n) => ({ place: place(n), amplitude: amplitude[n], turns: phase_deg[n] / 360 }));
+}
+
+/** The reciprocal basis in u and v: one vector for a line, and none without a lattice. */
+function reciprocalBasis(elements) {
   let basis = [];
-  for (const n of driven) {
-    basis = reduced([...basis, [(x[n] - x[first]) * scale, (y[n] - y[first]) * scale]]);
+  for (const { place } of elements) {
+    basis = reduced([...basis, place]);
     if (basis.length && size(basis[0]) < FINEST) return [];
   }
   const [a, b] = basis;
@@ -46,14 +54,40 @@ function reciprocalBasis(antenna, { x, y, z, realized }) {
   return [[b[1], -b[0]], [-a[1], a[0]]].map((vector) => vector.map((part) => part / cross(a, b)));
 }
 
-/** Where the array factor peaks. Only plain steering says so; otherwise the measured peak stands in. */
-function beamPlace(antenna, { peak }) {
+/** The array factor's maximum next to `start`, by steps along the basis that halve when none gains. */
+function factorPeak(elements, basis, start) {
+  const level = (uv) => {
+    let [real, imag] = [0, 0];
+    for (const { place, amplitude, turns } of elements) {
+      const phase = 2 * Math.PI * (turns + dot(place, uv));
+      real += amplitude * Math.cos(phase);
+      imag += amplitude * Math.sin(phase);
+    }
+    return Math.hypot(real, imag);
+  };
+  let best = { uv: start, level: level(start) };
+  // Well within one lobe.
+  let step = 0.1 / Math.max(...elements.map(({ place }) => size(place)));
+  for (let n = 0; n < MOST_STEPS && step > LAST_STEP; n++) {
+    const around = basis.flatMap((along) => [step, -step].map((length) => less(best.uv, length / size(along), along)));
+    const higher = around.map((uv) => ({ uv, level: level(uv) })).reduce((p, q) => (q.level > p.level ? q : p), best);
+    if (higher === best) step /= 2;
+    best = higher;
+  }
+  return best.uv;
+}
+
+/** The lattice repeats the array factor's peak, from which the element pattern pulls the measured one aside. */
+function beamPlaces(antenna, { peak, difference }, elements, basis) {
   const { operating_frequency_hz, weights, subarrays, feed, hardware, steer } = antenna;
-  return operating_frequency_hz || weights || subarrays || feed || hardware?.codes ? [peak.u, peak.v] : unitVector(steer).slice(0, 2);
+  const isPlain = !(operating_frequency_hz || weights || subarrays || feed || hardware || difference);
+  if (isPlain) return [unitVector(steer).slice(0, 2)];
+  return (difference?.lobes ?? [peak]).map(({ u, v }) => factorPeak(elements, basis, [u, v]));
 }
 
 export function drawLobeDiagram({ antenna, analysis, excitations }) {
-  const basis = reciprocalBasis(antenna, excitations);
+  const elements = drivenElements(antenna, excitations);
+  const basis = reciprocalBasis(elements);
   if (!basis.length) return drawNotice("map", "The elements form no flat lattice,<br>so no lobe repeats the beam.");
   const [a, b = [0, 0]] = basis;
   const isLine = basis.length === 1;
@@ -66,9 +100,11 @@ export function drawLobeDiagram({ antenna, analysis, excitations }) {
     .flatMap((p) => (isLine ? [0] : orders).map((q) => [p * a[0] + q * b[0], p * a[1] + q * b[1]]))
     .filter((offset) => size(offset) > SAME && Math.max(...offset.map(Math.abs)) < reach + 1);
   // A line's lobes are cones about it, which are straight lines here.
-  const steered = beamPlace(antenna, analysis);
-  const beam = isLine ? a.map((part) => (part * dot(steered, a)) / dot(a, a)) : steered;
-  const lobes = offsets.map((offset) => less(beam, -1, offset));
+  const onLine = (place) => a.map((part) => (part * dot(place, a)) / dot(a, a));
+  const beams = beamPlaces(antenna, analysis, elements, basis).map((place) => (isLine ? onLine(place) : place));
+  // The two lobes of a pair in antiphase repeat one another.
+  const isBeam = (lobe) => beams.some((beam) => size(less(lobe, 1, beam)) < 10 * LAST_STEP);
+  const lobes = beams.flatMap((beam) => offsets.map((offset) => less(beam, -1, offset))).filter((lobe) => !isBeam(lobe));
   const isVisible = (lobe) => size(lobe) <= 1 + 1e-7;
   const across = [-a[1], a[0]].map((part) => (2 * reach * part) / size(a));
   const marks = (points, name, swatch, symbol) => {
@@ -86,7 +122,7 @@ export function drawLobeDiagram({ antenna, analysis, excitations }) {
     [
       marks(lobes.filter((lobe) => !isVisible(lobe)), "Hidden lobe", "muted", "diamond"),
       marks(lobes.filter(isVisible), "Visible lobe", "error", "diamond"),
-      marks([beam], "Beam", "realized", "circle"),
+      marks(beams, "Beam", "realized", "circle"),
     ],
     {
       uirevision: "lobes",

@@ -53,8 +53,16 @@ export function mapped(schema, value, visit, name = "") {
     const map = (item) => mapped(resolved(schema.items), item, visit, name);
     return Array.isArray(value) ? value.map(map) : map(value);
   }
-  const fields = (schema.oneOf ? variants(schema).get(value?.type) : schema)?.properties;
+  const fields = (schema.oneOf ? variants(schema).get(String(value?.type).toLowerCase()) : schema)?.properties;
   if (!fields || !isObject(value)) return value;
   const map = ([key, part]) => [key, Object.hasOwn(fields, key) ? mapped(resolved(fields[key]), part, visit, key) : part];
   return Object.fromEntries(Object.entries(value).map(map).filter(([, part]) => part !== null));
 }
+
+/** The service takes a choice in any letter case, and `[]` for null. The page knows one spelling of each. */
+export const respelled = (schema, value) =>
+  mapped(schema, value, (inner, part) => {
+    if (inner.nullable && Array.isArray(part) && !part.length) return null;
+    if (typeof part !== "string") return undefined;
+    return (inner.enum ?? [inner.const]).find((word) => typeof word === "string" && word.toLowerCase() === part.toLowerCase());
+  });
