@@ -59,6 +59,11 @@ def test_help_explains_the_fields():
         (lambda: bw.analyse(), ValidationError, "antenna\n  this field is required"),
         (lambda: bw.analyse(antena=LINE), ValidationError, "did you mean antenna"),
         (lambda: bw.analyse(antenna=LINE.replace(weights=[1, 1])), bw.InputError, "weights"),
+        (
+            lambda: bw.analyse(antenna=LINE.model_copy(update={"steer": {"theta_deg": 20}})),
+            TypeError,
+            r"replace\(steer=",
+        ),
         (lambda: bw.import_layout("x,y\n0,0"), TypeError, r"text\.encode\(\)"),
         (lambda: bw.import_layout("absent.csv"), FileNotFoundError, "absent.csv"),
         (lambda: bw.import_layout(b"", unit="m"), ValidationError, "length_unit"),

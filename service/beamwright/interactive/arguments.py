@@ -3,8 +3,10 @@
 import os
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
-from typing import Any
+from types import NoneType
+from typing import Any, get_origin
 
 from pydantic import ValidationError
 
@@ -14,7 +16,7 @@ from beamwright.formats.models.validation import field_errors
 from beamwright.formats.packing import is_gzip, unpack
 from beamwright_schemas.base import Model
 from beamwright_schemas.python_values import plain_fields, refusal, slots_of
-from beamwright_schemas.spellings import respell
+from beamwright_schemas.spellings import is_model, respell
 
 # Reading a file takes several times its size, so one that unpacks to more cannot fit the limit.
 _UNPACKED_SHARE_OF_MEMORY = 1 / 6
@@ -34,7 +36,9 @@ def arguments_of(
     given |= {name: fields.pop(name) for name in names if name in fields}
     request = given.get(names[-1])
     if len(names) == 1:
-        return (_request(function, model, request, fields),)
+        request = _request(function, model, request, fields)
+        _check_parts(request)
+        return (request,)
     data, filename = _file(function, given.get(names[0]))
     options = _request(function, model, request, fields)
     if filename and getattr(options, "filename", "") is None:
@@ -64,6 +68,34 @@ def _request(function: str, model: type[Model], request: Any, fields: dict[str, 
     except ValidationError as error:
         faults = field_errors(model, error)
     raise refusal(model, [("value_error", _parts(f.location), f.message) for f in faults])
+
+
+def _check_parts(model: Model) -> None:
+    """Pydantic's `model_copy` validates nothing, so it can leave a dict where a model belongs."""
+    for name in _fields_of_models(type(model)):
+        value = getattr(model, name, None)
+        for part in value if isinstance(value, list) else [value]:
+            if isinstance(part, Model):
+                _check_parts(part)
+            elif part is not None:
+                raise TypeError(
+                    f"{type(model).__name__}.{name} holds an unvalidated {type(part).__name__}; "
+                    f"set it with .replace({name}=...) in place of model_copy"
+                )
+
+
+@cache
+def _fields_of_models(model: type[Model]) -> list[str]:
+    """Those that hold nothing but a model, or a list of models."""
+    return [
+        name
+        for name, slot in slots_of(model).items()
+        if slot.depth <= 1
+        and all(
+            each is NoneType or is_model(each) or get_origin(each) is list
+            for each in (*slot.members, *slot.innermost.members)
+        )
+    ]
 
 
 def _parts(location: str) -> tuple[str | int, ...]:
