@@ -58,6 +58,9 @@ def test_dbi_polar_axes_and_other_frequencies(bench):
         cut = named(bench, "cuts", f"{ghz} GHz")[0]
         squinted_deg = np.degrees(np.arcsin(0.5 * 10 / ghz))
         assert cut["theta"][np.argmax(cut["r"])] == approx(squinted_deg, abs=0.5)
+    expect(bench["cuts"]).to_contain_text("\N{MINUS SIGN}60°")
+    bench.load({"array": {"type": "ring", "count": 8}, "steer": {"theta_deg": 90}})
+    expect(bench["cuts"]).to_contain_text("\N{MINUS SIGN}120°")
 
 
 def test_the_pattern_and_the_layout_in_three_dimensions_and_the_light_theme(bench):

@@ -27,16 +27,18 @@ function cartesianAxes({ own, panes }, levels, title) {
 
 function polarAxes({ own, panes }, levels, unit) {
   const lines = () => ({ gridcolor: color("rule"), linecolor: color("edge") });
-  const tickvals = Array.from({ length: 12 }, (_, n) => 30 * n - 150);
+  const angles = Array.from({ length: 12 }, (_, n) => 30 * n - 150);
   const share = 1 / panes.length;
   const entries = panes.map((_, pane) => {
     const { x } = own.curves[pane];
     const isHalf = x[0] >= -90.5 && x.at(-1) <= 90.5;
+    // A whole circle takes no tick below zero.
+    const tickvals = isHalf ? angles : angles.map((angle) => (angle + 360) % 360);
     return [`polar${suffix(pane)}`, {
       domain: { x: [pane * share + 0.05, (pane + 1) * share - 0.05] },
       sector: isHalf ? [0, 180] : [0, 360],
       bgcolor: color("panel"),
-      angularaxis: { ...lines(), rotation: 90, direction: "clockwise", tickvals, ticktext: tickvals.map((angle) => fixed(angle, 0, "°")) },
+      angularaxis: { ...lines(), rotation: 90, direction: "clockwise", tickvals, ticktext: angles.map((angle) => fixed(angle, 0, "°")) },
       radialaxis: { ...lines(), range: [...levels], nticks: 5, tickangle: 0, tickfont: { size: 10 } },
     }];
   });
