@@ -42,7 +42,7 @@ def _searched(bench):
 def _files(bench):
     body = {
         "antenna": _ANTENNA,
-        "beams": [{"u": u, "v": 0.3} for u in np.linspace(-0.7, 0.7, 1000)],
+        "beams": [{"u": u, "v": 0.3} for u in np.linspace(-0.7, 0.7, 1000).tolist()],
     }
     plain_s = bench.round_trip_s("/v1/beam-tables", body)
     tables = [{"code": "phase", "words": [[code, 255 - code] for code in range(16)]}]
