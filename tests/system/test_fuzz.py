@@ -6,6 +6,8 @@ For a long run: FUZZ_EXAMPLES=300 FUZZ_SEED=7 make test-system ARGS="-k fuzz"
 import os
 import subprocess
 
+import httpx
+
 from tests.servers import serving
 
 CHECKS = (
@@ -19,6 +21,8 @@ CHECKS = (
 def test_fuzzing_finds_no_fault(tmp_path):
     # Low limits turn the huge requests that a fuzzer likes into quick refusals.
     with serving(max_work_s=1, max_element_count=20_000, max_grid_points=100_000) as server:
+        # The first reading builds the document, and Schemathesis waits only ten seconds.
+        httpx.get(f"{server.url}/openapi.json", timeout=120).raise_for_status()
         options = {
             "seed": os.environ.get("FUZZ_SEED", 1),
             "max-examples": os.environ.get("FUZZ_EXAMPLES", 10),
